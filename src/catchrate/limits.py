@@ -1,0 +1,13 @@
+"""Sizes past which catchrate refuses quickly instead of running out of time or memory."""
+
+MAX_FILE_BYTES = 50 * 1024**3
+# Excel, SAS and R files are parsed in memory.
+MAX_IN_MEMORY_FILE_BYTES = 4 * 1024**3
+MAX_UNITS = 50_000_000
+
+# Fixed-effect columns plus the levels of every random term but the largest: the dense part of a fit.
+MAX_MODEL_COLUMNS = 5_000
+# Levels of the largest random term times the dense columns.
+MAX_CROSSED_ENTRIES = 100_000_000
+# Past this many levels, a factor of fractional numbers is taken to be a continuous column.
+MAX_FRACTIONAL_LEVELS = 100

@@ -1,0 +1,196 @@
+"""The keys of an index that say how it is fitted. The Python API takes the same ones."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from catchrate.errors import suggest
+from catchrate.spec.base import Probability, Section, SubmodelName, Text, Texts, shorthand_for
+
+Term = tuple[str, ...]
+
+
+def parse_term(text: str) -> Term:
+    return tuple(part.strip() for part in text.split(":"))
+
+
+class Submodel(Section):
+    fixed: Texts | None = None
+    """Fixed terms, such as [year, depth, "depth:region"]. Without this key, terms are selected."""
+    random: Texts = []
+    """Random intercepts that are always in the model, such as ["year:region", vessel]."""
+    margins: Literal["equal", "observed"] = "equal"
+    """How a factor's levels are weighted in the least-squares means."""
+
+
+class Binomial(Submodel):
+    estimator: Literal["pseudo_likelihood", "laplace"] = "pseudo_likelihood"
+    """The GLIMMIX macro's method, or maximum likelihood as in glmmTMB."""
+    rows: Literal["records", "cells"] = "records"
+    """What counts as one observation: a unit, or a combination of the model's factors."""
+    scale: Literal["free", "fixed"] = "free"
+    """Whether pseudo-likelihood estimates a residual scale or fixes it at 1."""
+
+
+class Positive(Submodel):
+    estimator: Literal["reml", "ml"] = "reml"
+    """How a lognormal model's variances are estimated. A gamma model ignores this."""
+
+
+class Selection(Section):
+    method: Literal["forward", "backward"] = "forward"
+    """Forward by deviance, or backward by Type 3 tests."""
+    interactions: bool = True
+    """Whether forward selection tries two-way interactions of the retained terms."""
+    random_terms: Literal["tested", "all"] = "tested"
+    """Whether the selected year interactions are tested as random terms or all kept."""
+    p_to_enter: Probability = 0.05
+    """A forward candidate or a random term needs a p-value below this."""
+    min_delta_percent: float = Field(1.0, ge=0)
+    """A forward candidate must cut deviance/df by this percentage of the null model's."""
+    p_to_stay: Probability = 0.10
+    """Backward selection drops a term whose p-value exceeds this."""
+    criterion: Literal["aic", "bic", "likelihood_ratio"] = "aic"
+    """What must fall, beside a significant likelihood ratio, for a random term to be kept."""
+    against: Literal["previous", "base"] = "previous"
+    """Add random terms in turn, or try each alone against the base model and keep the best."""
+    binomial_likelihood: Literal["laplace", "pseudo_likelihood"] = "laplace"
+    """The likelihood that decides among the binomial's random terms."""
+
+
+class Bootstrap(Section):
+    replicates: int = Field(1000, ge=20, le=100_000)
+    """How many resamples are fitted."""
+    by: Literal["unit", "vessel"] = "unit"
+    """Resample units within each year, or whole vessels."""
+    seed: int = Field(1, ge=0)
+    """The same seed gives the same replicates on any number of cores."""
+    limits: Literal["lognormal", "percentile"] = "lognormal"
+    """Limits from the bootstrap CV, or the replicates' 2.5 and 97.5 percentiles."""
+
+
+class Period(Section):
+    first_year: int
+    """The period's first year."""
+    last_year: int
+    """The period's last year."""
+
+
+class Variable(Section):
+    source: Text = Field(alias="from")
+    """The expression that gives its value."""
+    submodels: list[SubmodelName] | None = None
+    """Offer it as a candidate to these submodels only."""
+    periods: Texts | None = None
+    """Use it in these periods only."""
+
+
+class Covariate(Variable):
+    spline: int | None = Field(None, ge=2, le=20)
+    """Degrees of freedom of a natural cubic spline. Without this key the effect is linear."""
+
+
+class ModelFactor(Variable):
+    random: bool = False
+    """Fit it as a random intercept instead of offering it as a fixed candidate."""
+    keep_levels_without_catch: bool = False
+    """Keep the units of levels with no positive catch, as suits a random vessel effect."""
+
+
+class ModelSpec(Section):
+    factors: Mapping[Text, Annotated[ModelFactor, shorthand_for("from", ModelFactor)]] = {}
+    """Categorical terms, by name."""
+    covariates: Mapping[Text, Annotated[Covariate, shorthand_for("from", Covariate)]] = {}
+    """Numeric terms, by name."""
+    family: Literal["delta_lognormal", "delta_gamma", "negative_binomial", "tweedie"] = "delta_lognormal"
+    """The distribution of the catch."""
+    binomial: Binomial = Binomial()
+    """The presence submodel of a delta family."""
+    positive: Positive = Positive()
+    """The positive-catch submodel of a delta family."""
+    count: Submodel = Submodel()
+    """The one submodel of the negative binomial and Tweedie families."""
+    selection: Selection = Selection()
+    """How terms are chosen for submodels without `fixed`."""
+    variance: Literal["correlated", "independent", "goodman"] = "correlated"
+    """How the two submodels' variances combine."""
+    bootstrap: Bootstrap | None = None
+    """Take CVs and limits from a bootstrap of the final model instead."""
+    denominator_df: Literal["containment", "satterthwaite"] = "containment"
+    """Denominator degrees of freedom of a mixed model's Type 3 tests."""
+    relative_to: Literal["mean", "maximum"] = "mean"
+    """What the relative series are divided by."""
+    limit_multiplier: float = Field(2.0, gt=0)
+    """Limits lie this many log standard errors from the index."""
+    periods: dict[Text, Period] = {}
+    """Spans of years that are fitted separately and shown as one series."""
+    min_units: int = Field(10, ge=1)
+    """Skip the index when it has fewer units."""
+    min_positives: int = Field(5, ge=1)
+    """Skip the index when it has fewer positive units."""
+    max_link_se: float = Field(2.0, gt=0)
+    """Flag a year whose mean has a larger standard error on the logit or log scale."""
+    retrospective: int = Field(0, ge=0, le=50)
+    """Refit this many times, each time without one more final year."""
+    max_residuals: int = Field(50_000, ge=100)
+    """Residuals are kept for a seeded sample of this many units when a submodel has more."""
+
+    @property
+    def submodel_names(self) -> tuple[SubmodelName, ...]:
+        return ("binomial", "positive") if self.family.startswith("delta") else ("count",)
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        return {**self.factors, **self.covariates}
+
+    def submodel(self, name: SubmodelName) -> Submodel:
+        return {"binomial": self.binomial, "positive": self.positive, "count": self.count}[name]
+
+    @model_validator(mode="after")
+    def _check_variables(self) -> Self:
+        if both := self.factors.keys() & self.covariates.keys():
+            raise ValueError(f"'{min(both)}' is both a factor and a covariate; rename one")
+        for name, variable in self.variables.items():
+            if name == "year" or ":" in name:
+                raise ValueError(f"rename '{name}': year is always in the model, and ':' joins terms")
+            for period in variable.periods or []:
+                if period not in self.periods:
+                    raise ValueError(f"'{name}' names period '{period}'. {suggest(period, self.periods)}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_periods(self) -> Self:
+        spans = sorted((period.first_year, period.last_year) for period in self.periods.values())
+        if any(first > last for first, last in spans) or any(a[1] >= b[0] for a, b in pairwise(spans)):
+            raise ValueError("periods must run from first_year to last_year and must not overlap")
+        return self
+
+    @model_validator(mode="after")
+    def _check_terms(self) -> Self:
+        if self.family.startswith("delta") and (self.count.fixed or self.count.random):
+            raise ValueError("`count` needs family: negative_binomial or tweedie")
+        for name in self.submodel_names:
+            submodel = self.submodel(name)
+            if submodel.fixed is not None and "year" not in submodel.fixed:
+                raise ValueError(f"{name}.fixed must include year: the index is the year effect")
+            seen: set[frozenset[str]] = set()
+            for text in [*(submodel.fixed or []), *submodel.random]:
+                self._check_term(name, text, is_random=text in submodel.random)
+                if frozenset(parse_term(text)) in seen:
+                    raise ValueError(f"{name} lists the term '{text}' twice; keep one")
+                seen.add(frozenset(parse_term(text)))
+        return self
+
+    def _check_term(self, submodel: str, text: str, is_random: bool) -> None:
+        term, known = parse_term(text), ["year", *self.variables]
+        for part in term:
+            if part not in known:
+                raise ValueError(f"{submodel} term '{text}': no factor or covariate '{part}'. {suggest(part, known)}")
+            if is_random and part in self.covariates:
+                raise ValueError(f"{submodel}.random: '{part}' is a covariate, and random terms take factors only")
+        if len(set(term)) < len(term):
+            raise ValueError(f"{submodel} term '{text}' repeats a name")
+        if is_random and term == ("year",):
+            raise ValueError(f"{submodel}.random: year itself must be fixed")

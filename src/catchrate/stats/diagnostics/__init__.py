@@ -1,0 +1,1 @@
+"""Tables that show how well a final model fits and what moves the index."""

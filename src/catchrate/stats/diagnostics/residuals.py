@@ -1,0 +1,105 @@
+"""Pearson and quantile residuals of a final model, given its estimated random effects."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc, expit, gammainc, gammaln, ndtri
+
+from catchrate.stats.families import Binomial, Gamma, LogLink, NegativeBinomial, Normal, Tweedie
+from catchrate.stats.fitting import Model
+from catchrate.stats.frame import Array
+
+MOST_LEVELS_SUMMARISED = 200
+
+
+def residual_tables(model: Model) -> dict[str, pd.DataFrame]:
+    records, most = model.submodel.records, model.submodel.spec.max_residuals
+    generator = np.random.default_rng(0)
+    rows = np.arange(len(records)) if len(records) <= most else np.sort(generator.choice(len(records), most, False))
+    eta = model.fit.eta[model.cells.of_finest[model.submodel.cell_of_unit[rows]]]
+    observed, fitted, pearson, quantile = _residuals(model, rows, eta, generator.random(len(rows)))
+    units = pd.DataFrame(
+        {
+            "unit_id": records.unit_id[rows],
+            "year": records.year.levels[records.year.codes[rows]],
+            "observed": observed,
+            "fitted": fitted,
+            "pearson_residual": pearson,
+            "quantile_residual": quantile,
+        }
+    )
+    return {"residuals": units, "residual_summaries": _summaries(model, rows, pearson, quantile)}
+
+
+def _residuals(model: Model, rows: Array, eta: Array, uniform: Array) -> tuple[Array, Array, Array, Array]:
+    records, family, fit = model.submodel.records, model.cells.response, model.fit
+    catch, effort, root_weight = records.catch[rows], records.effort[rows], np.sqrt(records.weight[rows])
+    if isinstance(family, Normal):
+        observed = np.log(catch / effort)
+        standardised = root_weight * (observed - eta) / np.sqrt(fit.scale)
+        return observed, eta, standardised, standardised
+    if isinstance(family, Binomial):
+        observed, fitted = 1.0 * (catch > 0), expit(eta)
+        variance = fitted * expit(-eta)
+        below, at_or_below = observed * (1 - fitted), 1 - (1 - observed) * fitted
+    else:
+        assert isinstance(family, LogLink)
+        observed, fitted = catch, effort * np.exp(eta)
+        variance = family.variance_function(fitted, fit.shape) * family.parameters(fit.shape).get("dispersion", 1.0)
+        below, at_or_below = _cumulative(family, fit.shape, observed, fitted)
+    # A discrete response is spread evenly over its step of the distribution (Dunn and Smyth 1996).
+    probability = (below + uniform * (at_or_below - below)).clip(1e-15, 1 - 1e-15)
+    return observed, fitted, root_weight * (observed - fitted) / np.sqrt(variance), ndtri(probability)
+
+
+def _cumulative(family: LogLink, shape: Array, y: Array, mu: Array) -> tuple[Array, Array]:
+    """P(Y < y) and P(Y ≤ y)."""
+    size = np.exp(shape[0])
+    if isinstance(family, Gamma):
+        probability = gammainc(size, size * y / mu)
+        return probability, probability
+    if isinstance(family, NegativeBinomial):
+        share = size / (size + mu)
+        return np.where(y > 0, betainc(size, np.maximum(y, 1), share), 0), betainc(size, y + 1, share)
+    phi, power = Tweedie.dispersion_and_power(shape)
+    events, alpha = mu ** (2 - power) / (phi * (2 - power)), (2 - power) / (power - 1)
+    scaled = y / (phi * (power - 1) * mu ** (power - 1))
+    probability = np.exp(-events)
+    first = np.maximum(np.floor(events - 8 * np.sqrt(events)), 1)
+    for offset in range(int(16 * np.sqrt(events.max())) + 20):
+        n = first + offset
+        probability = probability + np.exp(n * np.log(events) - events - gammaln(n + 1)) * gammainc(n * alpha, scaled)
+    return np.where(y > 0, probability, 0), probability
+
+
+def _summaries(model: Model, rows: Array, pearson: Array, quantile: Array) -> pd.DataFrame:
+    frame, summaries = model.submodel.records.frame, []
+    for name in frame.names:
+        codes, labels = _groups(model, name, rows)
+        if len(labels) > MOST_LEVELS_SUMMARISED:
+            continue
+        order = np.argsort(codes, kind="stable")
+        for position, members in enumerate(np.split(order, np.bincount(codes).cumsum()[:-1])):
+            for kind, values in (("pearson", pearson[members]), ("quantile", quantile[members])):
+                if len(values):
+                    ranks = np.array([0.025, 0.25, 0.5, 0.75, 0.975]) * (len(values) - 1)
+                    quantiles = np.interp(ranks, np.arange(len(values)), np.sort(values))
+                    summaries.append(
+                        (name, labels[position], position + 1, kind, len(values), values.mean(), *quantiles)
+                    )
+    columns = ["variable", "level", "level_order", "kind", "n_units", "mean"]
+    return pd.DataFrame(summaries, columns=[*columns, "p025", "p25", "median", "p75", "p975"])
+
+
+def _groups(model: Model, name: str, rows: Array) -> tuple[Array, list[str]]:
+    frame = model.submodel.records.frame
+    if name in frame.factors:
+        return frame.factors[name].codes[rows], [str(level) for level in frame.factors[name].levels]
+    return quantile_bins(frame.covariates[name][rows])
+
+
+def quantile_bins(values: Array, most: int = 6) -> tuple[Array, list[str]]:
+    """Bins of about equal size for showing a covariate like a factor."""
+    edges = np.unique(np.quantile(values, np.linspace(0, 1, most + 1)))
+    edges = edges if len(edges) > 1 else np.repeat(edges, 2)
+    labels = [f"{low:.4g} to {high:.4g}" for low, high in zip(edges[:-1], edges[1:], strict=True)]
+    return np.searchsorted(edges[1:-1], values, side="right"), labels

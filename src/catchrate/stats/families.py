@@ -1,0 +1,262 @@
+"""Response distributions, pooled over cells of units that share a linear predictor."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+from scipy.special import expit, gammaln, log_wright_bessel, logit, xlogy
+
+from catchrate.stats.frame import Array
+
+
+class Derivatives(NamedTuple):
+    """The part of the log-likelihood that depends on η, and its derivatives in each cell's η."""
+
+    log_likelihood: float
+    score: Array
+    curvature: Array
+
+
+@dataclass(frozen=True)
+class Normal:
+    """Weighted normal data: ln(CPUE), or the working response of another family."""
+
+    weight: Array
+    mean: Array
+    within_cells: float
+    n_observations: int
+    sum_log_weight: float
+
+    def pooled(self, cell: Array, size: int) -> "Normal":
+        weight = np.bincount(cell, self.weight, size)
+        mean = np.bincount(cell, self.weight * self.mean, size) / weight
+        within = self.within_cells + float(self.weight @ (self.mean - mean[cell]) ** 2)
+        return Normal(weight, mean, within, self.n_observations, self.sum_log_weight)
+
+    def deviance(self, eta: Array) -> float:
+        return self.within_cells + float(self.weight @ (self.mean - eta) ** 2)
+
+
+class Family(ABC):
+    """A non-normal response. `shape` holds its other parameters, on an unbounded scale."""
+
+    shape_start: ClassVar[tuple[float, ...]] = ()
+    shape_bounds: ClassVar[tuple[tuple[float, float], ...]] = ()
+
+    @abstractmethod
+    def pooled(self, cell: Array, size: int) -> Self: ...
+
+    @abstractmethod
+    def start(self) -> Array: ...
+
+    @abstractmethod
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives: ...
+
+    @abstractmethod
+    def curvature_slope(self, eta: Array, shape: Array) -> Array: ...
+
+    def constant(self, shape: Array) -> float:
+        """The part of the log-likelihood that does not depend on η."""
+        return 0.0
+
+    def deviance(self, eta: Array, shape: Array) -> float:
+        return -2 * self.derivatives(eta, shape).log_likelihood
+
+    def parameters(self, shape: Array) -> dict[str, float]:
+        return {}
+
+
+@dataclass(frozen=True)
+class Binomial(Family):
+    """Presence, with a logit link. `positives` and `trials` carry the prior weights."""
+
+    positives: Array
+    trials: Array
+    n_units: Array
+    sum_log_weight: float
+
+    def pooled(self, cell: Array, size: int) -> Self:
+        positives, trials, n_units = (np.bincount(cell, x, size) for x in (self.positives, self.trials, self.n_units))
+        return replace(self, positives=positives, trials=trials, n_units=n_units)
+
+    def start(self) -> Array:
+        return np.asarray(logit((self.positives + 0.5) / (self.trials + 1)))
+
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives:
+        odds = np.exp(-np.abs(eta))
+        likelier = 1 / (1 + odds)
+        rarer = odds * likelier
+        log_likelihood = self.positives @ eta - self.trials @ (np.maximum(eta, 0) + np.log1p(odds))
+        score = self.positives - self.trials * np.where(eta > 0, likelier, rarer)
+        return Derivatives(float(log_likelihood), score, self.trials * likelier * rarer)
+
+    def curvature_slope(self, eta: Array, shape: Array) -> Array:
+        p = expit(eta)
+        return np.asarray(self.trials * p * (1 - p) * (1 - 2 * p))
+
+    def working(self, eta: Array, as_cells: bool) -> Normal:
+        """The linearised response of pseudo-likelihood, for each unit or with each cell as one observation."""
+        p = expit(eta)
+        variance = (p * expit(-eta)).clip(1e-12)
+        weight = self.trials * variance
+        mean = eta + (self.positives / self.trials - p) / variance
+        if as_cells:
+            return Normal(weight, mean, 0.0, len(eta), float(np.log(weight).sum()))
+        within = float((self.positives * (self.trials - self.positives) / weight).sum())
+        log_weight = self.sum_log_weight + float(self.n_units @ np.log(variance))
+        return Normal(weight, mean, within, int(self.n_units.sum()), log_weight)
+
+
+@dataclass(frozen=True)
+class LogLink(Family):
+    """A family with mean exposure × e^η. Exposure differs by unit, so units are summed into cells on demand."""
+
+    y: Array
+    exposure: Array
+    weight: Array
+    cell: Array
+    size: int
+    _constants: dict[bytes, float] = field(default_factory=dict)
+
+    def pooled(self, cell: Array, size: int) -> Self:
+        return replace(self, cell=cell[self.cell], size=size)
+
+    def start(self) -> Array:
+        return np.full(self.size, np.log(self.y.sum() / self.exposure.sum()))
+
+    def mean(self, eta: Array) -> Array:
+        return np.asarray(self.exposure * np.exp(eta.clip(-200, 200))[self.cell])
+
+    def total(self, by_unit: Array) -> Array:
+        return np.bincount(self.cell, self.weight * by_unit, self.size)
+
+    def constant(self, shape: Array) -> float:
+        # A mixed fit asks for the same shape many times, and Tweedie's series is slow.
+        if shape.tobytes() not in self._constants:
+            self._constants[shape.tobytes()] = float(self.weight @ self.unit_constant(shape))
+        return self._constants[shape.tobytes()]
+
+    def deviance(self, eta: Array, shape: Array) -> float:
+        return float(self.weight @ self.unit_deviance(self.mean(eta), shape))
+
+    def pearson(self, eta: Array, shape: Array) -> float:
+        mu = self.mean(eta)
+        return float(self.weight @ ((self.y - mu) ** 2 / self.variance_function(mu, shape)))
+
+    @abstractmethod
+    def unit_constant(self, shape: Array) -> Array: ...
+
+    @abstractmethod
+    def unit_deviance(self, mu: Array, shape: Array) -> Array: ...
+
+    @abstractmethod
+    def variance_function(self, mu: Array, shape: Array) -> Array: ...
+
+
+class Gamma(LogLink):
+    shape_start = (0.0,)
+    shape_bounds = ((-10.0, 15.0),)
+
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives:
+        nu, mu = np.exp(shape[0]), self.mean(eta)
+        ratio = self.y / mu
+        log_likelihood = nu * (self.weight @ (1 + np.log(ratio) - ratio))
+        return Derivatives(float(log_likelihood), nu * self.total(ratio - 1), nu * self.total(ratio))
+
+    def curvature_slope(self, eta: Array, shape: Array) -> Array:
+        return -self.derivatives(eta, shape).curvature
+
+    def unit_constant(self, shape: Array) -> Array:
+        nu = np.exp(shape[0])
+        return np.asarray(nu * (shape[0] - 1) - gammaln(nu) - np.log(self.y))
+
+    def unit_deviance(self, mu: Array, shape: Array) -> Array:
+        return np.asarray(2 * (self.y / mu - 1 - np.log(self.y / mu)))
+
+    def variance_function(self, mu: Array, shape: Array) -> Array:
+        return mu**2
+
+    def parameters(self, shape: Array) -> dict[str, float]:
+        return {"dispersion": float(np.exp(-shape[0]))}
+
+
+class NegativeBinomial(LogLink):
+    shape_start = (0.0,)
+    shape_bounds = ((-10.0, 12.0),)
+
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives:
+        theta, mu = np.exp(shape[0]), self.mean(eta)
+        share = mu / (mu + theta)
+        log_likelihood = self.weight @ (self.y * np.log(mu) - (self.y + theta) * np.log1p(mu / theta))
+        score = self.total(self.y - (self.y + theta) * share)
+        return Derivatives(float(log_likelihood), score, self.total((self.y + theta) * share * (1 - share)))
+
+    def curvature_slope(self, eta: Array, shape: Array) -> Array:
+        theta, mu = np.exp(shape[0]), self.mean(eta)
+        share = mu / (mu + theta)
+        return self.total((self.y + theta) * share * (1 - share) * (1 - 2 * share))
+
+    def unit_constant(self, shape: Array) -> Array:
+        theta = np.exp(shape[0])
+        if self.y.max() > 1e6:
+            return np.asarray(gammaln(self.y + theta) - gammaln(theta) - self.y * shape[0] - gammaln(self.y + 1))
+        # The product form keeps its digits when theta is large, where differences of gammaln do not.
+        rising = np.concatenate([[0], np.log1p(np.arange(int(self.y.max())) / theta).cumsum()])
+        return np.asarray(rising[self.y.astype(int)] - gammaln(self.y + 1))
+
+    def unit_deviance(self, mu: Array, shape: Array) -> Array:
+        theta = np.exp(shape[0])
+        return np.asarray(2 * (xlogy(self.y, self.y / mu) - (self.y + theta) * np.log((self.y + theta) / (mu + theta))))
+
+    def variance_function(self, mu: Array, shape: Array) -> Array:
+        return np.asarray(mu + mu**2 / np.exp(shape[0]))
+
+    def parameters(self, shape: Array) -> dict[str, float]:
+        return {"theta": float(np.exp(shape[0]))}
+
+
+class Tweedie(LogLink):
+    """Shape is ln(dispersion) and logit(power − 1)."""
+
+    shape_start = (0.5, 0.0)
+    shape_bounds = ((-15.0, 15.0), (-4.0, 4.0))
+
+    @staticmethod
+    def dispersion_and_power(shape: Array) -> tuple[float, float]:
+        return float(np.exp(shape[0])), float(1 + expit(shape[1]))
+
+    def _parts(self, eta: Array, shape: Array) -> tuple[Array, Array, float]:
+        phi, power = self.dispersion_and_power(shape)
+        mu = self.mean(eta)
+        base = mu ** (1 - power) / phi
+        return self.total(self.y * base), self.total(mu * base), power
+
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives:
+        observed, expected, power = self._parts(eta, shape)
+        log_likelihood = observed.sum() / (1 - power) - expected.sum() / (2 - power)
+        return Derivatives(float(log_likelihood), observed - expected, (power - 1) * observed + (2 - power) * expected)
+
+    def curvature_slope(self, eta: Array, shape: Array) -> Array:
+        observed, expected, power = self._parts(eta, shape)
+        return (2 - power) ** 2 * expected - (power - 1) ** 2 * observed
+
+    def unit_constant(self, shape: Array) -> Array:
+        phi, power = self.dispersion_and_power(shape)
+        alpha = (2 - power) / (power - 1)
+        y, of_unit = np.unique(self.y[self.y > 0], return_inverse=True)
+        log_x = alpha * np.log(y / ((power - 1) * phi)) - np.log((2 - power) * phi)
+        result = np.zeros(len(self.y))
+        result[self.y > 0] = (log_wright_bessel(alpha, 0, np.exp(log_x.clip(-700, 700))) - np.log(y))[of_unit]
+        return result
+
+    def unit_deviance(self, mu: Array, shape: Array) -> Array:
+        p = self.dispersion_and_power(shape)[1]
+        saturated = self.y ** (2 - p) / ((1 - p) * (2 - p))
+        return np.asarray(2 * (saturated - self.y * mu ** (1 - p) / (1 - p) + mu ** (2 - p) / (2 - p)))
+
+    def variance_function(self, mu: Array, shape: Array) -> Array:
+        return mu ** self.dispersion_and_power(shape)[1]
+
+    def parameters(self, shape: Array) -> dict[str, float]:
+        return dict(zip(("dispersion", "power"), self.dispersion_and_power(shape), strict=True))

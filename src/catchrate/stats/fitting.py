@@ -1,0 +1,148 @@
+"""Fit a submodel with given terms, by the estimator that its family and the spec call for."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.spec.model import Binomial as BinomialOptions
+from catchrate.stats.design import Design
+from catchrate.stats.families import Binomial, Gamma, LogLink, Normal, Tweedie
+from catchrate.stats.frame import Array
+from catchrate.stats.linalg import Cholesky
+from catchrate.stats.matrix import Block, Matrix
+from catchrate.stats.solvers.fit import Fit
+from catchrate.stats.solvers.glm import NO_SHAPE, Mode, fit_glm, with_firth_adjustment
+from catchrate.stats.solvers.laplace import fit_laplace
+from catchrate.stats.solvers.mixed_equations import MixedMatrix
+from catchrate.stats.solvers.pseudo_likelihood import fit_pseudo_likelihood
+from catchrate.stats.solvers.reml import LinearModel, fit_linear
+from catchrate.stats.submodel import Cells, Submodel, Terms
+
+
+@dataclass(frozen=True)
+class Model:
+    submodel: Submodel
+    terms: Terms
+    cells: Cells
+    design: Design
+    random: list[Block]
+    fit: Fit
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self.fit.covariance()
+
+    @property
+    def residual_df(self) -> int:
+        return self.fit.n_observations - self.design.rank
+
+    @property
+    def bic(self) -> float:
+        size = self.fit.n_observations
+        if self.fit.is_restricted:
+            size = self.random[0].width if self.random else max(self.residual_df, 1)
+        return information_criterion(self.fit.minus_two_log_likelihood, self.fit.n_parameters, size)
+
+    @cached_property
+    def rank_gains(self) -> list[int]:
+        """What each random term, added in order, adds to the rank of [X Z]."""
+        ranks = [rank_of(self.design, self.random[:k]) for k in range(len(self.random) + 1)]
+        return np.diff(ranks).tolist()  # type: ignore[no-any-return]
+
+    def containment_df(self, term: tuple[str, ...]) -> int:
+        gains = zip(self.terms.random, self.rank_gains, strict=True)
+        containing = [gain for random, gain in gains if set(term) <= set(random) and gain > 0]
+        return min(containing, default=self.residual_df - sum(self.rank_gains))
+
+
+def information_criterion(minus_two_log_likelihood: float, n_parameters: int, size: int) -> float:
+    """Schwarz's BIC."""
+    return minus_two_log_likelihood + n_parameters * float(np.log(size))
+
+
+def rank_of(design: Design, random: list[Block]) -> int:
+    if not random:
+        return design.rank
+    return MixedMatrix(design.matrix, random).cross_products(np.ones(design.frame.size)).rank()
+
+
+def fit_terms(submodel: Submodel, terms: Terms, binomial: BinomialOptions | None = None) -> Model:
+    """`binomial` overrides the spec's options for the presence submodel."""
+    cells = submodel.cells(terms.variables)
+    design = Design(cells.frame, terms.fixed, submodel.bases)
+    random = [Block(*cells.frame.combinations(term)) for term in terms.random]
+    response, n_units = cells.response, len(submodel.records)
+    if isinstance(response, Normal):
+        fit = fit_linear(MixedMatrix(design.matrix, random), response, submodel.spec.positive.estimator == "reml")
+    elif isinstance(response, Binomial):
+        fit = _fit_binomial(design.matrix, random, response, binomial or submodel.spec.binomial)
+    else:
+        assert isinstance(response, LogLink)
+        fit = _fit_log_link(design.matrix, random, response, n_units)
+    return Model(submodel, terms, cells, design, random, fit)
+
+
+def _fit_binomial(matrix: Matrix, random: list[Block], data: Binomial, options: BinomialOptions) -> Fit:
+    as_cells = options.rows == "cells"
+    mode = fit_glm(matrix, data, tolerance=1e-4)
+    if mode.is_separated:
+        return _fit_bias_reduced(matrix, random, data, options)
+    if options.estimator == "laplace":
+        return _fit_binomial_likelihood(matrix, random, data, mode, as_cells)
+    return fit_pseudo_likelihood(MixedMatrix(matrix, random), data, mode.eta, as_cells, options.scale == "fixed")
+
+
+def _fit_binomial_likelihood(matrix: Matrix, random: list[Block], data: Binomial, mode: Mode, as_cells: bool) -> Fit:
+    n_observations = matrix.n_rows if as_cells else int(data.n_units.sum())
+    if random:
+        return fit_laplace(matrix, random, data, mode, n_observations)
+    log_likelihood, score, curvature = data.derivatives(mode.eta, NO_SHAPE)
+    information, slope = Cholesky(matrix.gram(curvature)), matrix.sums(score)
+    return Fit(
+        method="maximum_likelihood",
+        coefficients=mode.coefficients,
+        covariance=information.inverse,
+        eta=mode.eta,
+        minus_two_log_likelihood=-2 * log_likelihood,
+        n_observations=n_observations,
+        n_parameters=matrix.width,
+        is_restricted=False,
+        iterations=mode.iterations,
+        gradient=float(np.sqrt(abs(slope @ information.solve(slope)))),
+    )
+
+
+def _fit_bias_reduced(matrix: Matrix, random: list[Block], data: Binomial, options: BinomialOptions) -> Fit:
+    """Separated cells fit almost exactly and would drag a free scale down, so the scale never falls below 1."""
+    adjusted, mode = with_firth_adjustment(matrix, data)
+    as_cells = options.rows == "cells"
+    may_be_overdispersed = as_cells and options.scale == "free" and matrix.n_rows > matrix.width
+    if options.estimator == "laplace":
+        fit = _fit_binomial_likelihood(matrix, random, adjusted, mode, as_cells)
+    else:
+        mixed = MixedMatrix(matrix, random)
+        fit = fit_pseudo_likelihood(mixed, adjusted, mode.eta, as_cells, fixed_scale=not may_be_overdispersed)
+        if fit.scale < 1:
+            fit = fit_pseudo_likelihood(mixed, adjusted, mode.eta, as_cells, fixed_scale=True)
+    # The added half-observations steady the estimates but are not information.
+    observed = LinearModel(MixedMatrix(matrix, random), data.working(fit.eta, as_cells), fixed_scale=True)
+    at_estimates = observed.at_ratios(fit.variances / fit.scale)
+    return replace(fit, covariance=lambda: fit.scale * at_estimates.covariance(), is_bias_reduced=True)
+
+
+def _fit_log_link(matrix: Matrix, random: list[Block], data: LogLink, n_units: int) -> Fit:
+    if n_units <= matrix.width:
+        raise FitError(f"its {n_units:,} units leave no degrees of freedom; use fewer terms")
+    mode = fit_glm(matrix, data, np.array(data.shape_start), tolerance=1e-4)
+    if mode.is_separated:
+        raise FitError("some of its cells have no catch at all; merge levels or drop an interaction")
+    fit = fit_laplace(matrix, random, data, mode, n_units)
+    if random or isinstance(data, Tweedie):
+        return fit
+    # As R's glm and glm.nb: expected information, with the gamma's dispersion from Pearson residuals.
+    mu = data.mean(fit.eta)
+    information = Cholesky(matrix.gram(data.total(mu**2 / data.variance_function(mu, fit.shape))))
+    scale = data.pearson(fit.eta, fit.shape) / (n_units - matrix.width) if isinstance(data, Gamma) else 1.0
+    return replace(fit, scale=scale, covariance=lambda: scale * information.inverse())

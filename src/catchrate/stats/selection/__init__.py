@@ -1,0 +1,1 @@
+"""Choosing a submodel's terms."""

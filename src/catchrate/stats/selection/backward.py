@@ -1,0 +1,53 @@
+"""Backward selection by Type 3 F tests."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.spec.model import Term
+from catchrate.stats.fitting import fit_terms
+from catchrate.stats.margins import why_not_estimable
+from catchrate.stats.selection.log import Log
+from catchrate.stats.submodel import YEAR, Submodel, Terms
+from catchrate.stats.type3 import type3_tests
+
+
+def select_backward(submodel: Submodel, candidates: list[str], log: Log) -> tuple[Term, ...]:
+    terms = _full_model(submodel, candidates, log)
+    # Runs are compared on units with the quasi-binomial scale, whatever the final fit uses.
+    binomial = submodel.spec.binomial.model_copy(update={"estimator": "pseudo_likelihood", "rows": "records"})
+    for run in range(1, len(terms) + 1):
+        model = fit_terms(submodel, Terms(terms), binomial)
+        tests = type3_tests(model)
+        p_values = [0.0] + [1.0 if np.isnan(test.p_f) else test.p_f for test in tests[1:]]
+        weakest = int(np.argmax(p_values))
+        is_final = p_values[weakest] <= submodel.spec.selection.p_to_stay
+        for i, test in enumerate(tests):
+            is_dropped = i == weakest and not is_final
+            log.backward_runs.append({"run": run, "aic": model.fit.aic, **asdict(test), "is_dropped": is_dropped})
+        if is_final:
+            break
+        terms = terms[:weakest] + terms[weakest + 1 :]
+    return terms
+
+
+def _full_model(submodel: Submodel, candidates: list[str], log: Log) -> tuple[Term, ...]:
+    """Every main effect that the records can support, taken in the spec's order."""
+    terms: tuple[Term, ...] = (YEAR,)
+    rank = submodel.design(terms).rank
+    for name in candidates:
+        try:
+            design = submodel.design((*terms, (name,)))
+            if reason := why_not_estimable(submodel, design):
+                raise FitError(reason)
+            if design.rank >= len(submodel.records):
+                raise FitError("it leaves no residual degrees of freedom")
+        except FitError as error:
+            log.leave_out((name,), str(error), is_serious=True)
+            continue
+        if design.rank == rank:
+            log.leave_out((name,), "it is aliased with the terms before it")
+        else:
+            terms, rank = design.terms, design.rank
+    return terms

@@ -1,0 +1,110 @@
+"""A submodel's final terms: those that the spec pins, or those that selection finds."""
+
+from catchrate.errors import FitError
+from catchrate.limits import MAX_FRACTIONAL_LEVELS, MAX_MODEL_COLUMNS
+from catchrate.spec.model import Term, parse_term
+from catchrate.stats.design import Design
+from catchrate.stats.estimate import fit_final
+from catchrate.stats.fitting import Model, rank_of
+from catchrate.stats.matrix import Block
+from catchrate.stats.records import Records
+from catchrate.stats.selection.backward import select_backward
+from catchrate.stats.selection.forward import Forward, is_year_interaction
+from catchrate.stats.selection.log import Log
+from catchrate.stats.selection.random_terms import choose_by_tests, keep_those_that_converge
+from catchrate.stats.submodel import Submodel, Terms
+
+
+def choose_and_fit(submodel: Submodel, log: Log) -> Model:
+    spec, options = submodel.spec, submodel.options
+    offered = [
+        name
+        for name in submodel.finest.names
+        if name != "year" and submodel.name in (spec.variables[name].submodels or [submodel.name])
+    ]
+    pinned = _usable(submodel, [parse_term(text) for text in options.fixed or []], log)
+    always = [(name,) for name in offered if name in spec.factors and spec.factors[name].random]
+    random = [parse_term(text) for text in options.random] + [term for term in always if term not in pinned]
+    random = _usable(submodel, list(dict.fromkeys(random)), log)
+    if options.fixed is not None:
+        return fit_final(submodel, _identifiable(submodel, Terms(tuple(pinned), tuple(random)), log))
+
+    candidates = [term[0] for term in _usable(submodel, [(name,) for name in offered if (name,) not in random], log)]
+    try:
+        if spec.selection.method == "backward":
+            chosen = select_backward(submodel, candidates, log)
+        else:
+            chosen = Forward(submodel, log).select(candidates)
+    except FitError as error:
+        raise FitError(f"Selection of the {submodel.name} model cannot start: {error}.") from None
+    new = [term for term in chosen if set(term) not in map(set, random)]
+    base = _identifiable(
+        submodel, Terms(tuple(term for term in new if not is_year_interaction(term)), tuple(random)), log
+    )
+    return _with_year_interactions(submodel, base, [term for term in new if is_year_interaction(term)], log)
+
+
+def _with_year_interactions(submodel: Submodel, base: Terms, candidates: list[Term], log: Log) -> Model:
+    if submodel.spec.selection.random_terms == "tested":
+        try:
+            return fit_final(submodel, choose_by_tests(submodel, base, candidates, log) if candidates else base)
+        except FitError:
+            fit_final(submodel, base)  # Raises with the model named, when the base is at fault.
+            raise
+    try:
+        return fit_final(submodel, Terms(base.fixed, base.random + tuple(candidates)))
+    except FitError:
+        return fit_final(submodel, keep_those_that_converge(submodel, base, candidates, log))
+
+
+def _usable(submodel: Submodel, terms: list[Term], log: Log) -> list[Term]:
+    """Without the terms whose variables belong to another period or never vary."""
+    usable = []
+    for term in terms:
+        if any(name not in submodel.finest.names for name in term):
+            continue
+        constant = [name for name in term if name != "year" and submodel.is_constant(name)]
+        if constant:
+            log.leave_out(term, f"'{constant[0]}' has one value only in its units")
+        else:
+            usable.append(term)
+    return usable
+
+
+def _identifiable(submodel: Submodel, terms: Terms, log: Log) -> Terms:
+    """Without random terms that the fixed terms absorb, whose variance nothing can measure."""
+    if not terms.random:
+        return terms
+    frame = submodel.cells(terms.variables).frame
+    try:
+        design = Design(frame, terms.fixed, submodel.bases)
+    except FitError:
+        return terms  # The fit itself reports this, with the model named.
+    kept = []
+    for term in terms.random:
+        block = Block(*frame.combinations(term))
+        if block.width > design.rank or rank_of(design, [block]) > design.rank:
+            kept.append(term)
+        else:
+            log.leave_out(term, "the fixed terms already separate all its levels", is_serious=True)
+    return Terms(terms.fixed, tuple(kept))
+
+
+def refuse_continuous_factors(records: Records, random: set[str]) -> None:
+    for name, factor in records.frame.factors.items():
+        n_levels = len(factor.levels)
+        if name == "year" or n_levels <= MAX_FRACTIONAL_LEVELS:
+            continue
+        too_many = name not in random and (n_levels > MAX_MODEL_COLUMNS or n_levels > len(records) / 2)
+        if too_many or sum(_is_fraction(level) for level in factor.levels[:1000]) > min(n_levels, 1000) / 2:
+            raise FitError(
+                f"Factor '{name}' has {n_levels:,} levels on {len(records):,} units, too many to fit. If it is a "
+                "continuous column, give it `breaks` or list it under `covariates`; if not, set `random: true`."
+            )
+
+
+def _is_fraction(level: object) -> bool:
+    try:
+        return float(str(level)) % 1 != 0
+    except ValueError:
+        return False

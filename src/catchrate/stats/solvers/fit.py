@@ -1,0 +1,37 @@
+"""What every solver returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from catchrate.stats.frame import Array
+
+
+@dataclass(frozen=True)
+class Fit:
+    method: str
+    coefficients: Array
+    covariance: Callable[[], Array]
+    """Of the coefficients. Called on demand: model comparison needs none, and for Laplace it is costly."""
+    eta: Array
+    """Each cell's linear predictor, random effects included."""
+    minus_two_log_likelihood: float
+    n_observations: int
+    n_parameters: int
+    """What AIC counts: variances for a restricted likelihood, all parameters for a full one."""
+    is_restricted: bool
+    scale: float = 1.0
+    variances: Array = field(default_factory=lambda: np.empty(0))
+    effects: list[Array] = field(default_factory=list)
+    shape: Array = field(default_factory=lambda: np.empty(0))
+    iterations: int = 1
+    gradient: float = 0.0
+    """The Newton decrement: how many standard errors the estimates still are from the optimum."""
+    is_bias_reduced: bool = False
+    covariance_slopes: Callable[[], list[Array]] | None = None
+    """The covariance's change per standard error of each independent variance estimate (Satterthwaite)."""
+
+    @property
+    def aic(self) -> float:
+        return self.minus_two_log_likelihood + 2 * self.n_parameters

@@ -1,0 +1,92 @@
+"""Choose units in the target's habitat from the other species that they caught (Stephens and MacCall 2004)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import expit
+
+from catchrate.stats.families import Binomial
+from catchrate.stats.frame import Array
+from catchrate.stats.linalg import independent_columns
+from catchrate.stats.solvers.glm import fit_glm
+
+INTERCEPT = "(none of these)"
+CURVE_POINTS = 400
+ROWS_AT_ONCE = 8192
+
+
+@dataclass(frozen=True)
+class Subset:
+    is_kept: Array
+    critical_value: float
+    coefficients: pd.DataFrame
+    error_curve: pd.DataFrame
+
+
+class _Presence:
+    """An intercept beside a sparse matrix of units by species."""
+
+    def __init__(self, species: sparse.csr_array) -> None:
+        self.species = species
+        self.kept = np.arange(species.shape[1] + 1)
+        self.kept = independent_columns(self.gram(np.ones(species.shape[0])))
+
+    def times(self, coefficients: Array) -> Array:
+        full = np.zeros(self.species.shape[1] + 1)
+        full[self.kept] = coefficients
+        return np.asarray(full[0] + self.species @ full[1:])
+
+    def sums(self, vector: Array) -> Array:
+        return np.concatenate([[vector.sum()], vector @ self.species])[self.kept]
+
+    def gram(self, weights: Array) -> Array:
+        size = self.species.shape[1] + 1
+        result = np.zeros((size, size))
+        # Slices that fit in the processor's cache are several times faster than one sparse product.
+        for start in range(0, len(weights), ROWS_AT_ONCE):
+            rows = self.species[start : start + ROWS_AT_ONCE]
+            weighted = rows.copy()
+            weighted.data = np.repeat(weights[start : start + ROWS_AT_ONCE], np.diff(rows.indptr))
+            result[1:, 1:] += (rows.T @ weighted).toarray()
+        result[0, 1:] = result[1:, 0] = result.diagonal()[1:]
+        result[0, 0] = weights.sum()
+        return result[self.kept][:, self.kept]
+
+
+def subset_units(presence: sparse.csr_array, species: list[str], is_positive: Array, threshold: str) -> Subset:
+    matrix, y, ones = _Presence(presence), is_positive.astype(float), np.ones(len(is_positive))
+    mode = fit_glm(matrix, Binomial(y, ones, ones, 0.0), tolerance=1e-6)
+    probability = expit(mode.eta).round(10)
+
+    distinct, position = np.unique(probability, return_inverse=True)
+    critical = np.concatenate([[0.0], distinct])
+    false_negatives = np.concatenate([[0], np.bincount(position, y).cumsum()]).astype(int)
+    false_positives = (len(y) - y.sum() - np.concatenate([[0], np.bincount(position, 1 - y).cumsum()])).astype(int)
+    loss = np.abs(false_positives - false_negatives) if threshold == "balanced" else false_positives + false_negatives
+    best = int(loss.argmin())
+
+    shown = np.union1d(np.searchsorted(critical, np.linspace(0, critical[-1], CURVE_POINTS)), [best])
+    shown = np.arange(len(critical)) if len(critical) <= CURVE_POINTS else shown
+    curve = {"critical_value": critical, "false_positives": false_positives, "false_negatives": false_negatives}
+    error_curve = pd.DataFrame({name: values[shown] for name, values in curve.items()}).assign(is_chosen=shown == best)
+    coefficients = _coefficient_table(matrix, mode.coefficients, expit(mode.eta), y, species)
+    return Subset(probability > critical[best], float(critical[best]), coefficients, error_curve)
+
+
+def _coefficient_table(matrix: _Presence, estimates: Array, p: Array, y: Array, species: list[str]) -> pd.DataFrame:
+    information = matrix.gram(p * (1 - p))
+    variances = np.linalg.inv(information + 1e-12 * np.diag(information.diagonal() + 1e-3)).diagonal()
+    coefficient, se = np.full((2, len(species) + 1), np.nan)
+    coefficient[matrix.kept], se[matrix.kept] = estimates, np.sqrt(np.abs(variances))
+    return pd.DataFrame(
+        {
+            "species": [INTERCEPT, *species],
+            "n_units": np.concatenate([[len(y)], np.ones(len(y)) @ matrix.species]).astype(int),
+            "n_with_target": np.concatenate([[y.sum()], y @ matrix.species]).astype(int),
+            "coefficient": coefficient,
+            "se": se,
+            "is_separated": se > 100,
+        }
+    )

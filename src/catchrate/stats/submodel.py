@@ -1,0 +1,95 @@
+"""One submodel's records, ready to be fitted with any set of terms."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.spec.base import SubmodelName
+from catchrate.spec.model import ModelSpec, Term
+from catchrate.stats.design import Design
+from catchrate.stats.families import Binomial, Family, Gamma, NegativeBinomial, Normal, Tweedie
+from catchrate.stats.frame import Array, Frame
+from catchrate.stats.records import Records
+from catchrate.stats.splines import Basis
+
+YEAR: Term = ("year",)
+
+
+@dataclass(frozen=True)
+class Terms:
+    fixed: tuple[Term, ...]
+    random: tuple[Term, ...] = ()
+
+    @property
+    def variables(self) -> list[str]:
+        return list(dict.fromkeys(name for term in self.fixed + self.random for name in term))
+
+    def __str__(self) -> str:
+        fixed = [":".join(term) for term in self.fixed]
+        return " + ".join(fixed + [f"(1 | {':'.join(term)})" for term in self.random])
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Units pooled by their combination of some variables. Pooling loses nothing that the fit needs."""
+
+    frame: Frame
+    response: Normal | Family
+    of_finest: Array
+    """For each of the submodel's finest cells, the cell that holds it."""
+    sample: Array
+    """For each cell, one of the finest cells that it holds."""
+
+
+class Submodel:
+    def __init__(self, name: SubmodelName, records: Records, spec: ModelSpec) -> None:
+        self.name, self.records, self.spec = name, records, spec
+        self.options = spec.submodel(name)
+        self.bases = {
+            covariate: Basis.of(values, spec.covariates[covariate].spline)
+            for covariate, values in records.frame.covariates.items()
+        }
+        self.finest, self.cell_of_unit, _ = records.frame.group(records.frame.names)
+        self._response = _response(name, records, spec).pooled(self.cell_of_unit, self.finest.size)
+        self._cells: dict[frozenset[str], Cells] = {}
+
+    def cells(self, variables: Iterable[str]) -> Cells:
+        key = frozenset(variables)
+        if key not in self._cells:
+            if len(self._cells) >= 4:
+                del self._cells[next(iter(self._cells))]
+            frame, cell, sample = self.finest.group(key)
+            self._cells[key] = Cells(frame, self._response.pooled(cell, frame.size), cell, sample)
+        return self._cells[key]
+
+    def design(self, fixed: Sequence[Term]) -> Design:
+        """The fixed terms' matrix on their own cells."""
+        return Design(self.cells(Terms(tuple(fixed)).variables).frame, fixed, self.bases)
+
+    @cached_property
+    def level_counts(self) -> dict[str, Array]:
+        units = np.bincount(self.cell_of_unit)
+        return {name: factor.counts(units) for name, factor in self.finest.factors.items()}
+
+    def is_constant(self, name: str) -> bool:
+        if name in self.finest.factors:
+            return len(self.finest.factors[name].levels) < 2
+        return bool(np.ptp(self.finest.covariates[name]) == 0)
+
+
+def _response(name: SubmodelName, records: Records, spec: ModelSpec) -> Normal | Family:
+    n, weight = len(records), records.weight
+    if name == "binomial":
+        return Binomial(weight * records.is_positive, weight, np.ones(n), float(np.log(weight).sum()))
+    if spec.family == "delta_lognormal":
+        return Normal(weight, np.log(records.catch / records.effort), 0.0, n, float(np.log(weight).sum()))
+    if spec.family == "negative_binomial" and (records.catch % 1).any():
+        raise FitError(
+            f"The negative binomial needs counts, but a catch is {records.catch[records.catch % 1 > 0][0]:g}. "
+            "Give the catch in numbers, or use family: tweedie or delta_lognormal."
+        )
+    family = {"delta_gamma": Gamma, "negative_binomial": NegativeBinomial, "tweedie": Tweedie}[spec.family]
+    return family(records.catch, records.effort, weight, np.arange(n), n)

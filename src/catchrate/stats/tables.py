@@ -1,0 +1,111 @@
+"""The result tables that describe a final model and the yearly index."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from catchrate.spec.model import ModelSpec
+from catchrate.stats.design import term_name
+from catchrate.stats.estimate import Estimate
+from catchrate.stats.families import Normal
+from catchrate.stats.fitting import Model
+from catchrate.stats.lognormal import log_se
+from catchrate.stats.records import Records
+from catchrate.stats.selection.log import Log
+from catchrate.stats.submodel import YEAR
+from catchrate.stats.type3 import Test
+from catchrate.stats.uncertainty import Uncertainty
+
+
+def model_tables(model: Model, tests: list[Test], log: Log) -> dict[str, pd.DataFrame]:
+    fit, response = model.fit, model.cells.response
+    terms = [{"term": term_name(term), "kind": "fixed"} for term in model.terms.fixed] + [
+        {"term": term_name(term), "kind": "random", "n_levels": block.width, "variance": variance}
+        for term, block, variance in zip(model.terms.random, model.random, fit.variances, strict=True)
+    ]
+    parameters = {} if isinstance(response, Normal) else response.parameters(fit.shape)
+    summary = {
+        "model": str(model.terms),
+        "distribution": "lognormal" if isinstance(response, Normal) else _DISTRIBUTIONS[type(response).__name__],
+        "method": fit.method,
+        "is_bias_reduced": fit.is_bias_reduced,
+        "n_units": len(model.submodel.records),
+        "n_observations": fit.n_observations,
+        "n_fixed_parameters": model.design.rank,
+        "year_df": model.containment_df(YEAR),
+        "scale": fit.scale if fit.scale != 1 else parameters.get("dispersion", 1.0),
+        "theta": parameters.get("theta"),
+        "power": parameters.get("power"),
+        "minus_two_log_likelihood": fit.minus_two_log_likelihood,
+        "aic": fit.aic,
+        "bic": model.bic,
+        "iterations": fit.iterations,
+        "gradient": fit.gradient,
+        "is_converged": fit.gradient < 1e-3,
+    }
+    return {
+        "index_terms": pd.DataFrame(terms).assign(term_order=range(1, len(terms) + 1)),
+        "model_fits": pd.DataFrame([summary]),
+        "type3_tests": pd.DataFrame(map(asdict, tests)),
+        "deviance_steps": pd.DataFrame(log.deviance_steps),
+        "backward_runs": pd.DataFrame(log.backward_runs),
+        "mixed_model_comparisons": pd.DataFrame(log.mixed_models),
+    }
+
+
+_DISTRIBUTIONS = {
+    "Binomial": "binomial",
+    "Gamma": "gamma",
+    "NegativeBinomial": "negative_binomial",
+    "Tweedie": "tweedie",
+}
+
+
+def nominal_table(records: Records, spec: ModelSpec) -> pd.DataFrame:
+    year, cpue = records.year, records.catch / records.effort
+    n, positives = year.counts(), year.counts(records.is_positive).astype(int)
+    mean = year.counts(cpue) / n
+    sd = np.sqrt(year.counts((cpue - mean[year.codes]) ** 2) / np.where(n > 1, n - 1, np.nan))
+    all_positive = (positives == n) & ("binomial" in spec.submodel_names)
+    return pd.DataFrame(
+        {
+            "year": year.levels,
+            "status": np.select([positives == 0, all_positive], ["no_positives", "all_positive"], "ok"),
+            "n_units": n,
+            "n_positive": positives,
+            "proportion_positive": positives / n,
+            "nominal_cpue": mean,
+            "nominal_cv": sd / np.where(mean > 0, mean, np.nan),
+        }
+    )
+
+
+def index_table(nominal: pd.DataFrame, estimate: Estimate, spread: Uncertainty, spec: ModelSpec) -> pd.DataFrame:
+    presence, rate, caught = estimate.presence, estimate.rate, estimate.index > 0
+    is_delta = 1.0 if "binomial" in spec.submodel_names else np.nan
+    return nominal.assign(
+        index_value=estimate.index,
+        se=spread.se,
+        cv=spread.cv,
+        log_se=log_se(spread.cv),
+        lower=spread.lower,
+        upper=spread.upper,
+        probability=presence.value * caught * is_delta,
+        probability_se=np.where(caught, np.sqrt(presence.variance), np.nan) * is_delta,
+        positive_rate=np.where(caught, rate.value, np.nan) * is_delta,
+        positive_rate_se=np.where(caught, np.sqrt(rate.variance), np.nan) * is_delta,
+        log_mean=rate.link_mean,
+        log_mean_se=rate.link_se,
+    )
+
+
+def with_relative_values(values: pd.DataFrame, spec: ModelSpec) -> pd.DataFrame:
+    summary = "mean" if spec.relative_to == "mean" else "max"
+    divisor = values.index_value.agg(summary)
+    return values.assign(
+        relative_nominal_cpue=values.nominal_cpue / values.nominal_cpue.agg(summary),
+        relative_index=values.index_value / divisor,
+        relative_lower=values.lower / divisor,
+        relative_upper=values.upper / divisor,
+    )

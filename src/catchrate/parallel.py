@@ -30,6 +30,10 @@ def run_tasks(function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]],
             yield from joblib.Parallel(n_jobs(), return_as="generator", batch_size=1, max_nbytes=None)(calls)
 
 
+def uses_cluster() -> bool:
+    return bool(os.environ.get("CATCHRATE_DASK"))
+
+
 def n_jobs() -> int:
     setting = os.environ.get("CATCHRATE_JOBS") or str(joblib.cpu_count())
     if not setting.isdecimal() or int(setting) < 1:

@@ -15,7 +15,7 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -25,7 +25,7 @@ Text = Annotated[
     BeforeValidator(_as_text, json_schema_input_type=str | float | bool),
 ]
 Expression = Text
-Texts = Annotated[list[Text], BeforeValidator(_as_list, json_schema_input_type=list[Text] | Text)]
+Texts = Annotated[list[Text], BeforeValidator(as_list, json_schema_input_type=list[Text] | Text)]
 SubmodelName = Literal["binomial", "positive", "count"]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
@@ -43,6 +43,8 @@ class Section(BaseModel):
             for key in value:
                 if key not in known:
                     raise ValueError(f"unknown key '{key}'. {suggest(str(key), known)}")
+            # A block with nothing in it, or only comments, is YAML's null.
+            return {key: content for key, content in value.items() if content is not None}
         return value
 
 

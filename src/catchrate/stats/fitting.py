@@ -91,7 +91,9 @@ def _fit_binomial(matrix: Matrix, random: list[Block], data: Binomial, options: 
         return _fit_bias_reduced(matrix, random, data, options)
     if options.estimator == "laplace":
         return _fit_binomial_likelihood(matrix, random, data, mode, as_cells)
-    return fit_pseudo_likelihood(MixedMatrix(matrix, random), data, mode.eta, as_cells, options.scale == "fixed")
+    # With a parameter for every cell, nothing is left to measure a scale from.
+    fixed_scale = options.scale == "fixed" or (as_cells and matrix.n_rows <= matrix.width)
+    return fit_pseudo_likelihood(MixedMatrix(matrix, random), data, mode.eta, as_cells, fixed_scale)
 
 
 def _fit_binomial_likelihood(matrix: Matrix, random: list[Block], data: Binomial, mode: Mode, as_cells: bool) -> Fit:

@@ -34,6 +34,9 @@ def model_notes(model: Model, tests: list[Test]) -> Iterator[Note]:
     elif model.residual_df - sum(model.rank_gains) < 3 and len(fit.shape) + isinstance(response, Normal):
         message = f"The {name} model has fewer than 3 residual degrees of freedom, so its CVs are unreliable."
         yield Note("warning", "few_degrees_of_freedom", message, "Use fewer terms.", name)
+    if name == "binomial" and model.residual_df < 1:
+        message = "The binomial model has a parameter for every cell, so its scale is fixed at 1."
+        yield Note("note", "saturated", message, "The fit is valid; rows: records would estimate the scale.", name)
     if name == "binomial" and fit.scale < 0.5:
         message = f"The binomial scale is {fit.scale:.2g}, so its standard errors are probably too small."
         yield Note("warning", "small_scale", message, "Set binomial.scale: fixed or estimator: laplace.", name)

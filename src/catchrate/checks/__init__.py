@@ -1,0 +1,1 @@
+"""Great Expectations suites: their files, and running them."""

@@ -1,0 +1,1 @@
+"""Resolve specs against their files into the plan that the dbt macros turn into SQL."""

@@ -1,0 +1,121 @@
+"""An index's filters, factors and covariates as SQL, with the words that describe them."""
+
+from itertools import pairwise
+from pathlib import Path
+
+from catchrate.errors import SpecError
+from catchrate.planning.dataset_plan import DatasetPlanner, Plan
+from catchrate.planning.exclusions import exclusion_rules
+from catchrate.spec import filters
+from catchrate.spec.index import Factor, Index, Span
+
+WITHHELD = "(withheld: it may name a vessel)"
+SEASONS = ["winter", "spring", "summer", "fall"]
+_FILTER_EXPRESSIONS = {
+    "condition": {"where": "condition"},
+    "single_value": {"of": "list"},
+    "reporting_limit": {"landed": "date", "reported": "date"},
+    "limits": {"of": "number"},
+    "percentile": {"of": "number"},
+    "open_season": {"region": None, "date": "date"},
+}
+
+
+class IndexPlanner:
+    def __init__(self, name: str, spec: Index, spec_file: Path, dataset: DatasetPlanner) -> None:
+        self.name, self.spec, self.dataset, self.units = name, spec, dataset, dataset.units
+        self.where = f"{spec_file}: indices.{name}"
+
+    def plan(self) -> Plan:
+        spec = self.spec
+        needs_vessel = {"subset": spec.subset and spec.subset.method == "top_vessels"}
+        needs_vessel["bootstrap"] = spec.bootstrap and spec.bootstrap.by == "vessel"
+        for key, is_needed in needs_vessel.items():
+            if is_needed and not self.dataset.plan["vessel"]:
+                raise SpecError(f"{self.where}.{key}: this needs `vessel` in dataset '{spec.dataset}'.")
+        covariates = [
+            {"name": name, "periods": covariate.periods, "spline": covariate.spline, "submodels": covariate.submodels}
+            | self._expression(covariate.source, f"covariates.{name}", "number")
+            for name, covariate in spec.covariates.items()
+        ]
+        weights = spec.weights if spec.weights and spec.weights.method != "sample_size" else None
+        weight_kind = "number" if weights and weights.method == "expression" else None
+        plain = {"dataset", "description", "species", "species_group", "life_stages", "raise_to_catch", "subset"}
+        plan: Plan = {
+            "id": self.name,
+            **spec.model_dump(mode="json", include=plain | {"trip_limit", "compare_with", "export", "periods"}),
+            "catch": spec.catch and self._expression(spec.catch, "catch", "number"),
+            "filters": [self._filter(name, rule) for name, rule in spec.filters.items()],
+            "factors": [self._factor(name, factor) for name, factor in spec.factors.items()],
+            "covariates": covariates,
+            "weights": weights
+            and {"areas": weights.areas} | self._expression(str(weights.source), "weights", weight_kind),
+            "needs_vessel": bool(needs_vessel["bootstrap"]),
+            "spec": spec.model_dump(mode="json", by_alias=True),
+        }
+        rules = exclusion_rules(plan, plan.pop("filters"))
+        return plan | {"rules": [rule | {"number": number} for number, rule in enumerate(rules, 1)]}
+
+    def _expression(self, text: str, key: str, kind: str | None) -> Plan:
+        sql = self.units.sql(text, f"{self.where}.{key}", kind)
+        names_vessel = self.dataset.names_a_vessel(self.units.pending[-1].expression.uses)
+        return {"sql": sql, "names_vessel": names_vessel, "definition": WITHHELD if names_vessel else text}
+
+    def _filter(self, name: str, rule: filters.Rule) -> Plan:
+        parts = {
+            key: self._expression(getattr(rule, key), f"filters.{name}", kind)
+            for key, kind in _FILTER_EXPRESSIONS[rule.rule].items()
+        }
+        definition = WITHHELD if any(part["names_vessel"] for part in parts.values()) else _describe(rule)
+        return (
+            rule.model_dump()
+            | {key: part["sql"] for key, part in parts.items()}
+            | {"name": name, "definition": definition}
+        )
+
+    def _factor(self, name: str, factor: Factor) -> Plan:
+        groups = [
+            {"label": label} | (group.model_dump() if isinstance(group, Span) else {"members": group})
+            for label, group in (factor.groups or {}).items()
+        ]
+        is_numeric = factor.breaks or any("min" in group for group in groups)
+        kind = "number" if is_numeric else {"season": "date", "time_of_day": "time", None: None}[factor.form]
+        if factor.breaks:
+            levels = factor.labels or bin_labels(factor.breaks)
+        else:
+            levels = {"season": SEASONS, "time_of_day": ["day", "night"], None: list(factor.groups or {})}[factor.form]
+        plan = factor.model_dump(mode="json", exclude={"source", "labels"}) | self._expression(
+            factor.source, f"factors.{name}", kind
+        )
+        return plan | {
+            "name": name,
+            "levels": levels,
+            "groups": groups,
+            "is_vessel": plan["names_vessel"] and not levels,
+        }
+
+
+def bin_labels(breaks: list[float]) -> list[str]:
+    edges = [f"{value:.15g}" for value in breaks]
+    return [f"under {edges[0]}", *(f"{low} to under {high}" for low, high in pairwise(edges)), f"{edges[-1]} and over"]
+
+
+def _describe(rule: filters.Rule) -> str:
+    match rule:
+        case filters.Condition():
+            return rule.where
+        case filters.SingleValue():
+            return f"{rule.of} holds one value" + (f", {rule.equals}" if rule.equals else "")
+        case filters.ReportingLimit():
+            return f"{rule.reported} is 0 to {rule.days} days after {rule.landed}"
+        case filters.Limits():
+            bounds = [
+                f"{word} {value:g}"
+                for word, value in (("at least", rule.min), ("at most", rule.max))
+                if value is not None
+            ]
+            return f"{rule.of} is {' and '.join(bounds)}"
+        case filters.Percentile():
+            return f"{rule.of} is between its {rule.lower:g} and {rule.upper:g} percentiles"
+        case filters.OpenSeason():
+            return f"{rule.date} is outside the closed seasons of {rule.species_group}"

@@ -1,0 +1,82 @@
+"""Keep schema `raw` in step with the files. A table is read again unless its bytes and options are unchanged."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from catchrate.errors import InputError
+from catchrate.fingerprint import file_checksum, fingerprint
+from catchrate.limits import MAX_UNITS
+from catchrate.planning.scope import Scope
+from catchrate.readers.source import Connection
+from catchrate.readers.stacking import stack_files
+from catchrate.sql import identifier
+
+
+def raw_relation(dataset: str, role: str) -> str:
+    return f"raw.{identifier(f'{dataset}/{role}')}"
+
+
+class RawTables:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._current: set[str] = set()
+        connection.execute("create schema if not exists raw")
+        connection.execute("create table if not exists raw.loaded (relation varchar, fingerprint varchar, files json)")
+
+    def load(self, scope: Scope, folder: Path) -> list[dict[str, Any]]:
+        """Returns a description of each file."""
+        uses = scope.file_uses()
+        labels = [_label(source.path, folder) for source in scope.sources]
+        checksums = [file_checksum(source.path) for source in scope.sources]
+        options = [(source.options.model_dump(), source.format, source.headers) for source in scope.sources]
+        # A view in a DuckDB file, or its write-ahead log, can change while the file's bytes do not.
+        is_live = any(source.format.startswith("DuckDB") for source in scope.sources)
+        key = fingerprint(
+            labels, checksums, options, {n: (sorted(u.kinds), sorted(u.literals)) for n, u in uses.items()}
+        )
+        self._current.add(scope.relation)
+        known = "select files from raw.loaded where relation = ? and fingerprint = ?"
+        if not is_live and (stored := self.connection.execute(known, [scope.relation, key]).fetchall()):
+            return json.loads(stored[0][0])  # type: ignore[no-any-return]
+
+        self.connection.execute("delete from raw.loaded where relation = ?", [scope.relation])
+        labels = [
+            f"{label} ({source.options.sheet or source.options.table})" if labels.count(label) > 1 else label
+            for label, source in zip(labels, scope.sources, strict=True)
+        ]
+        notes = stack_files(self.connection, scope.sources, uses, labels, scope.relation)
+        counts = dict(self.connection.execute(f"select _file, count(*) from {scope.relation} group by 1").fetchall())
+        if scope.role == "units" and sum(counts.values()) > MAX_UNITS:
+            raise InputError(f"{scope.sources[0].path}: a dataset may have {MAX_UNITS:,} units. Split it by stock.")
+        if not counts and scope.role in ("units", "catch"):
+            raise InputError(f"{scope.sources[0].path} has a header but no rows.")
+        files = [
+            {
+                "role": scope.role,
+                "file": label,
+                "format": source.format,
+                "n_rows": counts.get(label, 0),
+                "sha256": checksum,
+                "notes": " ".join(its_notes) or None,
+            }
+            for source, label, checksum, its_notes in zip(scope.sources, labels, checksums, notes, strict=True)
+        ]
+        self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, json.dumps(files)])
+        return files
+
+    def drop_unused(self) -> None:
+        """Confidential records do not linger once their dataset is gone."""
+        tables = "select table_name from duckdb_tables() where schema_name = 'raw' and table_name like '%/%'"
+        for (name,) in self.connection.execute(tables).fetchall():
+            if (relation := f"raw.{identifier(name)}") not in self._current:
+                self.connection.execute("delete from raw.loaded where relation = ?", [relation])
+                self.connection.execute(f"drop table {relation}")
+
+
+def _label(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # On another drive.
+        return path.as_posix()

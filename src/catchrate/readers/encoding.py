@@ -1,0 +1,45 @@
+"""Find a text file's encoding."""
+
+import codecs
+import gzip
+from pathlib import Path
+from typing import IO, cast
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CHUNK = 1 << 22
+
+
+def is_gzipped(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
+
+
+def open_bytes(path: Path) -> IO[bytes]:
+    return cast(IO[bytes], gzip.open(path)) if is_gzipped(path) else path.open("rb")
+
+
+def detect_encoding(path: Path) -> str:
+    """By its byte-order mark; else UTF-16 if half its bytes are zero; else UTF-8 if valid; else Windows-1252."""
+    with open_bytes(path) as file:
+        chunk = file.read(CHUNK)
+        for mark, encoding in _MARKS:
+            if chunk.startswith(mark):
+                return encoding
+        even, odd = chunk[0:400:2].count(0), chunk[1:400:2].count(0)
+        if max(even, odd) > min(len(chunk), 400) / 4:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while chunk:
+                decoder.decode(chunk)
+                chunk = file.read(CHUNK)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8"

@@ -1,0 +1,41 @@
+"""The ways a number, date or time can be written. The patterns serve both DuckDB and Python."""
+
+import re
+
+_SIGN = "[-+−]?"
+_EXPONENT = "(?:[eE][-+]?[0-9]{1,3})"
+_GAP = "[ '’\xa0\u202f]"
+_GAPPED = f"[1-9][0-9]{{0,2}}(?:{_GAP}[0-9]{{3}})+"
+_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[aApP]\.?[mM]\.?)?"
+_AT = f"(?:(?:,? +|[T:]){_CLOCK} ?(?:Z|UTC|[-+][0-9]{{2}}(?::?[0-9]{{2}})?)?)?"
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*\.?"
+_YEAR = "(?:[0-9]{4}|[0-9]{2})"
+
+# The first that matches wins. 37E5 is left as text: it is an ICES rectangle far more often than a number.
+FORMS = {
+    "integer": "-?[0-9]{1,18}",
+    "point_or_thousands": rf"{_SIGN}[1-9][0-9]{{0,2}}\.[0-9]{{3}}",
+    "point": rf"[-+]?(?:[0-9]+\.[0-9]*|\.[0-9]+){_EXPONENT}?",
+    "comma_or_thousands": f"{_SIGN}[1-9][0-9]{{0,2}},[0-9]{{3}}",
+    "grouped_point": rf"{_SIGN}(?:[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+(?:\.[0-9]*)?|(?:{_GAPPED}|[0-9]*)\.[0-9]+)",
+    "comma": rf"{_SIGN}(?:[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+(?:,[0-9]+)?|(?:{_GAPPED}|[0-9]*),[0-9]+{_EXPONENT}?)",
+    "whole": f"{_SIGN}(?:{_GAPPED}|[0-9]{{1,18}}(?:[eE][-+][0-9]{{1,3}})?)",
+    "iso_date": "[0-9]{4}-[0-9]{2}-[0-9]{2}",
+    "date": (
+        f"(?:[0-9]{{4}}[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}}|[0-9]{{1,2}}[-/.][0-9]{{1,2}}[-/.]{_YEAR}"
+        f"|[0-9]{{1,2}}[-/ ]?{_MONTH}[-/, ]*{_YEAR}|{_MONTH} [0-9]{{1,2}},? [0-9]{{4}}){_AT}"
+    ),
+    "time": _CLOCK,
+    "boolean": "(?i:true|false)",
+}
+NUMBER_FORMS = frozenset(
+    ("integer", "point_or_thousands", "point", "comma_or_thousands", "grouped_point", "comma", "whole")
+)
+DATE_FORMS = frozenset(("iso_date", "date"))
+GROUPING_GAP = _GAP
+
+_COMPILED = {form: re.compile(pattern) for form, pattern in FORMS.items()}
+
+
+def form_of(text: str) -> str:
+    return next((form for form, pattern in _COMPILED.items() if pattern.fullmatch(text)), "text")

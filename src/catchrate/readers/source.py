@@ -1,0 +1,100 @@
+"""One input file, opened far enough to know its columns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+
+from catchrate.errors import InputError
+from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, snake_case
+from catchrate.spec.dataset import File
+from catchrate.sql import identifier
+
+Connection = duckdb.DuckDBPyConnection
+Row = tuple[int, Sequence[str]]
+BATCH_ROWS = 100_000
+
+
+class Source(ABC):
+    headers: list[str]
+    delimiter: str | None = None
+    format: str
+
+    def __init__(self, path: Path, options: File) -> None:
+        self.path, self.options = path, options
+        self.rename = {snake_case(old): snake_case(new) for old, new in (options.rename or {}).items()}
+        self.constants = {snake_case(name): value for name, value in options.constants.items()}
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name in (*column_names(self.headers, self.rename), *self.constants) if name]
+
+    def positions(self, columns: Iterable[str]) -> dict[str, int]:
+        """Where the file holds each of the columns that it has."""
+        names, found = column_names(self.headers, self.rename), {}
+        for column in columns:
+            if self.columns.count(column) > 1:
+                raise InputError(f"{self.path}: more than one column is named '{column}'. Rename one in the file.")
+            if column in names:
+                found[column] = names.index(column)
+        return found
+
+    @abstractmethod
+    def stage(self, connection: Connection, positions: dict[str, int], table: str) -> None:
+        """Create a temporary table or view of the given columns, as the file types them, and `_row`."""
+
+    def sample_cells(self) -> list[str]:
+        """Text from all columns of the first rows, as evidence of the decimal mark."""
+        return []
+
+
+def stage_arrow(connection: Connection, content: pa.Table | pa.RecordBatchReader, table: str) -> None:
+    connection.register("staged_arrow", content)
+    try:
+        connection.execute(f"create or replace temp table {identifier(table)} as from staged_arrow")
+    finally:
+        connection.unregister("staged_arrow")
+
+
+class GridSource(Source):
+    """A file of text cells in which the table may start anywhere."""
+
+    header_row: int
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Each row's number, as an editor shows it, and its cells."""
+
+    def read_header(self, required: set[str]) -> None:
+        self._first_rows = list(islice(self.rows(), ROWS_SEARCHED))
+        found = find_header([cells for _, cells in self._first_rows], required - set(self.constants), self.rename)
+        if found is None:
+            raise InputError(f"{self.path} is empty.")
+        self.header_row, self.headers = self._first_rows[found][0], list(self._first_rows[found][1])
+
+    def sample_cells(self) -> list[str]:
+        return [cell.strip() for number, cells in self._first_rows if number > self.header_row for cell in cells]
+
+    def stage(self, connection: Connection, positions: dict[str, int], table: str) -> None:
+        rows, batches = self._data_rows(), []
+        schema = pa.schema([("_row", pa.int64()), *((name, pa.string()) for name in positions)])
+        while batch := list(islice(rows, BATCH_ROWS)):
+            columns = [[cells[i] for _, cells in batch] for i in positions.values()]
+            batches.append(pa.record_batch([[number for number, _ in batch], *columns], schema=schema))
+        stage_arrow(connection, pa.Table.from_batches(batches, schema), table)
+
+    def _data_rows(self) -> Iterator[Row]:
+        named = max(i for i, header in enumerate(self.headers, 1) if header.strip())
+        for number, cells in self.rows():
+            if number <= self.header_row or not "".join(cells).strip(" \t\xa0\x1a"):
+                continue
+            if len(cells) != len(self.headers) and (len(cells) < named or "".join(cells[named:]).strip()):
+                raise InputError(
+                    f"{self.path}, row {number}: it has {len(cells)} cells where the header has {named} "
+                    f"('{(self.delimiter or ',').join(cells)[:80]}'). Mend or remove the row; a cell that holds the "
+                    "delimiter needs quotes."
+                )
+            yield number, cells

@@ -1,0 +1,196 @@
+"""The keys of a dataset: which files hold its records and what their columns mean."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from catchrate.spec.base import Expression, Section, Text, Texts, as_list, shorthand_for
+
+ColumnType = Literal["text", "number", "date", "excel_date", "time"]
+
+
+class ReadOptions(Section):
+    """These keys may stand on a dataset, on one of its tables, or on one file; the nearest wins."""
+
+    missing: Texts | dict[Text, Texts] | None = None
+    """Codes for a missing value beside blank, NA and '.': a list for all columns, or a list for each column."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """How to read a date such as 3/4/2003."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, for a file that leaves it ambiguous."""
+    encoding: Text | None = None
+    """A text file's encoding, when it is not UTF-8, UTF-16 or Windows-1252."""
+    types: dict[Text, ColumnType] | None = None
+    """A column's type, where its values and its use do not settle it."""
+    rename: dict[Text, Text] | None = None
+    """Header in the file → the name that the spec uses."""
+    sheet: Text | None = None
+    """The worksheet of an Excel workbook."""
+    table: Text | None = None
+    """The table of a DuckDB file."""
+
+
+class File(ReadOptions):
+    path: Text
+    """A file or a glob, relative to the spec file."""
+    constants: dict[Text, Text] = {}
+    """Columns to add, with one value for the whole file, such as the survey's name."""
+
+
+FileEntry = Annotated[File, shorthand_for("path", File)]
+Files = Annotated[list[FileEntry], BeforeValidator(as_list, json_schema_input_type=list[FileEntry] | FileEntry)]
+
+
+class Range(Section):
+    value: Expression
+    """What must lie in the range."""
+    at_least: Text
+    """The look-up column with the lower bound. A blank bound is open."""
+    below: Text
+    """The look-up column with the upper bound, which is not part of the range."""
+
+
+class Lookup(ReadOptions):
+    seed: Text | None = None
+    """The name of a CSV file in seeds/."""
+    files: Files = []
+    """Or files, as for any table."""
+    match: dict[Text, Expression] = {}
+    """Look-up column → the expression that it must equal."""
+    ranges: list[Range] = []
+    """Ranges that must hold as well, such as a block's bounds."""
+    take: dict[Text, Text] = Field(min_length=1)
+    """New column → the look-up column that fills it."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.seed) == bool(self.files):
+            raise ValueError("give either `seed` or `files`")
+        if not self.match and not self.ranges:
+            raise ValueError("give `match`, `ranges` or both")
+        return self
+
+
+class Table(ReadOptions):
+    files: Files = Field(min_length=1)
+    """Files, stacked by column name."""
+    columns: dict[Text, Expression] = {}
+    """New column → expression."""
+    lookups: dict[Text, Lookup] = {}
+    """Tables that add columns, joined by key, month or position."""
+
+
+class Units(Table):
+    key: Texts = Field(min_length=1)
+    """The columns that identify a unit."""
+    collapse_repeats: bool = False
+    """Take rows that agree in every column the spec uses as one unit."""
+
+
+class Catch(Table):
+    species: Expression
+    """The species column."""
+    amount: Expression
+    """The amount caught; 1 for a row per animal."""
+
+
+class Lengths(Table):
+    species: Expression
+    """The species column."""
+    length: Expression
+    """The length; blank for an animal that was not measured."""
+    unit: Literal["mm", "cm", "m", "in"]
+    """The unit of the lengths."""
+    sex: Expression = "null"
+    """M, F, male or female, in any case. Anything else is unsexed."""
+    count: Expression = "1"
+    """How many animals a row stands for."""
+    bin_width: float | None = Field(None, gt=0)
+    """The width of the length-frequency bins. Default: 100 mm, 10 cm, 0.1 m or 4 in."""
+
+
+class Summary(Section):
+    aggregate: Expression | None = None
+    """An aggregate expression over a unit's rows, such as sum(hooks)."""
+    distinct: Expression | None = None
+    """The list of this expression's distinct values, for the single_value rule."""
+    majority: Expression | None = None
+    """The value that makes up more than half of the unit."""
+    weight: Expression = "1"
+    """What `majority` counts, such as hooks."""
+    otherwise: Text | None = None
+    """The value when nothing has a majority. Default: missing."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(form is not None for form in (self.aggregate, self.distinct, self.majority)) != 1:
+            raise ValueError("give one of `aggregate`, `distinct` and `majority`")
+        return self
+
+
+class Details(Table):
+    summaries: dict[Text, Annotated[Summary, shorthand_for("aggregate", Summary)]] = Field(min_length=1)
+    """New column of the units → how it sums up the unit's rows."""
+
+
+class Position(Section):
+    latitude: Expression
+    """Decimal degrees north."""
+    longitude: Expression
+    """Decimal degrees east; west is negative."""
+    cell_degrees: float | None = Field(None, gt=0, le=30)
+    """The size of a map cell. Default: chosen from the area fished."""
+
+
+class Allocation(Section):
+    unclassified: Texts = Field(min_length=1)
+    """The species names under which unidentified landings are reported."""
+    among: Text
+    """The species group of all identified landings that they could be."""
+    to: Text
+    """The species group that receives its share of them. seeds/species_shares.csv splits it by species."""
+    by: Expression = "'all'"
+    """The area within which that share is measured."""
+    where: Expression = "true"
+    """The units that set the share and are allocated."""
+
+
+class Dataset(ReadOptions):
+    description: Text | None = None
+    """A line for the report."""
+    simulated: bool = False
+    """Label every result from this dataset as simulated."""
+    kind: Literal["fishery", "survey"] = "fishery"
+    """Fishery data are confidential: vessels get pseudonyms, and map cells need `min_vessels`."""
+    min_vessels: int = Field(3, ge=3)
+    """The fewest vessels in a map cell of fishery data."""
+    units: Units
+    """The effort records: one row for each trip, set or tow."""
+    catch: Catch | None = None
+    """A long catch table, joined on the units' key."""
+    lengths: Lengths | None = None
+    """A table of animals, joined on the units' key."""
+    details: dict[Text, Details] = {}
+    """Tables with several rows for a unit, such as gears, areas or baits."""
+    year: Expression
+    """The year."""
+    effort: Expression
+    """The effort; CPUE is catch divided by this."""
+    date: Expression | None = None
+    """The unit's date, which is then checked."""
+    vessel: Expression | None = None
+    """The vessel. Default: a column with a name such as vessel, vessel_id or vessel_name."""
+    position: Position | None = None
+    """Where the unit was fished, for maps. Default: columns with names such as latitude and longitude."""
+    allocation: Allocation | None = None
+    """How unclassified landings are shared out among species."""
+    catch_unit: Text = "catch"
+    """The catch's unit, for axes: pounds, sharks."""
+    effort_unit: Text = "unit of effort"
+    """The effort's unit, for axes: hook, 100 hook-hours."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.allocation and not self.catch:
+            raise ValueError("`allocation` needs a `catch` table")
+        return self

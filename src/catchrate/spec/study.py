@@ -1,0 +1,82 @@
+"""All the spec files of a folder, checked against each other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from catchrate.errors import SpecError, suggest
+from catchrate.spec.dataset import Dataset
+from catchrate.spec.index import Index, SpecFile
+from catchrate.spec.validation import validated
+from catchrate.spec.yaml_file import read_yaml
+
+
+@dataclass
+class Study:
+    datasets: dict[str, Dataset] = field(default_factory=dict)
+    indices: dict[str, Index] = field(default_factory=dict)
+    files: dict[tuple[str, str], Path] = field(default_factory=dict)
+    """Where each ("datasets" or "indices", name) is defined."""
+
+
+def load_study(folder: Path) -> Study:
+    paths = sorted(
+        path for path in folder.glob("*") if path.suffix.lower() in (".yml", ".yaml") and path.name[0] != "."
+    )
+    if not paths:
+        raise SpecError(f"There is no *.yml spec in {folder}. Add one, or set CATCHRATE_INDICES to their folder.")
+    study, faults = Study(), []
+    for path in paths:
+        try:
+            _add(study, path)
+        except SpecError as error:
+            faults.append(str(error))
+    faults = faults or [
+        f"{study.files['indices', name]}: indices.{name}.{fault}"
+        for name, index in study.indices.items()
+        for fault in _unmet_needs(index, study)
+    ]
+    if faults or not study.indices:
+        raise SpecError("\n".join(faults) or f"The specs in {folder} define no index. Add one under `indices`.")
+    return study
+
+
+def _add(study: Study, path: Path) -> None:
+    content = read_yaml(path) or {}
+    if isinstance(content, dict):
+        # A top-level key that starts with x- only holds anchors for the rest of the file.
+        content = {key: value for key, value in content.items() if not str(key).startswith("x-") and value is not None}
+    spec = validated(SpecFile, content, path)
+    for kind, names in (("datasets", spec.datasets), ("indices", spec.indices)):
+        for name in names:
+            for (other_kind, other), other_path in study.files.items():
+                if (other_kind, other.lower()) == (kind, name.lower()):
+                    raise SpecError(f"{path}: {kind}.{name} is also defined in {other_path}; rename one.")
+            study.files[kind, name] = path
+    study.datasets |= spec.datasets
+    study.indices |= spec.indices
+
+
+def _unmet_needs(index: Index, study: Study) -> Iterator[str]:
+    dataset = study.datasets.get(index.dataset)
+    if dataset is None:
+        yield f"dataset: there is no dataset '{index.dataset}'. {suggest(index.dataset, study.datasets)}"
+        return
+    counts_animals = bool(index.life_stages) and not index.raise_to_catch
+    needs_catch_table = {
+        "species": index.has_species and index.catch is None and not counts_animals,
+        "subset": index.subset and (index.subset.method == "stephens_maccall" or index.subset.species_group),
+        "trip_limit": index.trip_limit,
+    }
+    for key, is_needed in needs_catch_table.items():
+        if is_needed and dataset.catch is None:
+            yield f"{key}: this needs a `catch` table in dataset '{index.dataset}'."
+    if index.life_stages and dataset.lengths is None:
+        yield f"life_stages: this needs a `lengths` table in dataset '{index.dataset}'."
+    if index.has_species and index.catch is not None and dataset.lengths is None and index.subset is None:
+        yield "catch: give `species` or `catch`, not both. (Under a merge key, unset one with `species: []`.)"
+    if index.subset and index.subset.method == "stephens_maccall" and not index.has_species:
+        yield "subset: name the target under `species` too, so that it is not used to predict itself."
+    for other in index.compare_with:
+        if other not in study.indices:
+            yield f"compare_with: there is no index '{other}'. {suggest(other, study.indices)}"

@@ -1,0 +1,33 @@
+name: catchrate
+profile: catchrate
+require-dbt-version: [">=1.11.0", "<1.12.0"]
+
+model-paths: [models, python_models]
+test-paths: [tests/dbt]
+clean-targets: [target]
+
+flags:
+  send_anonymous_usage_stats: false
+
+on-run-end: "{{ catchrate.print_outcome(results) }}"
+
+models:
+  catchrate:
+    +materialized: table
+    +schema: intermediate
+    # In a Python model, a fault that the user can mend is raised by this hook, without a traceback.
+    loaded_specs: &reports_faults
+      +post-hook: "select error(fault) from (select getvariable('catchrate_fault') as fault) where fault is not null"
+    input_checks: *reports_faults
+    subset_fits: *reports_faults
+    index_fits: *reports_faults
+    index_checks: *reports_faults
+    publication:
+      <<: *reports_faults
+      +pre-hook: "{{ catchrate.require_whole_build() }}"
+    staging:
+      +schema: staging
+    marts:
+      +schema: marts
+      +contract:
+        enforced: true

@@ -1,0 +1,6 @@
+table: names
+expectations:
+  - name: name_matches_nothing
+    type: expect_column_values_to_be_in_set
+    kwargs: {column: is_known, value_set: [true]}
+    description: A name in a spec matches nothing in the records or the seeds. Did you mean the nearest known name?

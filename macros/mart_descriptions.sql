@@ -1,0 +1,31 @@
+{# The marts' columns as their YAML describes them. Publication goes by this list. #}
+{% macro mart_descriptions() -%}
+    {%- set rows = [] -%}
+    {%- for node in (graph.nodes.values() if execute else []) | sort(attribute='name')
+        if node.resource_type == 'model' and node.package_name == 'catchrate' and node.schema == 'marts' -%}
+        {%- for column in node.columns.values() -%}
+            {%- do rows.append([node.name, node.description, loop.index, column.name, column.data_type, column.description]) -%}
+        {%- endfor -%}
+    {%- endfor -%}
+select
+    entry[1] as table_name,
+    entry[2] as table_description,
+    entry[3]::integer as column_order,
+    entry[4] as column_name,
+    entry[5] as data_type,
+    entry[6] as description
+from (select unnest(from_json({{ text(tojson(rows)) }}, '[["varchar"]]')) as entry)
+{%- endmacro %}
+
+{# Tables left from different builds must never be published together. #}
+{% macro require_whole_build() -%}
+    {%- set left_out = [] -%}
+    {%- for node in (graph.nodes.values() if execute else [])
+        if node.resource_type == 'model' and node.package_name == 'catchrate'
+        and node.name != 'no_index_failed' and node.unique_id not in selected_resources -%}
+        {%- do left_out.append(node.name) -%}
+    {%- endfor -%}
+    {%- if left_out or flags.EMPTY or flags.WHICH != 'build' -%}
+        select error('Only a whole `dbt build` is published. Run it without --select, --exclude or --empty.')
+    {%- endif -%}
+{%- endmacro %}

@@ -1,0 +1,33 @@
+{# The specs, as the plugin resolved them against the files. Empty until the first build has loaded them. #}
+{% macro catchrate_plan() %}
+    {% set specs = ref('loaded_specs') %}
+    {% set plan = {'datasets': [], 'indices': []} %}
+    {% if execute and adapter.get_relation(specs.database, specs.schema, specs.identifier) %}
+        {% for kind, definition in run_query("select kind, 'json:' || plan from " ~ specs ~ " order by position") %}
+            {% if kind in plan %}
+                {% do plan[kind].append(fromjson(definition[5:])) %}
+            {% endif %}
+        {% endfor %}
+    {% endif %}
+    {{ return(plan) }}
+{% endmacro %}
+
+{# Factors and covariates stand in numbered columns, as many as the widest index needs. #}
+{% macro column_numbers(plan, kind) %}
+    {% set counts = plan.indices | map(attribute=kind) | map('length') | list %}
+    {{ return(range(1, ([1] + counts) | max + 1) | list) }}
+{% endmacro %}
+
+{# A dataset's units under their own column names, which is where a spec's expressions are evaluated. #}
+{% macro own_columns(dataset_name) -%}
+(
+    select
+        unit_id as _unit_id,
+        year as _year,
+        effort as _effort,
+        vessel as _vessel,
+        unnest({{ quoted('columns of ' ~ dataset_name) }})
+    from {{ ref('stg_units') }}
+    where dataset = {{ text(dataset_name) }}
+)
+{%- endmacro %}

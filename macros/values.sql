@@ -1,0 +1,36 @@
+{# Users' text stays text: every name and label enters SQL through one of these two. #}
+{% macro text(value) -%}
+    {{ 'null::varchar' if value is none else "'" ~ (value | string | replace("'", "''")) ~ "'" }}
+{%- endmacro %}
+
+{% macro quoted(name) -%}
+    "{{ name | replace('"', '""') }}"
+{%- endmacro %}
+
+{% macro text_list(values) -%}
+    [{% for value in values %}{{ text(value) }}{{ ', ' if not loop.last }}{% endfor %}]
+{%- endmacro %}
+
+{# NaN sorts above every number in DuckDB, so it must never reach a comparison. #}
+{% macro finite(expression) -%}
+    nullif(nullif(nullif({{ expression }}::double, 'nan'), 'inf'), '-inf')
+{%- endmacro %}
+
+{# Names and codes match whatever their letter case, padding or leading zeros. #}
+{% macro comparable(expression) -%}
+    regexp_replace(lower(trim({{ expression }}::varchar)), '^0*([0-9]+?)(\.0+)?$', '\1')
+{%- endmacro %}
+
+{# Floating-point sums depend on their order, and a parallel scan has none. #}
+{% macro repeatable_sum(column) -%}
+    sum({{ column }} order by {{ column }})
+{%- endmacro %}
+
+{# An empty table with these columns, to head a union that may have no other branch. #}
+{% macro no_rows(columns) -%}
+select
+    {%- for name, type in columns.items() %}
+    null::{{ type }} as {{ name }}{{ ',' if not loop.last }}
+    {%- endfor %}
+where false
+{%- endmacro %}

@@ -1,0 +1,35 @@
+-- depends_on: {{ ref('loaded_specs') }}
+{% set plan = catchrate_plan() %}
+{% set numbers = column_numbers(plan, 'factors') %}
+
+select
+    units.index_id,
+    units.unit_id,
+    units.year,
+    units.period,
+    units.catch,
+    units.effort,
+    units.vessel,
+    units.weight,
+    units.survey,
+    units.failed_filters,
+    {% for number in column_numbers(plan, 'covariates') %}
+        units.covariate_{{ number }},
+    {% endfor %}
+    {% for number in numbers %}
+        level_{{ number }}.level_order as factor_{{ number }},
+    {% endfor %}
+    coalesce(
+        units.failed_rule{% for number in numbers %}, level_{{ number }}.failed_rule{% endfor %}
+    ) as failed_rule
+from {{ ref('int_subset_outcomes') }} as units
+{% for number in numbers %}
+    left join (
+        select * from {{ ref('int_factor_levels') }}
+        where factor_number = {{ number }}
+    ) as level_{{ number }}
+        on
+            units.index_id = level_{{ number }}.index_id
+            and units.period = level_{{ number }}.period
+            and units.factor_{{ number }} = level_{{ number }}.value
+{% endfor %}

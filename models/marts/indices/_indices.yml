@@ -1,0 +1,99 @@
+models:
+  - name: index_values
+    description: The abundance indices. One row for each index and sampled year.
+    columns:
+      - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
+      - {name: year, data_type: integer, description: "Year."}
+      - &period {name: period, data_type: varchar, description: "The period fitted, or \"all\"."}
+      - {name: status, data_type: varchar, description: "ok; no_positives (index 0, no CV); or all_positive (presence taken as 1)."}
+      - {name: n_units, data_type: bigint, description: "Units fitted."}
+      - {name: n_positive, data_type: bigint, description: "Units with a catch."}
+      - {name: proportion_positive, data_type: double, description: "n_positive / n_units."}
+      - {name: nominal_cpue, data_type: double, description: "Mean of catch / effort, zeros included."}
+      - {name: nominal_cv, data_type: double, description: "Standard deviation of the units' CPUE over its mean, as the papers print it. It is not a standard error."}
+      - {name: relative_nominal_cpue, data_type: double, description: "nominal_cpue over its series mean (or maximum)."}
+      - {name: index_value, data_type: double, description: "The standardized index, in catch per unit of effort."}
+      - {name: se, data_type: double, description: "Its standard error."}
+      - {name: cv, data_type: double, description: "se / index_value."}
+      - {name: log_se, data_type: double, description: "The log-scale standard error, sqrt(ln(1 + cv^2)), which assessment models take."}
+      - {name: lower, data_type: double, description: "Lower 95% limit."}
+      - {name: upper, data_type: double, description: "Upper 95% limit."}
+      - {name: relative_index, data_type: double, description: "index_value over its series mean (or maximum)."}
+      - {name: relative_lower, data_type: double, description: "lower on the scale of relative_index."}
+      - {name: relative_upper, data_type: double, description: "upper on the scale of relative_index."}
+      - {name: probability, data_type: double, description: "Standardized probability of a catch (delta families)."}
+      - {name: probability_se, data_type: double, description: "Its standard error."}
+      - {name: positive_rate, data_type: double, description: "Standardized CPUE of positive units (delta families)."}
+      - {name: positive_rate_se, data_type: double, description: "Its standard error."}
+      - {name: log_mean, data_type: double, description: "Least-squares mean of the positive or count submodel, on the log scale."}
+      - {name: log_mean_se, data_type: double, description: "Its standard error."}
+      - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
+
+  - name: index_status
+    description: What became of each index. One row for each index.
+    columns:
+      - *index_id
+      - {name: status, data_type: varchar, description: "ok, warning, skipped or failed."}
+      - {name: message, data_type: varchar, description: "What needs attention, and what to do. Empty when there is nothing to say."}
+      - {name: description, data_type: varchar, description: "The spec's description."}
+      - {name: dataset, data_type: varchar, description: "The dataset's name."}
+      - {name: family, data_type: varchar, description: "The distribution fitted."}
+      - {name: cpue_unit, data_type: varchar, description: "The unit of index_value."}
+      - {name: n_units, data_type: bigint, description: "Units left after every rule."}
+      - {name: n_positive, data_type: bigint, description: "Those with a catch."}
+      - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
+      - {name: index_order, data_type: integer, description: "The index's place among the specs."}
+
+  - name: index_covariance
+    description: Between-year covariance of the log index. One row for each index and pair of years of one period.
+    columns:
+      - *index_id
+      - *period
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: other_year, data_type: integer, description: "The other year."}
+      - {name: covariance, data_type: double, description: "Covariance of the log index. For a year with itself, log_se squared."}
+      - {name: correlation, data_type: double, description: "The correlation."}
+
+  - name: bootstrap_summaries
+    description: Bootstrap results beside the formulas'. One row for each bootstrapped index and year.
+    columns:
+      - *index_id
+      - *period
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: n_replicates, data_type: integer, description: "Replicates that gave an index for the year."}
+      - {name: mean, data_type: double, description: "Their mean."}
+      - {name: cv, data_type: double, description: "Their standard deviation over index_value."}
+      - {name: formula_cv, data_type: double, description: "The CV that the spec's variance option gives."}
+      - {name: percentile_lower, data_type: double, description: "Their 2.5 percentile."}
+      - {name: percentile_upper, data_type: double, description: "Their 97.5 percentile."}
+
+  - name: index_steps
+    description: The index as terms enter one at a time. One row for each index, step and year.
+    columns:
+      - *index_id
+      - *period
+      - {name: step, data_type: integer, description: "1 is year alone."}
+      - {name: added, data_type: varchar, description: "What enters at this step."}
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: relative_index, data_type: double, description: "That model's index over its mean in the period."}
+
+  - name: index_retrospectives
+    description: The index refitted without its last years. One row for each index, last year and year.
+    columns:
+      - *index_id
+      - *period
+      - {name: last_year, data_type: integer, description: "The last year kept."}
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: index_value, data_type: double, description: "The refitted index."}
+      - {name: rescaled_index, data_type: double, description: "The same, scaled to the full index's mean over these years."}
+      - {name: relative_difference, data_type: double, description: "rescaled_index over the full index, less 1. Its mean where year = last_year is Mohn's rho."}
+
+  - name: index_comparisons
+    description: Agreement with the indices under compare_with. One row for each pair.
+    columns:
+      - *index_id
+      - {name: other_index_id, data_type: varchar, description: "The index compared with."}
+      - {name: n_years, data_type: bigint, description: "Years in both."}
+      - {name: correlation, data_type: double, description: "Pearson correlation over those years."}
+      - {name: r_squared, data_type: double, description: "Its square."}
+      - {name: share_within_limits, data_type: double, description: "Share of years in which the other index, rescaled, lies within this one's limits."}

@@ -1,0 +1,76 @@
+with fits as (
+    select
+        index_id,
+        content::json ->> '$.status[0]' as status,
+        content::json ->> '$.message[0]' as message,
+        content::json ->> '$.family[0]' as family
+    from {{ ref('index_fits') }}
+    where table_name = 'status'
+),
+
+funnels as (
+    select
+        index_id,
+        arg_max(n_remaining, step) as n_units,
+        arg_max(n_positive_remaining, step) as n_positive,
+        sum(n_removed) filter (where stage = 'missing' and rule != 'outside the periods')
+        / min(n_remaining) filter (where stage in ('start', 'filter')) as share_missing,
+        arg_max(rule, n_removed) filter (where stage = 'missing') as commonest_gap,
+        arg_min(rule, step) filter (where n_remaining = 0) as emptied_by,
+        arg_max(n_remaining, step) filter (where stage != 'level') as n_before_levels
+    from {{ ref('filter_funnel') }}
+    group by index_id
+),
+
+-- A year that had usable units and lost them all would otherwise look like a year that was not sampled.
+lost_years as (
+    select
+        index_id,
+        string_agg(year, ', ' order by year) as years
+    from (
+        select
+            index_id,
+            year
+        from {{ ref('unit_audit') }}
+        where year is not null and stage is distinct from 'filter' and rule is distinct from 'outside the periods'
+        group by all
+        having not bool_or(is_kept)
+    )
+    group by index_id
+),
+
+remarks as (
+    select
+        funnels.*,
+        nullif(concat_ws(
+            ' ',
+            case when funnels.share_missing > 0.25 then printf(
+                '%.0f%% of the filtered units lack a value (mostly: %s). See filter_funnel.',
+                100 * funnels.share_missing, funnels.commonest_gap
+            ) end,
+            case
+                when funnels.n_units > 0 then 'No unit is left in ' || lost_years.years || '. See unit_audit.'
+                when funnels.n_before_levels > 0 then printf('None of its %d units is positive.', funnels.n_before_levels)
+                else 'No unit is left after "' || funnels.emptied_by || '".'
+            end
+        ), '') as remark
+    from funnels
+    left join lost_years on funnels.index_id = lost_years.index_id
+)
+
+select
+    indices.index_id,
+    indices.index_order::integer as index_order,
+    indices.dataset,
+    fits.family,
+    indices.is_simulated,
+    remarks.n_units,
+    remarks.n_positive,
+    if(fits.status = 'ok' and remarks.remark is not null, 'warning', fits.status) as status,
+    concat_ws(' ', nullif(fits.message, ''), remarks.remark) as message,
+    indices.plan ->> 'description' as description,
+    (indices.dataset_plan ->> 'catch_unit') || ' per ' || (indices.dataset_plan ->> 'effort_unit') as cpue_unit
+from {{ ref('stg_indices') }} as indices
+inner join fits on indices.index_id = fits.index_id
+inner join remarks on indices.index_id = remarks.index_id
+order by indices.index_order

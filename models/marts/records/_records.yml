@@ -1,0 +1,153 @@
+models:
+  - name: unit_audit
+    description: Why any unit left any index. One row for each index and each unit of its dataset.
+    columns:
+      - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
+      - {name: unit_id, data_type: integer, description: "The unit's number within its dataset, in key order."}
+      - {name: unit_key, data_type: varchar, description: "The key's values, joined by \" | \". Blank in the Parquet file when it would name a confidential vessel."}
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: catch, data_type: double, description: "The index's catch on this unit."}
+      - {name: effort, data_type: double, description: "Effort."}
+      - {name: is_kept, data_type: boolean, description: "Whether the unit was fitted."}
+      - {name: stage, data_type: varchar, description: "Where it left: filter, missing, subset or level."}
+      - {name: rule, data_type: varchar, description: "The first rule that it failed."}
+      - {name: failed_filters, data_type: varchar, description: "Every filter that it failed."}
+      - {name: source_file, data_type: varchar, description: "The file that holds it."}
+      - {name: source_row, data_type: bigint, description: "Its row there."}
+
+  - name: filter_funnel
+    description: Units remaining after each rule. One row for each index and rule.
+    columns:
+      - *index_id
+      - {name: step, data_type: integer, description: "The rule's order. 0 is before any."}
+      - {name: stage, data_type: varchar, description: "start, filter, missing, subset or level."}
+      - {name: rule, data_type: varchar, description: "The rule's name."}
+      - {name: requirement, data_type: varchar, description: "What a unit must meet to stay."}
+      - {name: n_removed, data_type: bigint, description: "Units that left here."}
+      - {name: n_remaining, data_type: bigint, description: "Units left."}
+      - {name: n_positive_remaining, data_type: bigint, description: "Those with a catch."}
+      - {name: percent_remaining, data_type: double, description: "n_remaining as a percentage of all units."}
+
+  - name: subset_coefficients
+    description: The Stephens-MacCall regression. One row for each index and predictor species, and one for the intercept.
+    columns:
+      - *index_id
+      - {name: species, data_type: varchar, description: "The species. The intercept is \"(none of these)\"."}
+      - {name: n_units, data_type: bigint, description: "Filtered units with this species."}
+      - {name: n_with_target, data_type: bigint, description: "Those that also caught the target."}
+      - {name: coefficient, data_type: double, description: "Its effect on the log odds of the target. NULL when it always occurs with another species."}
+      - {name: se, data_type: double, description: "Its standard error."}
+      - {name: is_separated, data_type: boolean, description: "Whether it predicts the target perfectly, so that the coefficient is unbounded."}
+
+  - name: subset_errors
+    description: The Stephens-MacCall error curve. One row for each index and critical value, thinned to about 400.
+    columns:
+      - *index_id
+      - {name: critical_value, data_type: double, description: "Units with a probability above this are kept."}
+      - {name: false_positives, data_type: bigint, description: "Units kept that did not catch the target."}
+      - {name: false_negatives, data_type: bigint, description: "Units left out that did."}
+      - {name: is_chosen, data_type: boolean, description: "Whether this value was used."}
+
+  - name: level_frequencies
+    description: How the fitted units fall among the levels. One row for each index, period, factor and level.
+    columns:
+      - *index_id
+      - &period {name: period, data_type: varchar, description: "The period fitted, or \"all\"."}
+      - &factor {name: factor, data_type: varchar, description: "The factor."}
+      - &level {name: level, data_type: varchar, description: "The level. Confidential vessels have pseudonyms."}
+      - &level_order {name: level_order, data_type: integer, description: "Sorts the levels."}
+      - {name: n_units, data_type: bigint, description: "Units."}
+      - {name: n_positive, data_type: bigint, description: "Units with a catch."}
+      - {name: percent_of_units, data_type: double, description: "Percentage of the period's units."}
+
+  - name: factor_coverage
+    description: Which levels were sampled in which years. One row for each index, factor, level and year with units.
+    columns:
+      - *index_id
+      - *period
+      - *factor
+      - *level
+      - *level_order
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: n_units, data_type: bigint, description: "Units."}
+      - {name: n_positive, data_type: bigint, description: "Units with a catch."}
+
+  - name: landings_by_species
+    description: Landings before and after allocation. One row for each dataset with an allocation, year and species.
+    columns:
+      - {name: dataset, data_type: varchar, description: "The dataset's name."}
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: species, data_type: varchar, description: "The species, in lower case."}
+      - &reported {name: reported, data_type: double, description: "The amount as reported."}
+      - &allocated {name: allocated, data_type: double, description: "The amount gained, or lost, by allocation."}
+      - &total {name: total, data_type: double, description: "reported + allocated."}
+      - {name: n_vessels, data_type: bigint, description: "Vessels that landed it."}
+
+  - name: landings_by_category
+    description: Landings before and after allocation. One row for each dataset with an allocation, year and category.
+    columns:
+      - {name: dataset, data_type: varchar, description: "The dataset's name."}
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: category, data_type: varchar, description: "The receiving group, other identified landings, unclassified, or other species."}
+      - *reported
+      - *allocated
+      - *total
+
+  - name: trip_limit_checks
+    description: How often the limited species were a small part of the landings. One row for each index with a trip_limit.
+    columns:
+      - *index_id
+      - {name: species_group, data_type: varchar, description: "The species under the limit."}
+      - {name: share, data_type: double, description: "The threshold share."}
+      - {name: n_units, data_type: bigint, description: "Units fitted."}
+      - {name: n_below_share, data_type: bigint, description: "Those whose landings were under that share of the group."}
+      - {name: percent_below_share, data_type: double, description: "The same, as a percentage."}
+
+  - name: length_summaries
+    description: Lengths of an index's species and stages on the units that pass its filters. One row for each index and year, and one for all years.
+    columns:
+      - *index_id
+      - {name: year, data_type: integer, description: "Year. NULL for all years together."}
+      - {name: n_units, data_type: bigint, description: "Units that pass the filters."}
+      - {name: total_catch, data_type: double, description: "The index's catch on them."}
+      - {name: n_recorded, data_type: double, description: "Animals in the lengths table."}
+      - {name: n_measured, data_type: double, description: "Those with a length."}
+      - {name: min_length, data_type: double, description: "Shortest."}
+      - {name: max_length, data_type: double, description: "Longest."}
+      - {name: mean_length, data_type: double, description: "Mean."}
+      - {name: sd_length, data_type: double, description: "Standard deviation."}
+      - {name: length_unit, data_type: varchar, description: "mm, cm, m or in."}
+
+  - name: length_frequencies
+    description: Measured animals by length. One row for each index, year, sex and bin.
+    columns:
+      - *index_id
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: sex, data_type: varchar, description: "male, female or unsexed."}
+      - {name: length_from, data_type: double, description: "The bin's lower edge, which it includes."}
+      - {name: length_below, data_type: double, description: "Its upper edge, which it does not."}
+      - {name: n_animals, data_type: double, description: "Animals."}
+
+  - name: length_trends
+    description: The regression of length on year. One row for each index with lengths in two or more years.
+    columns:
+      - *index_id
+      - {name: n_measured, data_type: double, description: "Animals."}
+      - {name: slope, data_type: double, description: "Change in length a year."}
+      - {name: slope_se, data_type: double, description: "Its standard error, taking animals as independent."}
+      - {name: intercept, data_type: double, description: "The line's length at year 0."}
+      - {name: r_squared, data_type: double, description: "Share of the variance explained."}
+      - {name: p_value, data_type: double, description: "Two-sided p-value of the slope."}
+
+  - name: map_cells
+    description: Effort and catch on a grid. One row for each index, year and cell. Fishery cells with fewer than min_vessels vessels are left out.
+    columns:
+      - *index_id
+      - {name: year, data_type: integer, description: "Year."}
+      - {name: latitude, data_type: double, description: "The cell's centre, in degrees north."}
+      - {name: longitude, data_type: double, description: "The cell's centre, in degrees east."}
+      - {name: cell_degrees, data_type: double, description: "The cell's side."}
+      - {name: n_units, data_type: bigint, description: "Units fitted."}
+      - {name: n_vessels, data_type: bigint, description: "Known vessels."}
+      - {name: effort, data_type: double, description: "Total effort."}
+      - {name: catch, data_type: double, description: "Total catch."}

@@ -1,0 +1,1 @@
+{{ result_table(ref('subset_fits'), 'subset_coefficients') }}

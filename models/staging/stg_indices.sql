@@ -1,0 +1,28 @@
+with datasets as (
+    select
+        name,
+        plan::json as plan
+    from {{ ref('loaded_specs') }}
+    where kind = 'datasets'
+),
+
+indices as (
+    select
+        name,
+        position,
+        plan::json as plan
+    from {{ ref('loaded_specs') }}
+    where kind = 'indices'
+)
+
+select
+    indices.name as index_id,
+    indices.position as index_order,
+    datasets.name as dataset,
+    indices.plan,
+    datasets.plan as dataset_plan,
+    (datasets.plan ->> 'simulated')::boolean as is_simulated,
+    (datasets.plan ->> 'kind') = 'fishery' as is_confidential,
+    indices.plan ->> '$.subset.method' as subset_method
+from indices
+inner join datasets on (indices.plan ->> 'dataset') = datasets.name

@@ -1,0 +1,18 @@
+-- depends_on: {{ ref('loaded_specs') }}, {{ ref('stg_units') }}
+{% set plan = catchrate_plan() %}
+
+with details as (
+    {{ no_rows({
+        'dataset': 'varchar', 'unit_id': 'integer', 'unmatched_key': 'varchar',
+        'source_file': 'varchar', 'source_row': 'bigint'
+    }) }}
+    {% for dataset in plan.datasets %}
+        {% for details in dataset.details %}
+            union all by name
+            {{ joined_to_units(dataset, {'relation': details.relation, 'steps': []}, {}) }}
+        {% endfor %}
+    {% endfor %}
+)
+
+select * from details
+where unit_id is null

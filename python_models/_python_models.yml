@@ -1,0 +1,15 @@
+models:
+  - name: loaded_specs
+    description: >
+      One row for each dataset and index, and one for the run. Validates the specs, reads the files into schema
+      raw, and holds the plan that the macros turn into SQL.
+  - name: input_checks
+    description: One row for each expectation on the inputs. A critical failure stops the build here.
+  - name: subset_fits
+    description: One row for each Stephens-MacCall index and result table, with the units kept.
+  - name: index_fits
+    description: One row for each index and result table, as JSON. An index whose spec and records are unchanged is not refitted.
+  - name: index_checks
+    description: One row for each expectation on the indices. A critical failure stops the build here.
+  - name: publication
+    description: Puts the warehouse, Parquet files, report and exports in place together. Its rows are the closing message.

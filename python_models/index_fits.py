@@ -1,0 +1,9 @@
+from typing import Any
+
+from catchrate.build import faults, fits
+
+
+def model(dbt: Any, session: Any) -> Any:
+    specs, subsets = dbt.ref("loaded_specs"), dbt.ref("subset_fits")
+    records, levels = dbt.ref("int_model_records"), dbt.ref("int_factor_levels")
+    return faults.reported(session, fits.fit_all, specs, subsets, records, levels)

@@ -1,0 +1,9 @@
+from typing import Any
+
+from catchrate.build import faults, publication
+
+
+def model(dbt: Any, session: Any) -> Any:
+    # The dictionary depends on every other mart, so this runs only when all of them and their tests have passed.
+    dictionary, run = dbt.ref("data_dictionary"), dbt.ref("int_run_indices")
+    return faults.reported(session, publication.publish, dbt.ref("loaded_specs"), dictionary, run)

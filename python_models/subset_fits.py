@@ -1,0 +1,10 @@
+from typing import Any
+
+from catchrate.build import faults, subsets
+
+
+def model(dbt: Any, session: Any) -> Any:
+    dbt.ref("input_checks")
+    specs, units = dbt.ref("loaded_specs"), dbt.ref("int_index_units")
+    species, composition = dbt.ref("int_subset_species"), dbt.ref("int_species_composition")
+    return faults.reported(session, subsets.fit_all, specs, units, species, composition)

@@ -1,0 +1,1 @@
+"""What the dbt Python models do: read their refs, call the library, return a table."""

@@ -1,0 +1,48 @@
+"""Results of earlier fits, kept in the work database under a checksum of everything that decides them."""
+
+import hashlib
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+
+from catchrate.build.results import Tables
+from catchrate.fingerprint import fingerprint
+from catchrate.readers.source import Connection
+from catchrate.stats.frame import Array
+
+
+def key_of(options: object, arrays: Iterable[Array]) -> str:
+    return fingerprint(options, [hashlib.sha256(np.ascontiguousarray(array).data).hexdigest() for array in arrays])
+
+
+class Cache:
+    def __init__(self, connection: Connection, name: str) -> None:
+        self.connection, self.table = connection, f"raw.cached_{name}"
+        self.keys: dict[str, str] = {}
+        connection.execute(
+            f"create table if not exists {self.table} (key varchar, table_name varchar, content varchar, kept_units integer[])"
+        )
+        self._stored = {key for (key,) in connection.execute(f"select distinct key from {self.table}").fetchall()}
+
+    def needs(self, index_id: str, key: str) -> bool:
+        """Record the index's key, and say whether it has still to be fitted."""
+        is_new = key not in self._stored and key not in self.keys.values()
+        self.keys[index_id] = key
+        return is_new
+
+    def store(self, key: str, tables: Tables, kept_units: Array | None = None) -> None:
+        ends = np.array([0] + [0 if kept_units is None else len(kept_units)] * len(tables), dtype=np.int32)
+        kept = pa.ListArray.from_arrays(ends, pa.array([] if kept_units is None else kept_units, pa.int32()))
+        rows = pa.table(
+            [[key] * len(tables), list(tables), list(tables.values()), kept], ["key", "name", "content", "kept"]
+        )
+        self.connection.from_arrow(rows).insert_into(self.table)
+
+    def results(self) -> pa.Table:
+        """The current indices' tables. Everything else is forgotten."""
+        keys = list(self.keys.values())
+        self.connection.execute(f"delete from {self.table} where not list_contains(?::varchar[], key)", [keys])
+        current = "select unnest(?::varchar[]) as index_id, unnest(?::varchar[]) as key"
+        query = f"select * from ({current}) inner join {self.table} using (key) order by index_id, table_name"
+        return self.connection.sql(query, params=[list(self.keys), keys]).to_arrow_table()

@@ -1,0 +1,57 @@
+"""Run the suites that apply to some tables. A critical failure stops the build."""
+
+from pathlib import Path
+
+import pyarrow as pa
+
+from catchrate.build.context import locations
+from catchrate.checks.running import Relation, run_expectation
+from catchrate.checks.suites import load_suites
+from catchrate.errors import InputError
+from catchrate.locations import Locations
+from catchrate.readers.source import Connection
+from catchrate.text_files import aligned, file_name, write_csv
+
+ROWS_SHOWN = 8
+MOST_ROWS_WRITTEN = 1_000_000
+SCHEMA = pa.schema(
+    [(name, pa.string()) for name in ("stage", "suite", "check_name", "table_name", "expectation", "severity")]
+    + [("is_passed", pa.bool_()), ("n_offending", pa.int64()), ("message", pa.string()), ("rows_file", pa.string())]
+)
+
+
+def run(connection: Connection, tables: dict[str, str], stage: str, places: Locations | None = None) -> pa.Table:
+    places = places or locations()
+    results, failures, written = [], [], set()
+    for suite in load_suites(places.expectations):
+        for number, expectation in enumerate(suite.expectations if suite.table in tables else [], 1):
+            outcome = run_expectation(connection, tables[suite.table], suite, expectation)
+            message = expectation.description or f"It does not hold that: {expectation.type} {expectation.kwargs}."
+            n_offending, rows_file, detail = 0, None, [f"Observed: {outcome.observed}"] * (outcome.observed is not None)
+            if outcome.offending is not None:
+                name = file_name(expectation.label)
+                rows_file = (
+                    f"checks/{name}.csv"
+                    if name not in written
+                    else f"checks/{name}-{file_name(suite.path.stem)}-{number}.csv"
+                )
+                written.add(name)
+                n_offending, detail = _write_rows(outcome.offending, places.output / rows_file)
+            if not outcome.is_passed and expectation.severity == "critical":
+                heading = f"Check {expectation.label} ({suite.path.name}) failed. {message}"
+                failures.append("\n".join([heading, *(f"    {line}" for line in detail)]))
+            described = (stage, suite.path.name, expectation.label, suite.table, expectation.type, expectation.severity)
+            results.append(
+                dict(zip(SCHEMA.names, (*described, outcome.is_passed, n_offending, message, rows_file), strict=True))
+            )
+    if failures:
+        raise InputError("\n".join([*failures, "Nothing was published."]))
+    return pa.Table.from_pylist(results, SCHEMA)
+
+
+def _write_rows(offending: Relation, path: Path) -> tuple[int, list[str]]:
+    rows = offending.limit(MOST_ROWS_WRITTEN).fetchall()
+    count = len(rows) if len(rows) < MOST_ROWS_WRITTEN else offending.count("*").fetchall()[0][0]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_csv(path, offending.columns, rows)
+    return count, [*aligned(offending.columns, rows[:ROWS_SHOWN]), f"{count:,} in all; see {path}"]

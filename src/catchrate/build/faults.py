@@ -1,0 +1,28 @@
+"""Show a user's fault as a message. dbt would print a traceback for any exception in a Python model."""
+
+from collections.abc import Callable
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from catchrate.errors import CatchrateError
+
+
+def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duckdb.DuckDBPyRelation:
+    """Run a job on its own connection. A fault is left in a variable, and the model's post-hook raises it."""
+    fault = None
+    with session.cursor() as connection:
+        try:
+            result = job(connection, *map(_as_query, arguments))
+        except (CatchrateError, OSError, duckdb.OutOfMemoryException, duckdb.IOException) as error:
+            fault, result = str(error), pa.table({"fault": [True]})
+    session.execute("set variable catchrate_fault = ?", [fault])
+    return session.from_arrow(result)  # type: ignore[no-any-return]
+
+
+def _as_query(argument: Any) -> Any:
+    """A ref belongs to dbt's connection, so the job gets its SQL."""
+    if isinstance(argument, dict):
+        return {name: _as_query(value) for name, value in argument.items()}
+    return argument.sql_query() if isinstance(argument, duckdb.DuckDBPyRelation) else argument

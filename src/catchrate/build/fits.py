@@ -1,0 +1,96 @@
+"""Fit every index whose spec or records have changed."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+
+from catchrate.build.cache import Cache, key_of
+from catchrate.build.context import Progress, say
+from catchrate.build.results import Tables, fit_or_explain
+from catchrate.build.specs import index_specs
+from catchrate.errors import listed
+from catchrate.parallel import one_blas_thread, run_tasks, uses_cluster
+from catchrate.readers.source import Connection
+from catchrate.spec.index import Index
+from catchrate.spec.model import ModelSpec
+from catchrate.stats.frame import Array, Factor, Frame
+from catchrate.stats.records import Records
+
+# Fits are gathered until they hold this many units, which bounds memory with hundreds of stocks.
+UNITS_PER_ROUND = 5_000_000
+# Starting workers takes longer than a few small fits.
+FEW_FITS, FEW_UNITS = 4, 200_000
+
+Task = tuple[str, str, Records, Index, str | None]
+
+
+def fit_all(connection: Connection, specs: str, subsets: str, records: str, levels: str) -> pa.Table:
+    cache, indices = Cache(connection, "fits"), index_specs(connection, specs)
+    query = f"select index_id, content::json ->> '$.message[0]' from ({subsets}) where table_name = 'problem'"
+    problems = dict(connection.execute(query).fetchall())
+    waiting: list[Task] = []
+    fitted = []
+    for index_id, spec in indices.items():
+        units = _fetch(connection, records, levels, index_id, spec)
+        labels = {name: factor.levels.tolist() for name, factor in units.frame.factors.items()}
+        options = spec.model_dump(include=set(ModelSpec.model_fields))
+        key = key_of((options, labels, problems.get(index_id)), _arrays(units))
+        if cache.needs(index_id, key):
+            waiting.append((index_id, key, units, spec, problems.get(index_id)))
+        if sum(len(task[2]) for task in waiting) > UNITS_PER_ROUND or index_id == list(indices)[-1]:
+            progress = Progress("fitting")
+            for (name, task_key, *_), tables in _fit_round(waiting):
+                cache.store(task_key, tables)
+                fitted.append(name)
+                progress(f"{name} is done ({len(fitted)} so far)")
+            waiting = []
+    say(f"Fitted {len(fitted)} of {len(indices)} indices" + (f": {listed(fitted)}" if fitted else ""))
+    return cache.results()
+
+
+def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
+    """A bootstrapped index spreads its replicates over the workers, so it is started from here."""
+    shared = [task for task in tasks if not task[3].bootstrap]
+    is_light = len(shared) <= FEW_FITS and sum(len(task[2]) for task in shared) < FEW_UNITS
+    if not uses_cluster() and (is_light or len(shared) == 1):
+        shared = []
+    here = [task for task in tasks if not any(task is other for other in shared)]
+    results = run_tasks(fit_or_explain, [task[2:] for task in shared], len(shared))
+    return chain(zip(shared, results, strict=True), ((task, _fit_here(task)) for task in here))
+
+
+def _fit_here(task: Task) -> Tables:
+    with one_blas_thread():
+        return fit_or_explain(*task[2:], Progress(task[0]))
+
+
+def _fetch(connection: Connection, records: str, levels: str, index_id: str, spec: Index) -> Records:
+    factors = {name: f"factor_{number}" for number, name in enumerate(spec.factors, 1)}
+    covariates = {name: f"covariate_{number}" for number, name in enumerate(spec.covariates, 1)}
+    selected = ["unit_id", "year", "catch", "effort", "weight"]
+    # A variable that is not used in a unit's period is NULL there.
+    selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
+    if spec.bootstrap and spec.bootstrap.by == "vessel":
+        selected.append("dense_rank() over (order by vessel) as vessel")
+    query = f"select {', '.join(selected)} from ({records}) where index_id = ? order by unit_id"
+    columns = {name: np.asarray(values) for name, values in connection.execute(query, [index_id]).fetchnumpy().items()}
+
+    years, year_codes = np.unique(columns["year"], return_inverse=True)
+    coded = {"year": Factor(year_codes.astype(np.int32), years)}
+    query = f"select distinct factor, level_order, level from ({levels}) where index_id = ? order by all"
+    labels = connection.execute(query, [index_id]).fetchall()
+    for name, column in factors.items():
+        its_labels = np.array(["", *(label for factor, _, label in labels if factor == name)], dtype=object)
+        coded[name] = Factor(columns[column], its_labels).take(np.arange(len(year_codes)))
+    frame = Frame(coded, {name: columns[column] for name, column in covariates.items()}, len(year_codes))
+    return Records(
+        frame, columns["catch"], columns["effort"], columns["weight"], columns["unit_id"], columns.get("vessel")
+    )
+
+
+def _arrays(records: Records) -> list[Array]:
+    variables = [factor.codes for factor in records.frame.factors.values()] + list(records.frame.covariates.values())
+    vessels = [] if records.vessel is None else [records.vessel]
+    return [records.unit_id, records.catch, records.effort, records.weight, *variables, *vessels]

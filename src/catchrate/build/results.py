@@ -1,0 +1,48 @@
+"""An index's result tables as JSON, which the marts unpack. Workers import this, so it stays clear of dbt."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from catchrate.errors import FitError, TooLittleData
+from catchrate.spec.model import ModelSpec
+from catchrate.stats.bootstrap import Progress
+from catchrate.stats.notes import Note
+from catchrate.stats.records import Records
+from catchrate.stats.standardize import WHOLE_SERIES, standardize
+
+Tables = dict[str, str]
+"""Table name → its columns as JSON."""
+
+
+def fit_or_explain(
+    records: Records, spec: ModelSpec, subset_problem: str | None, progress: Progress = lambda message: None
+) -> Tables:
+    """One index's failure is a result like any other, so that the rest can be published."""
+    try:
+        if subset_problem:
+            raise FitError(subset_problem)
+        result = standardize(records, spec, progress)
+        tables, status = result.tables, result.status
+        message = " ".join(str(note) for note in sorted(result.notes, key=lambda note: note.severity != "warning"))
+    except (FitError, np.linalg.LinAlgError, MemoryError) as error:
+        status = "skipped" if isinstance(error, TooLittleData) else "failed"
+        message = str(error) if isinstance(error, FitError) else f"The fit broke down ({error!r}). Use fewer terms."
+        note = Note("warning" if status == "skipped" else "error", status, message, "")
+        tables = {"fit_notes": pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES}])}
+    return as_json(tables | {"status": pd.DataFrame([{"status": status, "message": message, "family": spec.family}])})
+
+
+def as_json(tables: Mapping[str, pd.DataFrame]) -> Tables:
+    """Python's own JSON keeps every digit of a float. NaN becomes null."""
+    return {name: json.dumps({column: _values(table[column]) for column in table}) for name, table in tables.items()}
+
+
+def _values(column: pd.Series) -> list[object]:
+    values: list[object] = column.tolist()
+    for position in np.flatnonzero(column.isna() | column.isin([np.inf, -np.inf])):
+        values[position] = None
+    return values

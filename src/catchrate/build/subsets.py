@@ -1,0 +1,66 @@
+"""Fit the Stephens-MacCall regressions on the species composition that SQL prepared."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from scipy import sparse
+
+from catchrate.build.cache import Cache, key_of
+from catchrate.build.context import Progress
+from catchrate.build.results import Tables, as_json
+from catchrate.build.specs import index_specs
+from catchrate.errors import FitError
+from catchrate.limits import MAX_MODEL_COLUMNS
+from catchrate.parallel import run_single_threaded
+from catchrate.readers.source import Connection
+from catchrate.spec.index import Subset
+from catchrate.stats.frame import Array
+from catchrate.stats.stephens_maccall import subset_units
+
+
+def fit_all(connection: Connection, specs: str, units: str, species: str, composition: str) -> pa.Table:
+    cache, progress = Cache(connection, "subsets"), Progress("Stephens-MacCall")
+    for index_id, spec in index_specs(connection, specs).items():
+        if spec.subset is None or spec.subset.method != "stephens_maccall":
+            continue
+        query = f"select unit_id, catch > 0 from ({units}) where index_id = $1 and failed_rule is null order by 1"
+        unit_ids, is_positive = connection.execute(query, [index_id]).fetchnumpy().values()
+        query = f"select species from ({species}) where index_id = $1 order by species_number"
+        names = [name for (name,) in connection.execute(query, [index_id]).fetchall()]
+        query = f"""select unit_id, species_number - 1 from ({composition}) inner join ({species})
+            using (index_id, species) where index_id = $1"""
+        present_on, columns = connection.execute(query, [index_id]).fetchnumpy().values()
+        presence = _presence(np.asarray(unit_ids), np.asarray(present_on), np.asarray(columns), len(names))
+        arrays = [np.asarray(array) for array in (unit_ids, is_positive)]
+        key = key_of((spec.subset.model_dump(), names), [*arrays, presence.indptr, presence.indices])
+        if cache.needs(index_id, key):
+            progress(f"fitting {index_id}")
+            tables, is_kept = run_single_threaded(_fit, presence, names, arrays[1], spec.subset)
+            cache.store(key, tables, arrays[0][is_kept])
+    return cache.results()
+
+
+def _presence(unit_ids: Array, present_on: Array, columns: Array, n_species: int) -> sparse.csr_array:
+    row_of = np.zeros(unit_ids.max(initial=0) + 1, dtype=np.int32)
+    row_of[unit_ids] = np.arange(len(unit_ids))
+    entries = (np.ones(len(columns), dtype=bool), (row_of[present_on], columns))
+    return sparse.csr_array(entries, shape=(len(unit_ids), n_species)).astype(float)
+
+
+def _fit(presence: sparse.csr_array, species: list[str], is_positive: Array, options: Subset) -> tuple[Tables, Array]:
+    """With no positives, or no zeros, there is nothing to predict, and every unit stays."""
+    keep_all = np.ones(len(is_positive), dtype=bool)
+    if is_positive.all() or not is_positive.any():
+        return _problem(None), keep_all
+    try:
+        if len(species) > MAX_MODEL_COLUMNS:
+            raise FitError(f"it has {len(species):,} predictor species; raise min_occurrence")
+        subset = subset_units(presence, species, is_positive, options.threshold)
+    except FitError as error:
+        return _problem(f"The Stephens-MacCall regression cannot be fitted: {error}."), keep_all
+    tables = as_json({"subset_coefficients": subset.coefficients, "subset_errors": subset.error_curve})
+    return tables, subset.is_kept | (is_positive & options.keep_positives)
+
+
+def _problem(message: str | None) -> Tables:
+    return as_json({"problem": pd.DataFrame({"message": [message]})})

@@ -1,0 +1,33 @@
+"""The dbt-duckdb plugin named in profiles.yml: it prepares the output folder and the connection."""
+
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from dbt.adapters.duckdb.plugins import BasePlugin
+from dbt_common.exceptions import DbtRuntimeError
+
+from catchrate.build.context import locations
+from catchrate.errors import CatchrateError
+from catchrate.publishing.warehouse import SETTINGS, prepare_work_database
+
+
+class Plugin(BasePlugin):
+    def update_connection_config(self, creds: Any, config: dict[str, Any]) -> None:
+        # The profile's relative path means the project folder, wherever dbt was started.
+        creds.path = str(locations().work / "catchrate.duckdb")
+        for name, value in SETTINGS.items():
+            config.setdefault(name, value)
+        try:
+            prepare_work_database(Path(creds.path), config)
+        except CatchrateError as error:
+            raise DbtRuntimeError(str(error)) from None
+
+    def configure_connection(self, conn: duckdb.DuckDBPyConnection) -> None:
+        conn.create_function("t_test_p_value", _t_test_p_value, ["DOUBLE", "DOUBLE"], "DOUBLE")
+
+
+def _t_test_p_value(t: float, df: float) -> float:
+    from scipy.special import stdtr
+
+    return float(2 * stdtr(df, -abs(t)))

@@ -1,0 +1,57 @@
+"""The run history in schema `history` of the published warehouse. docs/builds.md describes the format."""
+
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+
+from catchrate.errors import CatchrateError
+from catchrate.publishing.warehouse import open_warehouse
+from catchrate.readers.source import Connection
+
+FORMAT_VERSION = 1
+TABLES = {
+    "indices": """run_id varchar, run_number integer, built_at timestamp, versions varchar, index_id varchar,
+        status varchar, message varchar, spec varchar, inputs varchar""",
+    "index_values": """run_id varchar, index_id varchar, year integer, status varchar, n_units bigint,
+        n_positive bigint, nominal_cpue double, index_value double, se double, cv double, log_se double,
+        lower double, upper double, relative_index double""",
+}
+
+
+def copy_history(connection: Connection, warehouse: Path) -> int:
+    """Copy the history into the work database's schema raw, for the marts. Returns the last run's number."""
+    connection.execute("create schema if not exists raw")
+    stored = _read(warehouse) if warehouse.exists() else {}
+    for name, columns in TABLES.items():
+        connection.execute(f"create or replace table raw.history_{name} ({columns})")
+        if name in stored:
+            connection.from_arrow(stored[name]).insert_into(f"raw.history_{name}")
+    return int(connection.execute("select coalesce(max(run_number), 0) from raw.history_indices").fetchall()[0][0])
+
+
+def _read(warehouse: Path) -> dict[str, pa.Table]:
+    # Opened for writing, so that a lock which would stop the publication stops the build now.
+    with open_warehouse(warehouse) as published:
+        try:
+            [(version,)] = published.execute("select version from history.format").fetchall()
+        except duckdb.CatalogException:
+            return {}
+        if version > FORMAT_VERSION:
+            raise CatchrateError(
+                f"{warehouse} holds run history in format {version}, and this catchrate knows format "
+                f"{FORMAT_VERSION}. Upgrade catchrate; the file was left alone."
+            )
+        return {name: published.sql(f"from history.{name}").to_arrow_table() for name in TABLES}
+
+
+def append_run(connection: Connection, database: str, run: str) -> None:
+    """Add this run to the attached `database`. `run` is the query of int_run_indices."""
+    history = f"{database}.history"
+    connection.execute(f"create schema if not exists {history}")
+    connection.execute(f"create table if not exists {history}.format as select {FORMAT_VERSION} as version")
+    values = f"select runs.run_id, years.* from marts.index_values as years inner join ({run}) as runs using (index_id)"
+    for (name, columns), rows in zip(TABLES.items(), (run, values), strict=True):
+        names = ", ".join(column.split()[0] for column in columns.split(","))
+        connection.execute(f"create table if not exists {history}.{name} ({columns})")
+        connection.execute(f"insert into {history}.{name} by name select {names} from ({rows})")

@@ -1,0 +1,67 @@
+"""Write the marts to Parquet files and to a new copy of the published warehouse."""
+
+import shutil
+from pathlib import Path
+
+from catchrate.publishing.history import append_run
+from catchrate.publishing.warehouse import open_warehouse
+from catchrate.readers.source import Connection
+from catchrate.sql import identifier, literal
+
+SHORTEST_VESSEL_NAME = 3
+
+
+def mart_names(connection: Connection, dictionary: str) -> list[str]:
+    return [
+        name for (name,) in connection.execute(f"select distinct table_name from ({dictionary}) order by 1").fetchall()
+    ]
+
+
+def write_parquet(connection: Connection, names: list[str], folder: Path) -> None:
+    folder.mkdir()
+    for name in names:
+        rows = _audit_without_vessels() if name == "unit_audit" else f"from marts.{name}"
+        connection.execute(f"copy ({rows}) to {literal(folder / f'{name}.parquet')} (format parquet)")
+
+
+def _audit_without_vessels() -> str:
+    """The Parquet files travel, so a key that is, or holds, a confidential vessel's name stays behind."""
+    return f"""
+        with revealing as (
+            select index_id from staging.stg_indices
+            where is_confidential and ((dataset_plan ->> 'has_vessel_in_key')::boolean or dataset in (
+                select dataset from staging.stg_units
+                where length(vessel) >= {SHORTEST_VESSEL_NAME}
+                group by dataset having avg(contains(lower(unit_key), vessel)::integer) > 0.5
+            ))
+        )
+        select * replace (if(list_contains((select list(index_id) from revealing), index_id), null, unit_key) as unit_key)
+        from marts.unit_audit"""
+
+
+def write_warehouse(connection: Connection, dictionary: str, run: str, previous: Path, path: Path) -> None:
+    """A copy of the previous warehouse keeps its history, and any tables and views that users added."""
+    if previous.exists():
+        open_warehouse(previous).close()
+        shutil.copy(previous, path)
+    with open_warehouse(path) as warehouse:
+        warehouse.execute("create schema if not exists marts")
+        ours = "select 1 from duckdb_tables() where schema_name = 'marts' and table_name = 'data_dictionary'"
+        if warehouse.execute(ours).fetchall():
+            for name in mart_names(warehouse, "from marts.data_dictionary"):
+                warehouse.execute(f"drop table if exists marts.{identifier(name)}")
+    statements = [
+        f"create or replace table published.marts.{name} as from marts.{name}"
+        for name in mart_names(connection, dictionary)
+    ]
+    described = f"select table_name, table_description, column_order, column_name, description from ({dictionary})"
+    for table, table_description, order, column, description in connection.execute(described).fetchall():
+        statements += [f"comment on table published.marts.{table} is {literal(table_description)}"] * (order == 1)
+        statements.append(f"comment on column published.marts.{table}.{identifier(column)} is {literal(description)}")
+    connection.execute(f"attach {literal(path)} as published (storage_version 'v1.0.0')")
+    try:
+        connection.execute(";\n".join(["begin", *statements, "commit"]))
+        append_run(connection, "published", run)
+        connection.execute("checkpoint published")
+    finally:
+        connection.execute("detach published")

@@ -1,0 +1,58 @@
+"""The marts as plain rows, for the report and the exports."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from catchrate.readers.source import Connection
+from catchrate.stats.frame import Array
+
+Row = dict[str, Any]
+# A row for each unit: these are read only when needed, and never as Python rows.
+UNIT_MARTS = ("unit_audit", "residuals")
+
+
+def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:
+    """In order of first appearance. With one key, the group's label is that key's value; otherwise a tuple."""
+    groups: dict[Hashable, list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[row[keys[0]] if len(keys) == 1 else tuple(row[key] for key in keys)].append(row)
+    return dict(groups)
+
+
+def column(rows: Iterable[Row], name: str) -> list[Any]:
+    return [row[name] for row in rows]
+
+
+class Marts:
+    def __init__(self, connection: Connection, names: Iterable[str]) -> None:
+        self.connection = connection
+        self._rows: dict[str, list[Row]] = {}
+        self._by_index: dict[str, dict[str, list[Row]]] = {}
+        for name in names:
+            if name not in (*UNIT_MARTS, "index_history"):
+                relation = connection.sql(f"from marts.{name}")
+                columns = relation.columns
+                self._rows[name] = [dict(zip(columns, row, strict=True)) for row in relation.fetchall()]
+                if "index_id" in columns:
+                    self._by_index[name] = grouped(self._rows[name], "index_id")
+
+    def rows(self, name: str) -> list[Row]:
+        return self._rows[name]
+
+    def of_index(self, index_id: str) -> dict[str, list[Row]]:
+        return {name: groups.get(index_id, []) for name, groups in self._by_index.items()}
+
+    def residuals(self, index_id: str, period: str, submodel: str) -> dict[str, Array]:
+        query = """select observed, fitted, pearson_residual, quantile_residual from marts.residuals
+            where index_id = ? and period = ? and submodel = ? order by unit_id"""
+        return self.connection.execute(query, [index_id, period, submodel]).fetchnumpy()  # type: ignore[return-value]
+
+    def residual_checksums(self) -> dict[str, str]:
+        query = """select index_id, md5(string_agg(concat_ws(',', observed, fitted, quantile_residual), ';'
+            order by submodel, unit_id)) from marts.residuals group by 1"""
+        return dict(self.connection.execute(query).fetchall())
+
+    @property
+    def run(self) -> Row:
+        return next(row for row in self._rows["run_history"] if row["is_current"])

@@ -1,0 +1,47 @@
+"""Write one page, with a file for each of its figures and tables."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from catchrate import __version__
+from catchrate.report.blocks import Figure, Table, number
+from catchrate.text_files import file_name, write_csv
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("catchrate.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number, "file_name": file_name}
+    environment.globals["version"] = __version__
+    return environment
+
+
+def write_page(
+    folder: Path, template: str, sections: Mapping[str, Iterable[Figure | Table]], is_simulated: bool, **context: Any
+) -> None:
+    counts, written = {"Figure": 0, "Table": 0}, {}
+    for title, blocks in sections.items():
+        entries = []
+        for block in filter(lambda block: block.rows, blocks):
+            kind, stem = type(block).__name__, "simulated_" * is_simulated + file_name(block.name)
+            counts[kind] += 1
+            write_csv(folder / f"{stem}.csv", list(block.rows[0]), (list(row.values()) for row in block.rows))
+            if isinstance(block, Figure):
+                (folder / f"{stem}.svg").write_text(
+                    block.chart.svg(is_simulated or block.is_simulated), encoding="utf-8"
+                )
+            entries.append({"kind": kind, "number": counts[kind], "stem": stem, "block": block})
+        if entries:
+            written[title] = entries
+    page = _templates().get_template(template).render(sections=written, is_simulated=is_simulated, **context)
+    (folder / "index.html").write_text(page, encoding="utf-8")

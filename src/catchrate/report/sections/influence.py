@@ -1,0 +1,82 @@
+"""What the standardization did to the index."""
+
+from math import exp, sqrt
+
+from catchrate.report.axes import Axis, year_axis
+from catchrate.report.blocks import Blocks, Figure, Paper, yearly
+from catchrate.report.chart import Chart, Key
+from catchrate.report.marts import Row, column, grouped
+from catchrate.report.palette import BLUE, GREY, series_style
+from catchrate.report.panel import Panel
+
+MOST_LEVELS_DRAWN = 60
+
+
+def blocks(paper: Paper) -> Blocks:
+    for period, rows in grouped(paper.tables["index_steps"], "period").items():
+        suffix, words = (f"_{period}", f" in period {period}") if paper.spec.periods else ("", "")
+        yield Figure(
+            f"steps{suffix}", f"Step plot: the index{words} as the final terms enter in turn.", _steps(rows), rows
+        )
+    effects = grouped(paper.tables["term_effects"], "period", "submodel", "variable")
+    spreads = grouped(paper.tables["term_distributions"], "period", "submodel", "variable")
+    for name, words, rows in paper.by_model("term_influence"):
+        measure = "odds" if rows[0]["submodel"] == "binomial" else "catch rate"
+        variables = grouped([row for row in rows if row["influence"] is not None], "variable")
+        panel = Panel(year_axis(), Axis(f"Influence (multiplier of {measure})"))
+        panel.rule(y=1)
+        for number, series in enumerate(variables.values()):
+            panel.series(*yearly(series, "influence"), *series_style(number))
+        legend = [Key(variable, *series_style(number)) for number, variable in enumerate(variables)]
+        caption = f"Influence in the {words}. Above 1, that year's mix of levels raised the unstandardized {measure}."
+        if variables:
+            yield Figure(f"influence_{name}", caption, Chart([panel], height=200, legend=legend), rows)
+        for variable, series in variables.items():
+            key = (rows[0]["period"], rows[0]["submodel"], variable)
+            if len(effects[key]) <= MOST_LEVELS_DRAWN and key in spreads:
+                caption = (
+                    f"Coefficient, distribution and influence of {variable} in the {words}: each level's effect "
+                    "± 2 SE, each year's share of units at that level, and what that mix does."
+                )
+                yield Figure(
+                    f"cdi_{name}_{variable}", caption, _cdi(effects[key], spreads[key], series, measure), effects[key]
+                )
+
+
+def _steps(rows: list[Row]) -> Chart:
+    panels, shared, previous = [], Axis("Relative index", from_zero=True), None
+    for series in grouped(rows, "step").values():
+        panels.append(Panel(year_axis(), shared, ("+ " if previous else "") + series[0]["added"]))
+        if previous:
+            panels[-1].line(*yearly(previous, "relative_index"), GREY, "4 3", 1.3)
+        panels[-1].series(*yearly(series, "relative_index"), width=1.5)
+        previous = series
+    return Chart(panels, 3, 115, [Key("This step", BLUE), Key("The step before", GREY, "4 3")])
+
+
+def _cdi(effects: list[Row], spread: list[Row], influence: list[Row], measure: str) -> Chart:
+    levels, variable = column(effects, "level"), effects[0]["variable"]
+    position = {row["level_order"]: i for i, row in enumerate(effects)}
+    coefficients = Panel(Axis(variable, levels), Axis(f"Multiplier of {measure}", from_zero=True))
+    coefficients.rule(y=1)
+    lows, centres, highs = (
+        [exp(min(row["effect"] + k * min(row["se"] or 0, 2), 30)) for row in effects] for k in (-2, 0, 2)
+    )
+    coefficients.whiskers(range(len(levels)), lows, highs)
+    coefficients.points(range(len(levels)), centres, radius=3.3)
+
+    years = year_axis()
+    totals = {year: sum(column(rows, "n_units")) for year, rows in grouped(spread, "year").items()}
+    largest = min(max(110 / len(totals), 3.5), 12)
+    distribution = Panel(Axis(variable, levels), years)
+    radii = [largest * sqrt(row["n_units"] / totals[row["year"]]) for row in spread]
+    distribution.points(
+        [position[row["level_order"]] for row in spread], column(spread, "year"), radius=radii, opacity=0.6
+    )
+    years.padding = 0.1
+
+    effect = Panel(Axis("Influence (multiplier)"), years)
+    effect.rule(x=1)
+    in_year, multipliers = yearly(influence, "influence")
+    effect.series(multipliers, in_year, width=1.5)
+    return Chart([coefficients, distribution, effect], 3, 160)

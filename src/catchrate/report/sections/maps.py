@@ -1,0 +1,43 @@
+"""Where the effort and the catch were, by year."""
+
+from math import cos, radians, sqrt
+
+from catchrate.report.axes import Axis
+from catchrate.report.blocks import Blocks, Figure, Paper
+from catchrate.report.chart import Chart
+from catchrate.report.marts import Row, column, grouped
+from catchrate.report.palette import shade
+from catchrate.report.panel import Panel
+from catchrate.report.sections.records import shade_legend
+
+
+def blocks(paper: Paper) -> Blocks:
+    cells, dataset = paper.tables["map_cells"], paper.dataset
+    if not cells:
+        return
+    note = f" Cells are {cells[0]['cell_degrees']:g}° square."
+    if dataset["kind"] == "fishery":
+        hidden = 1 - sum(column(cells, "n_units")) / paper.status["n_units"]
+        note += f" Those with fewer than {dataset['min_vessels']} vessels are withheld, which leaves {hidden:.0%} of the units off the map."
+    labels = {"effort": f"Effort ({dataset['effort_unit']})", "catch": f"Catch ({dataset['catch_unit']})"}
+    for measure, label in labels.items():
+        yield Figure(f"map_{measure}", f"{measure.capitalize()} by year.{note}", _maps(cells, measure, label), cells)
+
+
+def _maps(cells: list[Row], measure: str, label: str) -> Chart:
+    east, north = Axis("Longitude (°E)"), Axis("Latitude (°N)")
+    half, most, panels = cells[0]["cell_degrees"] / 2, max(column(cells, measure)) or 1, []
+    for year, rows in grouped(cells, "year").items():
+        panels.append(Panel(east, north, str(year)))
+        tiles = [
+            (row["longitude"] - half, row["longitude"] + half, row["latitude"] - half, row["latitude"] + half)
+            for row in rows
+        ]
+        panels[-1].rectangles(tiles, [shade(sqrt(row[measure] / most)) for row in rows])
+    # A degree of longitude shrinks away from the equator.
+    width = (east.high - east.low) * max(cos(radians((north.low + north.high) / 2)), 0.1)
+    aspect = min(max((north.high - north.low) / width, 0.4), 2.2)
+    columns = (
+        2 if len(panels) <= 4 and aspect < 1 else 3 if aspect < 0.8 and len(panels) <= 9 else 4 if aspect < 1.6 else 6
+    )
+    return Chart(panels, columns, 260, shade_legend(label, most), aspect)

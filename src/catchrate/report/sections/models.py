@@ -1,0 +1,60 @@
+"""How the terms were chosen, and the final models."""
+
+from catchrate.report.blocks import Blocks, Paper, Table
+
+_TESTS = {
+    "term": "Term",
+    "numerator_df": "Num df",
+    "denominator_df": "Den df",
+    "chi_square": "χ²",
+    "f_value": "F",
+    "p_chi_square": "Pr > χ²",
+    "p_f": "Pr > F",
+}
+_DEVIANCE = {
+    "step": "Step", "term": "Term", "df": "df", "deviance": "Deviance", "deviance_per_df": "Deviance/df", "percent_diff": "%DIFF",
+    "delta_percent": "DELTA%", "chi_square": "χ²", "p_value": "Pr > χ²", "outcome": "Outcome",
+}  # fmt: skip
+_MIXED = {
+    "added": "Model", "likelihood": "Likelihood", "minus_two_log_likelihood": "−2 log L", "aic": "AIC", "bic": "BIC",
+    "likelihood_ratio": "Ratio test", "p_value": "p",
+}  # fmt: skip
+
+
+def blocks(paper: Paper) -> Blocks:
+    period = {"period": "Period"} if paper.spec.periods else {}
+    headings = period | {
+        "distribution": "Distribution", "model": "Terms", "method": "Method", "n_observations": "Observations", "scale": "Scale",
+    }  # fmt: skip
+    fits = paper.tables["model_fits"]
+    headings |= {name: name.capitalize() for name in ("theta", "power") if any(fit[name] for fit in fits)}
+    rows = [fit | {"method": fit["method"].replace("_", " ") + ", Firth" * fit["is_bias_reduced"]} for fit in fits]
+    caption = "The final models. The gradient is the distance left to the optimum, in standard errors."
+    yield Table("model_fits", caption, rows, headings | {"is_converged": "Converged", "gradient": "Gradient"})
+    random = [term for term in paper.tables["index_terms"] if term["kind"] == "random"]
+    headings = period | {"submodel": "Submodel", "term": "Term", "n_levels": "Levels", "variance": "Variance"}
+    yield Table("variances", "Variances of the random terms, on the link scale.", random, headings)
+
+    for name, words, rows in paper.by_model("deviance_steps"):
+        caption = f"Forward selection for the {words}. Each step tries its terms on top of those in bold above it."
+        yield Table(f"deviance_{name}", caption, rows, _DEVIANCE, ("outcome", "added"), "step")
+    for name, words, rows in paper.by_model("backward_runs"):
+        caption = f"Backward selection for the {words}. The term in bold is dropped after its run."
+        yield Table(
+            f"backward_{name}", caption, rows, {"run": "Run", "aic": "AIC"} | _TESTS, ("is_dropped", True), "run"
+        )
+    for name, words, rows in paper.by_model("mixed_model_comparisons"):
+        base = rows[0]["model"]
+        rows = [row | {"added": f"base{row['model'].removeprefix(base)}"} for row in rows]
+        deciding = next(row["likelihood"] for row in rows if row["is_deciding"]).replace("_", "-")
+        caption = f"Random year interactions for the {words}, on the base {base}. The {deciding} rows decide; the final model is in bold."
+        yield Table(
+            f"mixed_{name}",
+            caption,
+            sorted(rows, key=lambda row: not row["is_deciding"]),
+            _MIXED,
+            ("is_chosen", True),
+            "likelihood",
+        )
+    for name, words, rows in paper.by_model("type3_tests"):
+        yield Table(f"type3_{name}", f"Type 3 tests of the final {words}.", rows, _TESTS)

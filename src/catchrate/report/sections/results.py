@@ -1,0 +1,97 @@
+"""The index itself, beside the nominal CPUE and related indices."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from catchrate.report.axes import Axis, year_axis
+from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
+from catchrate.report.chart import Chart, Key
+from catchrate.report.marts import Row, column
+from catchrate.report.palette import BLUE, GREY, VERMILION, series_style
+from catchrate.report.panel import Panel
+
+# One wild limit must not flatten the rest of the series.
+LIMITS_DRAWN_TO = 6
+
+
+def blocks(paper: Paper) -> Blocks:
+    values, unit = paper.values, paper.status["cpue_unit"]
+    if not values:
+        return
+    ceiling = LIMITS_DRAWN_TO * max(column(values, "relative_index"))
+    is_cut = any((row["relative_upper"] or 0) > ceiling for row in values)
+    caption = f"Standardized index with its limits, and nominal CPUE, each divided by its {paper.spec.relative_to}."
+    yield Figure(
+        "index", caption + " The widest limits are cut off; the table has them." * is_cut, index_chart(paper), values
+    )
+    headings = {
+        "year": "Year", "n_units": "Units", "proportion_positive": "Proportion positive", "nominal_cpue": "Nominal CPUE",
+        "nominal_cv": "Nominal CV", "relative_nominal_cpue": "Relative nominal", "index_value": "Index", "cv": "CV",
+        "log_se": "Log SE", "relative_index": "Relative index", "relative_lower": "Lower", "relative_upper": "Upper",
+    }  # fmt: skip
+    headings |= {"status": "Status"} if any(row["status"] != "ok" for row in values) else {}
+    caption = f"The index. CPUE and index are in {unit}; the limits are those of the relative index."
+    yield Table("index_values", caption, values, headings, break_on="period")
+
+    labels = {"proportion_positive": "Proportion of units positive", "nominal_cpue": f"Nominal CPUE ({unit})"}
+    panels = [Panel(year_axis(), Axis(label, from_zero=True)) for label in labels.values()]
+    for panel, name in zip(panels, labels, strict=True):
+        panel.series(*yearly(values, name))
+    panels[0].y.include([1])
+    yield Figure("nominal", "Proportion of units with a catch, and nominal CPUE.", Chart(panels, 2, 250), values)
+    yield from _comparisons(paper)
+    headings = {
+        "year": "Year", "n_replicates": "Replicates", "mean": "Mean", "cv": "Bootstrap CV", "formula_cv": "Formula CV",
+        "percentile_lower": "2.5%", "percentile_upper": "97.5%",
+    }  # fmt: skip
+    yield Table("bootstrap", "The bootstrap beside the formulas.", paper.tables["bootstrap_summaries"], headings)
+
+
+def index_chart(paper: Paper) -> Chart:
+    values = paper.values
+    panel = Panel(year_axis(), Axis(f"Relative abundance (series {paper.spec.relative_to} = 1)", from_zero=True))
+    years, index, lower, upper, nominal = yearly(
+        values, "relative_index", "relative_lower", "relative_upper", "relative_nominal_cpue"
+    )
+    ceiling = LIMITS_DRAWN_TO * max(column(values, "relative_index"))
+    panel.band(years, lower, [None if limit is None else min(limit, ceiling) for limit in upper])
+    panel.series(years, nominal, VERMILION, "6 3", 1.3)
+    panel.series(years, index, BLUE, width=2.2)
+    for earlier, later in pairwise(values):
+        if earlier["period"] != later["period"]:
+            panel.rule(x=(earlier["year"] + later["year"]) / 2, colour=GREY)
+    multiplier = paper.spec.limit_multiplier
+    limits = "95% limits" if 1.95 <= multiplier <= 2 else f"Limits at {multiplier:g} log SEs"
+    legend = [Key("Standardized index", BLUE), Key(limits, BLUE, shape="band"), Key("Nominal CPUE", VERMILION, "6 3")]
+    return Chart([panel], legend=legend)
+
+
+def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
+    """Each index over its mean in the years that all share, or in its own years when they share none."""
+    shared = set.intersection(*(set(column(rows, "year")) for rows in series.values()))
+    panel, legend = Panel(year_axis(), Axis("Relative abundance (mean of shared years = 1)", from_zero=True)), []
+    for number, (index_id, rows) in enumerate(series.items()):
+        basis = [row["index_value"] for row in rows if row["year"] in shared]
+        basis = basis if any(basis) else column(rows, "index_value")
+        years, *values = yearly(rows, "index_value", "lower", "upper")
+        index, lower, upper = ([None if v is None else v * len(basis) / sum(basis) for v in each] for each in values)
+        if with_limits and number == 0:
+            ceiling = LIMITS_DRAWN_TO * max(value or 0 for value in index)
+            panel.band(years, lower, [None if limit is None else min(limit, ceiling) for limit in upper])
+        panel.series(years, index, *series_style(number))
+        legend.append(Key(index_id, *series_style(number)))
+    return Chart([panel], legend=legend)
+
+
+def _comparisons(paper: Paper) -> Blocks:
+    if paper.related:
+        series = {paper.id: paper.values} | paper.related
+        rows = [row for values in series.values() for row in values]
+        yield Figure("overlay", "This index, with its limits, and related indices.", overlay_chart(series, True), rows)
+    headings = {
+        "other_index_id": "Index",
+        "n_years": "Shared years",
+        "r_squared": "r²",
+        "share_within_limits": "Share of years within the limits",
+    }
+    yield Table("comparisons", "Agreement with related indices.", paper.tables["index_comparisons"], headings)

@@ -1,0 +1,47 @@
+"""How the index changes when years are removed, and how it has changed since earlier runs."""
+
+from statistics import fmean
+
+from catchrate.report.axes import Axis, year_axis
+from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
+from catchrate.report.chart import Chart, Key
+from catchrate.report.marts import grouped
+from catchrate.report.palette import BLUE, INK, VERMILION, series_style
+from catchrate.report.panel import Panel
+
+
+def blocks(paper: Paper) -> Blocks:
+    label = f"Index ({paper.status['cpue_unit']})"
+    if rows := paper.tables["index_retrospectives"]:
+        panel, legend = Panel(year_axis(), Axis(label, from_zero=True)), [Key("All years", INK)]
+        panel.line(*yearly(paper.values, "index_value"), INK, width=2.4)
+        for number, (last_year, series) in enumerate(grouped(rows, "last_year").items()):
+            panel.series(*yearly(series, "rescaled_index"), *series_style(number), width=1.3)
+            legend.append(Key(f"To {last_year}", *series_style(number)))
+        ends = [
+            row["relative_difference"]
+            for row in rows
+            if row["year"] == row["last_year"] and row["relative_difference"] is not None
+        ]
+        caption = "Retrospective runs with the final terms, each rescaled to the full index over its years."
+        caption += f" Mohn's ρ is {fmean(ends):.3f}." if ends else ""
+        yield Figure("retrospective", caption, Chart([panel], legend=legend), rows)
+
+    if rows := paper.tables["index_changes"]:
+        first = rows[0]
+        then = f"run {first['baseline_run_number']} ({first['baseline_built_at']:%Y-%m-%d %H:%M} UTC)"
+        panel = Panel(year_axis(), Axis(label, from_zero=True))
+        panel.series(*yearly(rows, "baseline_value"), VERMILION, "6 3")
+        panel.series(*yearly(rows, "index_value"))
+        caption = f"The index now and in {then}, the last run with other numbers."
+        caption += f" Changed since: {first['what_changed']}." if first["what_changed"] else ""
+        yield Figure("change", caption, Chart([panel], legend=[Key("Now", BLUE), Key(then, VERMILION, "6 3")]), rows)
+        headings = {
+            "year": "Year",
+            "baseline_value": "Then",
+            "index_value": "Now",
+            "percent_change": "Change, %",
+            "baseline_cv": "CV then",
+            "cv": "CV now",
+        }
+        yield Table("change_values", f"The change since {then}.", rows, headings)

@@ -1,0 +1,52 @@
+"""A working paper's tables as one Excel workbook."""
+
+from pathlib import Path
+
+import xlsxwriter
+
+from catchrate.report.marts import Marts, grouped
+
+SHEETS = (
+    "index_values",
+    "index_status",
+    "index_terms",
+    "model_fits",
+    "filter_funnel",
+    "subset_coefficients",
+    "deviance_steps",
+    "backward_runs",
+    "mixed_model_comparisons",
+    "type3_tests",
+    "level_frequencies",
+    "length_summaries",
+    "length_trends",
+    "landings_by_category",
+    "trip_limit_checks",
+    "index_comparisons",
+    "bootstrap_summaries",
+)
+MOST_ROWS = 1_048_575
+
+
+def write_workbook(marts: Marts, path: Path) -> None:
+    dictionary = grouped(marts.rows("data_dictionary"), "table_name")
+    tables = {name: marts.rows(name) for name in SHEETS if marts.rows(name)}
+    statuses = marts.rows("index_status")
+    simulated = {(key, status[key]) for status in statuses if status["is_simulated"] for key in ("index_id", "dataset")}
+    tables["data_dictionary"] = [row for name in tables for row in dictionary[name]]
+    # Users' text stays text: no formulas, links or numbers are read into it.
+    with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as workbook:
+        bold = workbook.add_format({"bold": True, "bottom": 1})
+        for name, rows in tables.items():
+            if simulated and name != "data_dictionary":
+                rows = [row | {"is_simulated": bool(simulated & row.items())} for row in rows]
+            sheet, header = workbook.add_worksheet(name), list(rows[0])
+            sheet.add_write_handler(str, lambda sheet, *arguments: sheet.write_string(*arguments))
+            sheet.write_row(0, 0, header, bold)
+            for number, row in enumerate(rows[:MOST_ROWS], 1):
+                sheet.write_row(number, 0, list(row.values()))
+            for number, heading in enumerate(header):
+                longest = max(len(row[heading]) if isinstance(row[heading], str) else 10 for row in rows[:500])
+                sheet.set_column(number, number, min(max(longest, len(heading) + 2) + 1, 60))
+            sheet.freeze_panes(1, 1)
+            sheet.autofilter(0, 0, min(len(rows), MOST_ROWS), len(header) - 1)

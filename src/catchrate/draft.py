@@ -70,7 +70,7 @@ def draft_spec(path: Path, spec_folder: Path) -> tuple[str, str]:
 
     lines = [
         "# yaml-language-server: $schema=../spec.schema.json",
-        f"# Drafted from the {n_rows:,} rows of {' '.join(path.name.split())}. Check each guess, then run: catchrate check",
+        f"# Drafted from the {n_rows:,} rows of {' '.join(path.name.split())}. Check each guess.",
         "datasets:",
         f"  {json.dumps(name) if name.isdigit() else name}:",
         "    kind: fishery  # Vessels stay confidential. For public data: survey",

@@ -21,7 +21,8 @@ class Cache:
         self.connection, self.table = connection, f"raw.cached_{name}"
         self.keys: dict[str, str] = {}
         connection.execute(
-            f"create table if not exists {self.table} (key varchar, table_name varchar, content varchar, kept_units integer[])"
+            f"create table if not exists {self.table} "
+            "(key varchar, table_name varchar, content varchar, kept_units integer[])"
         )
         self._stored = {key for (key,) in connection.execute(f"select distinct key from {self.table}").fetchall()}
 

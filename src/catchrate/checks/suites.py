@@ -64,7 +64,7 @@ def load_suites(folder: Path) -> list[Suite]:
             suites[-1]._path = path
     if not suites:
         raise SpecError(
-            f"There are no suites in {folder}, so nothing would be checked. Copy them from a new `catchrate init` folder."
+            f"There are no suites in {folder}, so nothing would be checked. `catchrate init` has the standard ones."
         )
     return suites
 

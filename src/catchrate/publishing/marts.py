@@ -35,7 +35,9 @@ def _audit_without_vessels() -> str:
                 group by dataset having avg(contains(lower(unit_key), vessel)::integer) > 0.5
             ))
         )
-        select * replace (if(list_contains((select list(index_id) from revealing), index_id), null, unit_key) as unit_key)
+        select * replace (
+            if(list_contains((select list(index_id) from revealing), index_id), null, unit_key) as unit_key
+        )
         from marts.unit_audit"""
 
 

@@ -93,4 +93,5 @@ def number(value: Any, name: str = "") -> str:
     if name == "gradient" or 0 < abs(value) < 1e-4:
         return f"{value:.1e}"
     size = abs(value)
-    return f"{value:,.{1 if size >= 100 else 2 if size >= 10 else 3 if size >= 0.1 or not size else 4 if size >= 0.01 else 5}f}"
+    decimals = next((d for least, d in ((100, 1), (10, 2), (0.1, 3), (0.01, 4), (1e-4, 5)) if size >= least), 3)
+    return f"{value:,.{decimals}f}"

@@ -54,12 +54,13 @@ class Chart:
                     parts.append(panel.draw(box, lefts[column], margins[start + column][1]))
             top += height + below + 2
         if is_simulated:
-            top += 10
+            top += 14
             parts.append(
                 text(WIDTH - 6, top - 4, "Simulated records", f'text-anchor="end" fill="{GREY}" font-style="italic"')
             )
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{top:.0f}" viewBox="0 0 {WIDTH} {top:.0f}" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{top:.0f}" '
+            f'viewBox="0 0 {WIDTH} {top:.0f}" '
             f'font-family="Arial, Helvetica, sans-serif" font-size="11.5" fill="{INK}">'
             f'<rect width="100%" height="100%" fill="white"/>{"".join(parts)}</svg>\n'
         )

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from catchrate.report.axes import Axis
 from catchrate.report.palette import BLUE, GREY, GRID, INK
 
 Scale = Callable[[float], float]
 Values = Sequence[float | None]
-CHARACTER_WIDTH = 6.1
+CHARACTER_WIDTH = 6.7
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,8 @@ class Panel:
 
         def draw(sx: Scale, sy: Scale) -> str:
             (x0, x1), (y0, y1) = (self.x.limits() if x is None else (x, x)), (self.y.limits() if y is None else (y, y))
-            return f'<path d="M{sx(x0):.1f} {sy(y0):.1f}L{sx(x1):.1f} {sy(y1):.1f}" stroke="{colour}" stroke-dasharray="4 3"/>'
+            path = f"M{sx(x0):.1f} {sy(y0):.1f}L{sx(x1):.1f} {sy(y1):.1f}"
+            return f'<path d="{path}" stroke="{colour}" stroke-dasharray="4 3"/>'
 
         self._add([x], [y], draw)
 
@@ -122,7 +123,9 @@ class Panel:
         return CHARACTER_WIDTH * max((len(label) for _, label in self.x.ticks(1000)), default=1)
 
     def _is_slanted(self, width: float) -> bool:
-        return self.x.categories is not None and (self._longest_x_label() + 4) * len(self.x.categories) > width
+        sizes = [len(name) for name in self.x.categories or ()]
+        widest_pair = max((a + b for a, b in pairwise(sizes)), default=0)
+        return (CHARACTER_WIDTH * widest_pair / 2 + 4) * len(sizes) > width
 
     def _y_ticks(self, height: float) -> list[tuple[float, str]]:
         return self.y.ticks(int(height / (30 if self.y.categories is None else 11)))

@@ -46,7 +46,8 @@ def from_replicates(
     estimate: Estimate, replicates: Array, spec: ModelSpec, notes: list[Note]
 ) -> tuple[Uncertainty, pd.DataFrame]:
     fitted = (~np.isnan(replicates)).sum(axis=0)
-    summary = f"{fitted.min():,} of {len(replicates):,} bootstrap replicates gave an index for {estimate.years[fitted.argmin()]}."
+    year = estimate.years[fitted.argmin()]
+    summary = f"{fitted.min():,} of {len(replicates):,} bootstrap replicates gave an index for {year}."
     remedy = "Use fewer terms, or remove `bootstrap`."
     if fitted.min() < len(replicates) / 2:
         raise FitError(f"Only {summary} {remedy}")

@@ -18,7 +18,7 @@ def blocks(paper: Paper) -> Blocks:
     note = f" Cells are {cells[0]['cell_degrees']:g}° square."
     if dataset["kind"] == "fishery":
         hidden = 1 - sum(column(cells, "n_units")) / paper.status["n_units"]
-        note += f" Those with fewer than {dataset['min_vessels']} vessels are withheld, which leaves {hidden:.0%} of the units off the map."
+        note += f" Those with fewer than {dataset['min_vessels']} vessels are withheld: {hidden:.0%} of the units."
     labels = {"effort": f"Effort ({dataset['effort_unit']})", "catch": f"Catch ({dataset['catch_unit']})"}
     for measure, label in labels.items():
         yield Figure(f"map_{measure}", f"{measure.capitalize()} by year.{note}", _maps(cells, measure, label), cells)

@@ -12,8 +12,8 @@ _TESTS = {
     "p_f": "Pr > F",
 }
 _DEVIANCE = {
-    "step": "Step", "term": "Term", "df": "df", "deviance": "Deviance", "deviance_per_df": "Deviance/df", "percent_diff": "%DIFF",
-    "delta_percent": "DELTA%", "chi_square": "χ²", "p_value": "Pr > χ²", "outcome": "Outcome",
+    "step": "Step", "term": "Term", "df": "df", "deviance": "Deviance", "deviance_per_df": "Deviance/df",
+    "percent_diff": "%DIFF", "delta_percent": "DELTA%", "chi_square": "χ²", "p_value": "Pr > χ²", "outcome": "Outcome",
 }  # fmt: skip
 _MIXED = {
     "added": "Model", "likelihood": "Likelihood", "minus_two_log_likelihood": "−2 log L", "aic": "AIC", "bic": "BIC",
@@ -24,7 +24,8 @@ _MIXED = {
 def blocks(paper: Paper) -> Blocks:
     period = {"period": "Period"} if paper.spec.periods else {}
     headings = period | {
-        "distribution": "Distribution", "model": "Terms", "method": "Method", "n_observations": "Observations", "scale": "Scale",
+        "distribution": "Distribution", "model": "Terms", "method": "Method",
+        "n_observations": "Observations", "scale": "Scale",
     }  # fmt: skip
     fits = paper.tables["model_fits"]
     headings |= {name: name.capitalize() for name in ("theta", "power") if any(fit[name] for fit in fits)}
@@ -47,7 +48,8 @@ def blocks(paper: Paper) -> Blocks:
         base = rows[0]["model"]
         rows = [row | {"added": f"base{row['model'].removeprefix(base)}"} for row in rows]
         deciding = next(row["likelihood"] for row in rows if row["is_deciding"]).replace("_", "-")
-        caption = f"Random year interactions for the {words}, on the base {base}. The {deciding} rows decide; the final model is in bold."
+        caption = f"Random year interactions for the {words}, added to the base {base}. "
+        caption += f"The {deciding} rows decide; the final model is in bold."
         yield Table(
             f"mixed_{name}",
             caption,

@@ -29,7 +29,7 @@ def blocks(paper: Paper) -> Blocks:
     yield from _stephens_maccall(paper)
     headings = {
         "species_group": "Species group",
-        "share": "Share of landings",
+        "share": "Threshold share",
         "n_units": "Units",
         "n_below_share": "Under that share",
         "percent_below_share": "%",
@@ -119,7 +119,9 @@ def _coverage(rows: list[Row]) -> Blocks:
 
 def shade_legend(heading: str, most: float) -> list[Key]:
     """For shades on a square-root scale."""
-    keys = [
-        Key(f"{float(f'{most * step**2:.2g}'):,.10g}", shade(step), shape="patch") for step in (0, 0.25, 0.5, 0.75, 1)
-    ]
+    keys = [Key(_rounded(most * step**2), shade(step), shape="patch") for step in (0, 0.25, 0.5, 0.75, 1)]
     return [Key(f"{heading}:", "", shape="heading"), *keys]
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,.0f}" if value >= 2 else f"{value:.2g}"

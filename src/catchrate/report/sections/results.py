@@ -25,7 +25,7 @@ def blocks(paper: Paper) -> Blocks:
         "index", caption + " The widest limits are cut off; the table has them." * is_cut, index_chart(paper), values
     )
     headings = {
-        "year": "Year", "n_units": "Units", "proportion_positive": "Proportion positive", "nominal_cpue": "Nominal CPUE",
+        "year": "Year", "n_units": "Units", "proportion_positive": "Share positive", "nominal_cpue": "Nominal CPUE",
         "nominal_cv": "Nominal CV", "relative_nominal_cpue": "Relative nominal", "index_value": "Index", "cv": "CV",
         "log_se": "Log SE", "relative_index": "Relative index", "relative_lower": "Lower", "relative_upper": "Upper",
     }  # fmt: skip
@@ -69,7 +69,7 @@ def index_chart(paper: Paper) -> Chart:
 def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
     """Each index over its mean in the years that all share, or in its own years when they share none."""
     shared = set.intersection(*(set(column(rows, "year")) for rows in series.values()))
-    panel, legend = Panel(year_axis(), Axis("Relative abundance (mean of shared years = 1)", from_zero=True)), []
+    panel, legend = Panel(year_axis(), Axis("Relative abundance (shared years = 1)", from_zero=True)), []
     for number, (index_id, rows) in enumerate(series.items()):
         basis = [row["index_value"] for row in rows if row["year"] in shared]
         basis = basis if any(basis) else column(rows, "index_value")

@@ -18,7 +18,7 @@ from catchrate.stats.type3 import Test
 def model_notes(model: Model, tests: list[Test]) -> Iterator[Note]:
     name, fit, response = model.submodel.name, model.fit, model.cells.response
     if fit.is_bias_reduced:
-        message = f"The {name} model shows separation{_separating_levels(model)}, so it was fitted with Firth's bias reduction."
+        message = f"The {name} model shows separation{_separating_levels(model)}, so Firth's bias reduction was used."
         yield Note("warning", "separation", message, "Merge that level with a neighbour or drop the term.", name)
     for term, variance in zip(model.terms.random, fit.variances, strict=True):
         if variance == 0:

@@ -8,15 +8,21 @@ clean-targets: [target]
 
 flags:
   send_anonymous_usage_stats: false
+  log_level_file: info
 
 on-run-end: "{{ catchrate.print_outcome(results) }}"
 
+# Otherwise a seed whose columns were reordered would be loaded into the old order.
+seeds:
+  +full_refresh: true
+
 models:
   catchrate:
-    +materialized: table
+    +materialized: replaced_table
     +schema: intermediate
     # In a Python model, a fault that the user can mend is raised by this hook, without a traceback.
     loaded_specs: &reports_faults
+      +materialized: table
       +post-hook: "select error(fault) from (select getvariable('catchrate_fault') as fault) where fault is not null"
     input_checks: *reports_faults
     subset_fits: *reports_faults

@@ -1,7 +1,7 @@
 {# One table of a Python model's results, typed by the contract of the mart that calls this. #}
 {% macro result_table(results, table_name, except=['index_id']) -%}
     {%- set structure = {} -%}
-    {%- for name, column in (model.columns or {}).items() if name not in except -%}
+    {%- for name, column in (model.columns if model else {}).items() if name not in except -%}
         {%- do structure.update({name: [column.data_type]}) -%}
     {%- endfor -%}
 select

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='replaced_view') }}
 
 -- Double entry: whatever a species gains, the unclassified name loses, so every unit's total is conserved.
 select

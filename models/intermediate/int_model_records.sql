@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='replaced_view') }}
 
 with kept as not materialized (
     select * exclude (failed_rule, failed_filters)

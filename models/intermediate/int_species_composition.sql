@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='replaced_view') }}
 
 -- Where the target receives allocated landings, the unclassified name would only predict itself.
 with not_predictors as (

@@ -24,12 +24,10 @@ select
     ) as failed_rule
 from {{ ref('int_subset_outcomes') }} as units
 {% for number in numbers %}
-    left join (
-        select * from {{ ref('int_factor_levels') }}
-        where factor_number = {{ number }}
-    ) as level_{{ number }}
+    left join {{ ref('int_factor_levels') }} as level_{{ number }}
         on
-            units.index_id = level_{{ number }}.index_id
+            level_{{ number }}.factor_number = {{ number }}
+            and units.index_id = level_{{ number }}.index_id
             and units.period = level_{{ number }}.period
             and units.factor_{{ number }} = level_{{ number }}.value
 {% endfor %}

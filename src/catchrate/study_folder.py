@@ -18,6 +18,9 @@ clean-targets: [target, dbt_packages]
 
 flags:
   send_anonymous_usage_stats: false
+  log_level_file: info
+seeds:
+  +full_refresh: true
 """
 IGNORED = "output/\ntarget/\nlogs/\ndbt_packages/\n.user.yml\n"
 
@@ -48,6 +51,15 @@ def sync_models(study: Path) -> None:
             (target / name).parent.mkdir(parents=True, exist_ok=True)
             (target / name).write_bytes(content)
     _add_empty_rule_seeds(study)
+
+
+def forget_parse_from_elsewhere(project: Path, target: Path) -> None:
+    """dbt's saved parse holds absolute paths, so a copied study would go on loading the original's seeds."""
+    stamp, here = target / "parsed_in.txt", bytes(project.resolve())
+    if _content(stamp) != here:
+        (target / "partial_parse.msgpack").unlink(missing_ok=True)
+        target.mkdir(parents=True, exist_ok=True)
+        stamp.write_bytes(here)
 
 
 def _add_empty_rule_seeds(study: Path) -> None:

@@ -1,12 +1,13 @@
 """dbt imports every top-level module named dbt_*, and calls this one before it reads a project's packages."""
 
+import gc
 from pathlib import Path
 
 from dbt.flags import get_flags
 from dbt.plugins.manager import dbtPlugin
 
 from catchrate.checks import validator
-from catchrate.study_folder import is_catchrate_project, sync_models
+from catchrate.study_folder import forget_parse_from_elsewhere, is_catchrate_project, sync_models
 
 
 class CatchratePlugin(dbtPlugin):
@@ -17,8 +18,13 @@ class CatchratePlugin(dbtPlugin):
             return
         if flags.WHICH in ("build", "run"):
             validator.start()
-        if self.project_name != "catchrate" and flags.WHICH != "clean":
-            sync_models(project)
+        # dbt and SciPy hold millions of long-lived objects, and rescanning them took a tenth of a build.
+        gc.freeze()
+        gc.set_threshold(200_000)
+        if flags.WHICH != "clean":
+            forget_parse_from_elsewhere(project, project / (getattr(flags, "TARGET_PATH", None) or "target"))
+            if self.project_name != "catchrate":
+                sync_models(project)
 
 
 plugins = [CatchratePlugin]

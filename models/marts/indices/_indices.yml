@@ -3,7 +3,7 @@ models:
     description: The abundance indices. One row for each index and sampled year.
     columns:
       - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - &period {name: period, data_type: varchar, description: "The period fitted, or \"all\"."}
       - {name: status, data_type: varchar, description: "ok; no_positives (index 0, no CV); or all_positive (presence taken as 1)."}
       - {name: n_units, data_type: bigint, description: "Units fitted."}
@@ -13,7 +13,7 @@ models:
       - {name: nominal_cv, data_type: double, description: "Standard deviation of the units' CPUE over its mean, as the papers print it. It is not a standard error."}
       - {name: relative_nominal_cpue, data_type: double, description: "nominal_cpue over its series mean (or maximum)."}
       - {name: index_value, data_type: double, description: "The standardized index, in catch per unit of effort."}
-      - {name: se, data_type: double, description: "Its standard error."}
+      - {name: se, data_type: double, description: "The standard error of index_value."}
       - {name: cv, data_type: double, description: "se / index_value."}
       - {name: log_se, data_type: double, description: "The log-scale standard error, sqrt(ln(1 + cv^2)), which assessment models take."}
       - {name: lower, data_type: double, description: "Lower 95% limit."}
@@ -22,11 +22,11 @@ models:
       - {name: relative_lower, data_type: double, description: "lower on the scale of relative_index."}
       - {name: relative_upper, data_type: double, description: "upper on the scale of relative_index."}
       - {name: probability, data_type: double, description: "Standardized probability of a catch (delta families)."}
-      - {name: probability_se, data_type: double, description: "Its standard error."}
+      - {name: probability_se, data_type: double, description: "The standard error of probability."}
       - {name: positive_rate, data_type: double, description: "Standardized CPUE of positive units (delta families)."}
-      - {name: positive_rate_se, data_type: double, description: "Its standard error."}
+      - {name: positive_rate_se, data_type: double, description: "The standard error of positive_rate."}
       - {name: log_mean, data_type: double, description: "Least-squares mean of the positive or count submodel, on the log scale."}
-      - {name: log_mean_se, data_type: double, description: "Its standard error."}
+      - {name: log_mean_se, data_type: double, description: "The standard error of log_mean."}
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
 
   - name: index_status
@@ -40,7 +40,7 @@ models:
       - {name: family, data_type: varchar, description: "The distribution fitted."}
       - {name: cpue_unit, data_type: varchar, description: "The unit of index_value."}
       - {name: n_units, data_type: bigint, description: "Units left after every rule."}
-      - {name: n_positive, data_type: bigint, description: "Those with a catch."}
+      - {name: n_positive, data_type: bigint, description: "Fitted units with a catch."}
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
       - {name: index_order, data_type: integer, description: "The index's place among the specs."}
 
@@ -49,23 +49,23 @@ models:
     columns:
       - *index_id
       - *period
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: other_year, data_type: integer, description: "The other year."}
       - {name: covariance, data_type: double, description: "Covariance of the log index. For a year with itself, log_se squared."}
-      - {name: correlation, data_type: double, description: "The correlation."}
+      - {name: correlation, data_type: double, description: "The correlation of the two years' log indices."}
 
   - name: bootstrap_summaries
     description: Bootstrap results beside the formulas'. One row for each bootstrapped index and year.
     columns:
       - *index_id
       - *period
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: n_replicates, data_type: integer, description: "Replicates that gave an index for the year."}
-      - {name: mean, data_type: double, description: "Their mean."}
-      - {name: cv, data_type: double, description: "Their standard deviation over index_value."}
+      - {name: mean, data_type: double, description: "The mean of the replicates' indices."}
+      - {name: cv, data_type: double, description: "The replicates' standard deviation over index_value."}
       - {name: formula_cv, data_type: double, description: "The CV that the spec's variance option gives."}
-      - {name: percentile_lower, data_type: double, description: "Their 2.5 percentile."}
-      - {name: percentile_upper, data_type: double, description: "Their 97.5 percentile."}
+      - {name: percentile_lower, data_type: double, description: "The replicates' 2.5 percentile."}
+      - {name: percentile_upper, data_type: double, description: "The replicates' 97.5 percentile."}
 
   - name: index_steps
     description: The index as terms enter one at a time. One row for each index, step and year.
@@ -74,8 +74,8 @@ models:
       - *period
       - {name: step, data_type: integer, description: "1 is year alone."}
       - {name: added, data_type: varchar, description: "What enters at this step."}
-      - {name: year, data_type: integer, description: "Year."}
-      - {name: relative_index, data_type: double, description: "That model's index over its mean in the period."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: relative_index, data_type: double, description: "This step's index over its mean in the period."}
 
   - name: index_retrospectives
     description: The index refitted without its last years. One row for each index, last year and year.
@@ -83,7 +83,7 @@ models:
       - *index_id
       - *period
       - {name: last_year, data_type: integer, description: "The last year kept."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: index_value, data_type: double, description: "The refitted index."}
       - {name: rescaled_index, data_type: double, description: "The same, scaled to the full index's mean over these years."}
       - {name: relative_difference, data_type: double, description: "rescaled_index over the full index, less 1. Its mean where year = last_year is Mohn's rho."}
@@ -95,5 +95,5 @@ models:
       - {name: other_index_id, data_type: varchar, description: "The index compared with."}
       - {name: n_years, data_type: bigint, description: "Years in both."}
       - {name: correlation, data_type: double, description: "Pearson correlation over those years."}
-      - {name: r_squared, data_type: double, description: "Its square."}
+      - {name: r_squared, data_type: double, description: "The square of the correlation."}
       - {name: share_within_limits, data_type: double, description: "Share of years in which the other index, rescaled, lies within this one's limits."}

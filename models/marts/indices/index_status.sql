@@ -50,7 +50,8 @@ remarks as (
             ) end,
             case
                 when funnels.n_units > 0 then 'No unit is left in ' || lost_years.years || '. See unit_audit.'
-                when funnels.n_before_levels > 0 then printf('None of its %d units is positive.', funnels.n_before_levels)
+                when funnels.n_before_levels > 0
+                    then 'None of its ' || funnels.n_before_levels || ' units is positive.'
                 else 'No unit is left after "' || funnels.emptied_by || '".'
             end
         ), '') as remark

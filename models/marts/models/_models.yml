@@ -7,7 +7,7 @@ models:
       - &submodel {name: submodel, data_type: varchar, description: "binomial, positive or count."}
       - {name: term, data_type: varchar, description: "The term. A colon joins the parts of an interaction."}
       - {name: kind, data_type: varchar, description: "fixed or random."}
-      - {name: term_order, data_type: integer, description: "Its place in the model."}
+      - {name: term_order, data_type: integer, description: "The term's place in the model."}
       - {name: n_levels, data_type: integer, description: "Levels of a random term."}
       - {name: variance, data_type: double, description: "Variance of a random term, on the link scale."}
 
@@ -61,7 +61,7 @@ models:
       - {name: percent_diff, data_type: double, description: "%DIFF, the fall in deviance/df as a percentage of the null model's."}
       - {name: delta_percent, data_type: double, description: "DELTA%, this step's gain in %DIFF."}
       - {name: chi_square, data_type: double, description: "Likelihood-ratio statistic against the base model."}
-      - {name: p_value, data_type: double, description: "Its p-value."}
+      - {name: p_value, data_type: double, description: "The p-value of chi_square."}
       - {name: outcome, data_type: varchar, description: "added, not the best, too small a gain, not significant, or left out with the reason."}
 
   - name: backward_runs
@@ -110,7 +110,7 @@ models:
       - *aic
       - *bic
       - {name: likelihood_ratio, data_type: double, description: "The fall in -2 log-likelihood from the model that it is tested against."}
-      - {name: p_value, data_type: double, description: "Its p-value, from chi-square with 1 df."}
+      - {name: p_value, data_type: double, description: "The p-value of likelihood_ratio, from chi-square with 1 df."}
       - {name: is_chosen, data_type: boolean, description: "Whether this is the final model."}
 
   - name: residuals
@@ -120,9 +120,9 @@ models:
       - *period
       - *submodel
       - {name: unit_id, data_type: integer, description: "The unit, as in unit_audit."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: observed, data_type: double, description: "Presence (binomial), ln CPUE (lognormal) or catch (others)."}
-      - {name: fitted, data_type: double, description: "Its fitted value, random effects included."}
+      - {name: fitted, data_type: double, description: "The fitted value, random effects included."}
       - {name: pearson_residual, data_type: double, description: "The chi-square residual: observed less fitted, over the modelled standard deviation."}
       - {name: quantile_residual, data_type: double, description: "Randomized quantile residual, standard normal when the model holds."}
 
@@ -137,10 +137,10 @@ models:
       - &level_order {name: level_order, data_type: integer, description: "Sorts the levels."}
       - {name: kind, data_type: varchar, description: "pearson or quantile."}
       - {name: n_units, data_type: bigint, description: "Residuals summarised."}
-      - {name: mean, data_type: double, description: "Their mean."}
+      - {name: mean, data_type: double, description: "The mean residual."}
       - {name: p025, data_type: double, description: "2.5 percentile."}
       - {name: p25, data_type: double, description: "Lower quartile."}
-      - {name: median, data_type: double, description: "Median."}
+      - {name: median, data_type: double, description: "The median residual."}
       - {name: p75, data_type: double, description: "Upper quartile."}
       - {name: p975, data_type: double, description: "97.5 percentile."}
 
@@ -155,7 +155,7 @@ models:
       - *level_order
       - {name: n_units, data_type: bigint, description: "The submodel's units at this level."}
       - {name: effect, data_type: double, description: "Least-squares mean on the link scale, less its average over the units. NULL where it cannot be estimated."}
-      - {name: se, data_type: double, description: "Its standard error, for a fixed term."}
+      - {name: se, data_type: double, description: "The standard error of effect, for a fixed term."}
 
   - name: term_influence
     description: How each variable's mix of levels moves the unstandardized rate. One row for each index, submodel, variable and year.
@@ -164,7 +164,7 @@ models:
       - *period
       - *submodel
       - {name: variable, data_type: varchar, description: "The factor or covariate."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: influence, data_type: double, description: "exp of the year's mean effect. Above 1, the year's mix raised the rate (for the binomial, the odds)."}
 
   - name: term_distributions
@@ -176,5 +176,5 @@ models:
       - *variable
       - *level
       - *level_order
-      - {name: year, data_type: integer, description: "Year."}
-      - {name: n_units, data_type: bigint, description: "Units."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: n_units, data_type: bigint, description: "Units at this level in this year."}

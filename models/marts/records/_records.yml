@@ -5,15 +5,15 @@ models:
       - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
       - {name: unit_id, data_type: integer, description: "The unit's number within its dataset, in key order."}
       - {name: unit_key, data_type: varchar, description: "The key's values, joined by \" | \". Blank in the Parquet file when it would name a confidential vessel."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: catch, data_type: double, description: "The index's catch on this unit."}
-      - {name: effort, data_type: double, description: "Effort."}
+      - {name: effort, data_type: double, description: "The unit's effort."}
       - {name: is_kept, data_type: boolean, description: "Whether the unit was fitted."}
       - {name: stage, data_type: varchar, description: "Where it left: filter, missing, subset or level."}
       - {name: rule, data_type: varchar, description: "The first rule that it failed."}
       - {name: failed_filters, data_type: varchar, description: "Every filter that it failed."}
       - {name: source_file, data_type: varchar, description: "The file that holds it."}
-      - {name: source_row, data_type: bigint, description: "Its row there."}
+      - {name: source_row, data_type: bigint, description: "The unit's row in source_file."}
 
   - name: filter_funnel
     description: Units remaining after each rule. One row for each index and rule.
@@ -24,8 +24,8 @@ models:
       - {name: rule, data_type: varchar, description: "The rule's name."}
       - {name: requirement, data_type: varchar, description: "What a unit must meet to stay."}
       - {name: n_removed, data_type: bigint, description: "Units that left here."}
-      - {name: n_remaining, data_type: bigint, description: "Units left."}
-      - {name: n_positive_remaining, data_type: bigint, description: "Those with a catch."}
+      - {name: n_remaining, data_type: bigint, description: "Units left after this rule."}
+      - {name: n_positive_remaining, data_type: bigint, description: "Units with a catch left after this rule."}
       - {name: percent_remaining, data_type: double, description: "n_remaining as a percentage of all units."}
 
   - name: subset_coefficients
@@ -34,9 +34,9 @@ models:
       - *index_id
       - {name: species, data_type: varchar, description: "The species. The intercept is \"(none of these)\"."}
       - {name: n_units, data_type: bigint, description: "Filtered units with this species."}
-      - {name: n_with_target, data_type: bigint, description: "Those that also caught the target."}
-      - {name: coefficient, data_type: double, description: "Its effect on the log odds of the target. NULL when it always occurs with another species."}
-      - {name: se, data_type: double, description: "Its standard error."}
+      - {name: n_with_target, data_type: bigint, description: "Units with both this species and the target."}
+      - {name: coefficient, data_type: double, description: "The effect on the log odds of the target. NULL when the species always occurs with another."}
+      - {name: se, data_type: double, description: "The standard error of coefficient."}
       - {name: is_separated, data_type: boolean, description: "Whether it predicts the target perfectly, so that the coefficient is unbounded."}
 
   - name: subset_errors
@@ -56,7 +56,7 @@ models:
       - &factor {name: factor, data_type: varchar, description: "The factor."}
       - &level {name: level, data_type: varchar, description: "The level. Confidential vessels have pseudonyms."}
       - &level_order {name: level_order, data_type: integer, description: "Sorts the levels."}
-      - {name: n_units, data_type: bigint, description: "Units."}
+      - {name: n_units, data_type: bigint, description: "Fitted units at this level."}
       - {name: n_positive, data_type: bigint, description: "Units with a catch."}
       - {name: percent_of_units, data_type: double, description: "Percentage of the period's units."}
 
@@ -68,15 +68,15 @@ models:
       - *factor
       - *level
       - *level_order
-      - {name: year, data_type: integer, description: "Year."}
-      - {name: n_units, data_type: bigint, description: "Units."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: n_units, data_type: bigint, description: "Fitted units at this level in this year."}
       - {name: n_positive, data_type: bigint, description: "Units with a catch."}
 
   - name: landings_by_species
     description: Landings before and after allocation. One row for each dataset with an allocation, year and species.
     columns:
       - {name: dataset, data_type: varchar, description: "The dataset's name."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: species, data_type: varchar, description: "The species, in lower case."}
       - &reported {name: reported, data_type: double, description: "The amount as reported."}
       - &allocated {name: allocated, data_type: double, description: "The amount gained, or lost, by allocation."}
@@ -87,7 +87,7 @@ models:
     description: Landings before and after allocation. One row for each dataset with an allocation, year and category.
     columns:
       - {name: dataset, data_type: varchar, description: "The dataset's name."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: category, data_type: varchar, description: "The receiving group, other identified landings, unclassified, or other species."}
       - *reported
       - *allocated
@@ -100,7 +100,7 @@ models:
       - {name: species_group, data_type: varchar, description: "The species under the limit."}
       - {name: share, data_type: double, description: "The threshold share."}
       - {name: n_units, data_type: bigint, description: "Units fitted."}
-      - {name: n_below_share, data_type: bigint, description: "Those whose landings were under that share of the group."}
+      - {name: n_below_share, data_type: bigint, description: "Units on which the group was less than this share of the landings."}
       - {name: percent_below_share, data_type: double, description: "The same, as a percentage."}
 
   - name: length_summaries
@@ -111,30 +111,30 @@ models:
       - {name: n_units, data_type: bigint, description: "Units that pass the filters."}
       - {name: total_catch, data_type: double, description: "The index's catch on them."}
       - {name: n_recorded, data_type: double, description: "Animals in the lengths table."}
-      - {name: n_measured, data_type: double, description: "Those with a length."}
-      - {name: min_length, data_type: double, description: "Shortest."}
-      - {name: max_length, data_type: double, description: "Longest."}
-      - {name: mean_length, data_type: double, description: "Mean."}
-      - {name: sd_length, data_type: double, description: "Standard deviation."}
+      - {name: n_measured, data_type: double, description: "Animals with a length."}
+      - {name: min_length, data_type: double, description: "The shortest length."}
+      - {name: max_length, data_type: double, description: "The longest length."}
+      - {name: mean_length, data_type: double, description: "The mean length."}
+      - {name: sd_length, data_type: double, description: "The standard deviation of the lengths."}
       - {name: length_unit, data_type: varchar, description: "mm, cm, m or in."}
 
   - name: length_frequencies
     description: Measured animals by length. One row for each index, year, sex and bin.
     columns:
       - *index_id
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: sex, data_type: varchar, description: "male, female or unsexed."}
       - {name: length_from, data_type: double, description: "The bin's lower edge, which it includes."}
-      - {name: length_below, data_type: double, description: "Its upper edge, which it does not."}
-      - {name: n_animals, data_type: double, description: "Animals."}
+      - {name: length_below, data_type: double, description: "The bin's upper edge, which it does not include."}
+      - {name: n_animals, data_type: double, description: "Animals in the bin."}
 
   - name: length_trends
     description: The regression of length on year. One row for each index with lengths in two or more years.
     columns:
       - *index_id
-      - {name: n_measured, data_type: double, description: "Animals."}
+      - {name: n_measured, data_type: double, description: "Animals with a length."}
       - {name: slope, data_type: double, description: "Change in length a year."}
-      - {name: slope_se, data_type: double, description: "Its standard error, taking animals as independent."}
+      - {name: slope_se, data_type: double, description: "The standard error of slope, taking animals as independent."}
       - {name: intercept, data_type: double, description: "The line's length at year 0."}
       - {name: r_squared, data_type: double, description: "Share of the variance explained."}
       - {name: p_value, data_type: double, description: "Two-sided p-value of the slope."}
@@ -143,7 +143,7 @@ models:
     description: Effort and catch on a grid. One row for each index, year and cell. Fishery cells with fewer than min_vessels vessels are left out.
     columns:
       - *index_id
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: latitude, data_type: double, description: "The cell's centre, in degrees north."}
       - {name: longitude, data_type: double, description: "The cell's centre, in degrees east."}
       - {name: cell_degrees, data_type: double, description: "The cell's side."}

@@ -27,5 +27,9 @@ select
     *,
     100 * n_units / sum(n_units) over (partition by index_id, period, factor) as percent_of_units
 from counts
-order by index_id, min(level_order) filter (where factor = 'year') over (partition by index_id, period),
-    factor != 'year', factor, level_order
+order by
+    index_id,
+    min(level_order) filter (where factor = 'year') over (partition by index_id, period),
+    factor != 'year',
+    factor,
+    level_order

@@ -35,7 +35,7 @@ grids as (
             (indices.dataset_plan ->> '$.position.cell_degrees')::double,
             list_min(list_filter(
                 [0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, 60]::double[],
-                lambda size: size >= extents.degrees / if(indices.is_confidential, 12, 35)
+                lambda size: size >= extents.degrees / if(indices.is_confidential, 12, 35)  -- noqa: RF02
             ))
         ) as cell_degrees
     from extents

@@ -6,7 +6,7 @@ models:
       - {name: suite, data_type: varchar, description: "The file in expectations/."}
       - {name: check_name, data_type: varchar, description: "The expectation's name."}
       - {name: table_name, data_type: varchar, description: "The table checked."}
-      - {name: expectation, data_type: varchar, description: "Its Great Expectations type."}
+      - {name: expectation, data_type: varchar, description: "The Great Expectations type of the check."}
       - {name: severity, data_type: varchar, description: "critical, warning or info."}
       - {name: is_passed, data_type: boolean, description: "Whether it held."}
       - {name: n_offending, data_type: bigint, description: "Rows that broke it."}
@@ -18,7 +18,7 @@ models:
     columns:
       - {name: dataset, data_type: varchar, description: "The dataset's name."}
       - {name: role, data_type: varchar, description: "units, catch, lengths, a details table or a look-up."}
-      - {name: file_name, data_type: varchar, description: "Its path from the spec file."}
+      - {name: file_name, data_type: varchar, description: "The file's path from the spec file."}
       - {name: format, data_type: varchar, description: "How it was read."}
       - {name: n_rows, data_type: bigint, description: "Data rows."}
       - {name: sha256, data_type: varchar, description: "Checksum of its bytes."}
@@ -44,10 +44,10 @@ models:
       - *run_number
       - *built_at
       - *index_id
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: n_units, data_type: bigint, description: "Units fitted."}
       - {name: index_value, data_type: double, description: "The index."}
-      - {name: cv, data_type: double, description: "Its CV."}
+      - {name: cv, data_type: double, description: "The CV of index_value."}
       - {name: relative_index, data_type: double, description: "The index over its series mean (or maximum)."}
 
   - name: index_changes
@@ -55,10 +55,10 @@ models:
     columns:
       - *index_id
       - {name: baseline, data_type: varchar, description: "previous_run, or last_different_run for the latest run with other numbers."}
-      - {name: baseline_run_number, data_type: integer, description: "That run."}
+      - {name: baseline_run_number, data_type: integer, description: "The number of the run compared with."}
       - {name: baseline_built_at, data_type: timestamp, description: "When it was built, in UTC."}
       - {name: what_changed, data_type: varchar, description: "Which of spec, input files and software versions differ."}
-      - {name: year, data_type: integer, description: "Year."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: index_value, data_type: double, description: "The index now."}
       - {name: baseline_value, data_type: double, description: "The index then."}
       - {name: percent_change, data_type: double, description: "The change as a percentage."}
@@ -72,5 +72,5 @@ models:
       - {name: table_description, data_type: varchar, description: "What it holds, and its grain."}
       - {name: column_order, data_type: integer, description: "The column's place."}
       - {name: column_name, data_type: varchar, description: "The column."}
-      - {name: data_type, data_type: varchar, description: "Its DuckDB type."}
+      - {name: data_type, data_type: varchar, description: "The column's DuckDB type."}
       - {name: description, data_type: varchar, description: "What it holds."}

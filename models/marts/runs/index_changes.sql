@@ -43,7 +43,11 @@ baselines as (
 
 years as (
     select
-        baselines.* exclude (is_different, run_number),
+        baselines.index_id,
+        baselines.baseline,
+        baselines.baseline_run_number,
+        baselines.baseline_built_at,
+        baselines.what_changed,
         history.year,
         any_value(history.index_value) filter (where history.run_number = baselines.run_number) as index_value,
         any_value(history.index_value) filter (where history.run_number != baselines.run_number) as baseline_value,

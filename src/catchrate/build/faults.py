@@ -18,7 +18,7 @@ def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duc
         except (CatchrateError, OSError, duckdb.OutOfMemoryException, duckdb.IOException) as error:
             fault, result = str(error), pa.table({"fault": [True]})
     session.execute("set variable catchrate_fault = ?", [fault])
-    return session.from_arrow(result)  # type: ignore[no-any-return]
+    return session.from_arrow(result)
 
 
 def _as_query(argument: Any) -> Any:

@@ -1,7 +1,7 @@
 """Fit every index whose spec or records have changed."""
 
+import time
 from collections.abc import Iterator
-from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -20,8 +20,7 @@ from catchrate.stats.records import Records
 
 # Fits are gathered until they hold this many units, which bounds memory with hundreds of stocks.
 UNITS_PER_ROUND = 5_000_000
-# Starting workers takes longer than a few small fits.
-FEW_FITS, FEW_UNITS = 4, 200_000
+MANY_UNITS, SECONDS_WORTH_SHARING = 200_000, 10
 
 Task = tuple[str, str, Records, Index, str | None]
 
@@ -51,14 +50,18 @@ def fit_all(connection: Connection, specs: str, subsets: str, records: str, leve
 
 
 def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
-    """A bootstrapped index spreads its replicates over the workers, so it is started from here."""
+    """Small fits run here until those left are seen to be worth the seconds that workers take to start."""
     shared = [task for task in tasks if not task[3].bootstrap]
-    is_light = len(shared) <= FEW_FITS and sum(len(task[2]) for task in shared) < FEW_UNITS
-    if not uses_cluster() and (is_light or len(shared) == 1):
-        shared = []
-    here = [task for task in tasks if not any(task is other for other in shared)]
-    results = run_tasks(fit_or_explain, [task[2:] for task in shared], len(shared))
-    return chain(zip(shared, results, strict=True), ((task, _fit_here(task)) for task in here))
+    is_heavy = len(shared) > 1 and sum(len(task[2]) for task in shared) > MANY_UNITS
+    started, n_done = time.monotonic(), 0
+    while shared and not (is_heavy or uses_cluster()):
+        task = shared.pop(0)
+        yield task, _fit_here(task)
+        n_done += 1
+        is_heavy = len(shared) > 1 and (time.monotonic() - started) / n_done * len(shared) > SECONDS_WORTH_SHARING
+    yield from zip(shared, run_tasks(fit_or_explain, [task[2:] for task in shared], len(shared)), strict=True)
+    # A bootstrapped index spreads its replicates over the workers, so it is started from here.
+    yield from ((task, _fit_here(task)) for task in tasks if task[3].bootstrap)
 
 
 def _fit_here(task: Task) -> Tables:

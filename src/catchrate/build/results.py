@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
+from math import isfinite
 
 import numpy as np
 import pandas as pd
@@ -38,11 +39,11 @@ def fit_or_explain(
 
 def as_json(tables: Mapping[str, pd.DataFrame]) -> Tables:
     """Python's own JSON keeps every digit of a float. NaN becomes null."""
-    return {name: json.dumps({column: _values(table[column]) for column in table}) for name, table in tables.items()}
+    return {name: json.dumps({key: _values(column) for key, column in table.items()}) for name, table in tables.items()}
 
 
 def _values(column: pd.Series) -> list[object]:
     values: list[object] = column.tolist()
-    for position in np.flatnonzero(column.isna() | column.isin([np.inf, -np.inf])):
-        values[position] = None
-    return values
+    if column.dtype.kind in "iub":
+        return values
+    return [None if isinstance(value, float) and not isfinite(value) else value for value in values]

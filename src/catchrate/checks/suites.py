@@ -77,7 +77,7 @@ def plan_suite_columns(
         for key, name, known in (("dataset", suite.dataset, datasets), ("index", suite.index, indices)):
             if name is not None and name not in known:
                 raise SpecError(f"{suite.path}: there is no {key} '{name}'. {suggest(name, known)}")
-        if suite.table == "units" and suite.dataset in planners:
+        if suite.table == "units" and suite.dataset is not None and suite.dataset in planners:
             for expectation in suite.expectations:
                 bounds = [expectation.kwargs.get(key) for key in ("min_value", "max_value")]
                 kinds = {"date" if isinstance(bound, str) else "number" for bound in bounds if bound is not None}

@@ -1,6 +1,7 @@
 """Great Expectations in a process of its own, so that its slow import overlaps with dbt's start."""
 
 import atexit
+import gc
 import os
 import pickle
 import signal
@@ -52,9 +53,15 @@ def serve() -> None:
     """Answer requests until the build closes the pipe or dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    gc.disable()  # The import makes millions of objects and frees none.
     batches = _batch_definition()
-    while sys.stdin.buffer.peek(1):
-        request = pickle.load(sys.stdin.buffer)
+    gc.freeze()
+    gc.enable()
+    while True:
+        try:
+            request = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
         try:
             verdict = _verdict(batches, *request)
         except Exception as error:  # A suite's own mistake comes as any of many types.

@@ -60,7 +60,7 @@ def write_warehouse(connection: Connection, dictionary: str, run: str, previous:
     for table, table_description, order, column, description in connection.execute(described).fetchall():
         statements += [f"comment on table published.marts.{table} is {literal(table_description)}"] * (order == 1)
         statements.append(f"comment on column published.marts.{table}.{identifier(column)} is {literal(description)}")
-    connection.execute(f"attach {literal(path)} as published (storage_version 'v1.0.0')")
+    connection.execute(f"attach {literal(path)} as published")
     try:
         connection.execute(";\n".join(["begin", *statements, "commit"]))
         append_run(connection, "published", run)

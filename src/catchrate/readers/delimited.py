@@ -95,8 +95,13 @@ class DelimitedSource(GridSource):
             )
         except duckdb.InvalidInputException:
             return False
-        blank = " and ".join(f"coalesce(trim({identifier(name)}), '') = ''" for name in positions)
-        [(n_rows, n_blank)] = connection.execute(f"select count(*), count_if({blank}) from {content}").fetchall()
+        # Only spaces and control characters sort before "!", and comparing is far quicker than trimming.
+        columns = list(map(identifier, positions))
+        blank = " and ".join(
+            f"(case when {c} >= '!' then false else coalesce(trim({c}), '') = '' end)" for c in columns
+        )
+        counts = f"select (select count(*) from {content}), count(*) from {content} where {blank}"
+        [(n_rows, n_blank)] = connection.execute(counts).fetchall()
         if n_blank or n_rows + self.header_row != self._count_lines():
             connection.execute(f"drop table {content}")
             return False

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import pyarrow as pa
 
@@ -64,6 +64,9 @@ class FileColumn:
         if self._native_form:
             [(count,)] = self._query(f"select count({self._stored})")
             return Counter({self._native_form: count} if count else {})
+        if count := self._count_if_all_integers():
+            self._is_padded = False
+            return Counter(integer=count)
         rows = self.connection.execute(
             f"""with stored as (select distinct {self._stored} as stored from {identifier(self.table)} as file),
             cleaned as (select stored, {self._cleaned("stored")} as value from stored)
@@ -72,6 +75,14 @@ class FileColumn:
         ).fetchall()
         self._is_padded = any(is_padded for _, _, is_padded in rows)
         return Counter({form: count for form, count, _ in rows if form})
+
+    def _count_if_all_integers(self) -> int:
+        """A short cut for keys, whose millions of distinct values would each be matched against every form."""
+        if self._stored_type != "VARCHAR" or len(self._codes) > len(ALWAYS_MISSING):
+            return 0
+        if self._query("select 1", f"not regexp_full_match({self._stored}, {literal(FORMS['integer'])}) limit 1"):
+            return 0
+        return int(self._query(f"select approx_count_distinct({self._stored})")[0][0])
 
     def as_number(self, decimal: str, is_whole: bool) -> str:
         if self.forms.keys() - NUMBER_FORMS:
@@ -152,7 +163,7 @@ class FileColumn:
 
     def first_value(self, forms: set[str]) -> tuple[int, str]:
         condition = f"{_form_sql(self.text)} in {(*forms, '')} order by 1 limit 1"
-        return self._query(f"select file._row, {self.text}", condition)[0]  # type: ignore[return-value]
+        return self._query(f"select file._row, {self.text}", condition)[0]
 
     def refuse(self, condition: str, reason: str) -> NoReturn:
         found = self._query(
@@ -167,7 +178,7 @@ class FileColumn:
             f"stands for a missing value, list it under `missing` in the dataset.{also}"
         )
 
-    def _query(self, select: str, condition: str = "true") -> list[tuple]:  # type: ignore[type-arg]
+    def _query(self, select: str, condition: str = "true") -> list[tuple[Any, ...]]:
         return self.connection.execute(f"{select} from {identifier(self.table)} as file where {condition}").fetchall()
 
 

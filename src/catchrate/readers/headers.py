@@ -4,10 +4,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 ROWS_SEARCHED = 200
 
 
+@lru_cache(maxsize=10_000)
 def snake_case(header: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFC", header).lower()).strip("_")
 

@@ -4,6 +4,7 @@ import glob
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from catchrate.errors import CatchrateError, InputError, suggest
 from catchrate.limits import MAX_FILE_BYTES, MAX_IN_MEMORY_FILE_BYTES
@@ -49,7 +50,7 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def _with_defaults(entry: File, defaults: Sequence[ReadOptions]) -> File:
-    merged = {}
+    merged: dict[str, Any] = {}
     for key in ReadOptions.model_fields:
         for value in (getattr(level, key) for level in (*defaults, entry)):
             if value is not None:

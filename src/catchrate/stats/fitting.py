@@ -49,7 +49,7 @@ class Model:
     def rank_gains(self) -> list[int]:
         """What each random term, added in order, adds to the rank of [X Z]."""
         ranks = [rank_of(self.design, self.random[:k]) for k in range(len(self.random) + 1)]
-        return np.diff(ranks).tolist()  # type: ignore[no-any-return]
+        return np.diff(ranks).tolist()
 
     def containment_df(self, term: tuple[str, ...]) -> int:
         gains = zip(self.terms.random, self.rank_gains, strict=True)

@@ -17,6 +17,7 @@ class Singular(FitError):
 class Cholesky:
     def __init__(self, matrix: Array) -> None:
         self.size = len(matrix)
+        self.lower: Array
         self.lower, failed = lapack.dpotrf(matrix, lower=True) if self.size else (matrix, 0)
         if failed or not np.isfinite(self.lower.diagonal()).all():
             raise Singular

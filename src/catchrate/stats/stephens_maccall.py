@@ -1,5 +1,6 @@
 """Choose units in the target's habitat from the other species that they caught (Stephens and MacCall 2004)."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import expit
 
+from catchrate.parallel import n_jobs
 from catchrate.stats.families import Binomial
 from catchrate.stats.frame import Array
 from catchrate.stats.linalg import independent_columns
@@ -30,6 +32,8 @@ class _Presence:
 
     def __init__(self, species: sparse.csr_array) -> None:
         self.species = species
+        # Slices that fit in the processor's cache are several times faster than one sparse product.
+        self._slices = {i: species[i : i + ROWS_AT_ONCE] for i in range(0, species.shape[0], ROWS_AT_ONCE)}
         self.kept = np.arange(species.shape[1] + 1)
         self.kept = independent_columns(self.gram(np.ones(species.shape[0])))
 
@@ -44,12 +48,16 @@ class _Presence:
     def gram(self, weights: Array) -> Array:
         size = self.species.shape[1] + 1
         result = np.zeros((size, size))
-        # Slices that fit in the processor's cache are several times faster than one sparse product.
-        for start in range(0, len(weights), ROWS_AT_ONCE):
-            rows = self.species[start : start + ROWS_AT_ONCE]
-            weighted = rows.copy()
-            weighted.data = np.repeat(weights[start : start + ROWS_AT_ONCE], np.diff(rows.indptr))
-            result[1:, 1:] += (rows.T @ weighted).toarray()
+
+        def product(start: int) -> Array:
+            rows = self._slices[start]
+            scaled = np.repeat(weights[start : start + ROWS_AT_ONCE], np.diff(rows.indptr))
+            return np.asarray((rows.T @ sparse.csr_array((scaled, rows.indices, rows.indptr), rows.shape)).toarray())
+
+        # Summed in order, so that the number of threads changes no digit.
+        with ThreadPoolExecutor(n_jobs()) as threads:
+            for part in threads.map(product, self._slices):
+                result[1:, 1:] += part
         result[0, 1:] = result[1:, 0] = result.diagonal()[1:]
         result[0, 0] = weights.sum()
         return result[self.kept][:, self.kept]

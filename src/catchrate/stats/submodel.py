@@ -91,5 +91,5 @@ def _response(name: SubmodelName, records: Records, spec: ModelSpec) -> Normal |
             f"The negative binomial needs counts, but a catch is {records.catch[records.catch % 1 > 0][0]:g}. "
             "Give the catch in numbers, or use family: tweedie or delta_lognormal."
         )
-    family = {"delta_gamma": Gamma, "negative_binomial": NegativeBinomial, "tweedie": Tweedie}[spec.family]
+    family = Gamma if spec.family == "delta_gamma" else Tweedie if spec.family == "tweedie" else NegativeBinomial
     return family(records.catch, records.effort, weight, np.arange(n), n)

@@ -1,0 +1,37 @@
+{#
+    dbt's own table and view build under another name and then swap, which takes ten statements a model and
+    doubles the time of a small build. Nobody reads the work database during a build, so one statement will do.
+#}
+{% materialization replaced_table, adapter='duckdb' %}
+    {{ return(catchrate.create_or_replace('table', sql, pre_hooks, post_hooks)) }}
+{% endmaterialization %}
+
+{% materialization replaced_view, adapter='duckdb' %}
+    {{ return(catchrate.create_or_replace('view', sql, pre_hooks, post_hooks)) }}
+{% endmaterialization %}
+
+{% macro create_or_replace(kind, query, before, after) %}
+    {% set relation = this.incorporate(type=kind) %}
+    {% set existing = load_cached_relation(this) %}
+    {% if existing and existing.type != kind %}
+        {% do adapter.drop_relation(existing) %}
+    {% endif %}
+    {% if before %}{{ run_hooks(before) }}{% endif %}
+    {% set has_contract = config.get('contract').enforced %}
+    {% if has_contract %}{{ get_assert_columns_equivalent(query) }}{% endif %}
+
+    {% call statement('main', auto_begin=before or after) %}
+        create or replace {{ kind }} {{ relation }} as
+        {% if has_contract %}
+            select {% for name in model.columns %}"{{ name }}"{{ ', ' if not loop.last }}{% endfor %} from
+        {% endif %}
+        (
+            {{ query }}
+        )
+    {% endcall %}
+    {% if before or after %}
+        {{ run_hooks(after) }}
+        {% do adapter.commit() %}
+    {% endif %}
+    {{ return({'relations': [relation]}) }}
+{% endmacro %}

@@ -76,16 +76,16 @@ def draft_spec(path: Path, spec_folder: Path) -> tuple[str, str]:
         "    kind: fishery  # Vessels stay confidential. For public data: survey",
         "    units:",
         f"      files: [{json.dumps(_relative(path, spec_folder), ensure_ascii=False)}]",
-        f"      key: {guess(key and f'[{key.name}]', 'the columns that identify one trip, set or tow')}",
+        f"      key: {guess(f'[{key.name}]' if key else None, 'the columns that identify one trip, set or tow')}",
         f"    year: {guess(year, 'the year, such as year(landing_date)')}",
-        f"    effort: {guess(effort and effort.sql, 'the effort, such as hooks * hours / 100')}",
+        f"    effort: {guess(effort.sql if effort else None, 'the effort, such as hooks * hours / 100')}",
         "    # catch_unit: kg  # For the report's axes.",
         "    # effort_unit: hour",
         "",
         "indices:",
         f"  {name}_index:",
         f"    dataset: {name}",
-        f"    catch: {guess(catch and catch.sql, 'the catch of one species, zeros included')}",
+        f"    catch: {guess(catch.sql if catch else None, 'the catch of one species, zeros included')}",
         "    # filters:",
         "    #   a_name_for_the_rule: a condition in SQL, such as depth < 500",
         "    factors:  # Candidates; selection keeps those that matter. Remove the # to offer another.",
@@ -129,7 +129,7 @@ def _year(columns: list[Column]) -> str | None:
     if year := _first([column for column in columns if column.is_number], ("year|yr", ".*year.*")):
         return year.sql
     date = _first([column for column in columns if not column.is_number], (".*date.*",))
-    return date and f"year({date.sql})"
+    return f"year({date.sql})" if date else None
 
 
 def _factor_lines(columns: list[Column], n_rows: int) -> list[str]:

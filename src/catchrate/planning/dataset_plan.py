@@ -149,13 +149,16 @@ class DatasetPlanner:
 
     def _allocation(self) -> Plan | None:
         allocation, where = self.spec.allocation, f"{self.where}.allocation"
-        return allocation and allocation.model_dump() | {
+        if allocation is None:
+            return None
+        return allocation.model_dump() | {
             "by": self.units.sql(allocation.by, f"{where}.by"),
             "where": self.units.sql(allocation.where, f"{where}.where", "condition"),
         }
 
     def _animal_tables(self) -> Plan:
-        catch, lengths, plans = self.spec.catch, self.spec.lengths, dict.fromkeys(("catch", "lengths"), {})
+        catch, lengths = self.spec.catch, self.spec.lengths
+        plans: Plan = {}
         kinds = {"species": None, "amount": "number", "length": "number", "sex": None, "count": "number"}
         for role, table in (("catch", catch), ("lengths", lengths)):
             keys = [key for key in kinds if table and key in type(table).model_fields]

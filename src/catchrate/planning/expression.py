@@ -86,7 +86,7 @@ def _spellings(text: str, columns: Collection[str]) -> Iterator[str]:
 
 
 def _walk(node: Node, kind: str | None, literals: set[str], uses: dict[str, Use]) -> None:
-    children, name = list(_children(node)), node.get("function_name", node["type"])
+    children, name = list(_children(node)), str(node.get("function_name", node["type"]))
     if node["class"] == "COLUMN_REF":
         use = uses[node["column_names"][0].lower()]
         use.kinds |= {kind} if kind else set()

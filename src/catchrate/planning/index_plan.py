@@ -11,7 +11,7 @@ from catchrate.spec.index import Factor, Index, Span
 
 WITHHELD = "(withheld: it may name a vessel)"
 SEASONS = ["winter", "spring", "summer", "fall"]
-_FILTER_EXPRESSIONS = {
+_FILTER_EXPRESSIONS: dict[str, dict[str, str | None]] = {
     "condition": {"where": "condition"},
     "single_value": {"of": "list"},
     "reporting_limit": {"landed": "date", "reported": "date"},
@@ -28,8 +28,10 @@ class IndexPlanner:
 
     def plan(self) -> Plan:
         spec = self.spec
-        needs_vessel = {"subset": spec.subset and spec.subset.method == "top_vessels"}
-        needs_vessel["bootstrap"] = spec.bootstrap and spec.bootstrap.by == "vessel"
+        needs_vessel = {
+            "subset": spec.subset is not None and spec.subset.method == "top_vessels",
+            "bootstrap": spec.bootstrap is not None and spec.bootstrap.by == "vessel",
+        }
         for key, is_needed in needs_vessel.items():
             if is_needed and not self.dataset.plan["vessel"]:
                 raise SpecError(f"{self.where}.{key}: this needs `vessel` in dataset '{spec.dataset}'.")
@@ -50,7 +52,7 @@ class IndexPlanner:
             "covariates": covariates,
             "weights": weights
             and {"areas": weights.areas} | self._expression(str(weights.source), "weights", weight_kind),
-            "needs_vessel": bool(needs_vessel["bootstrap"]),
+            "needs_vessel": needs_vessel["bootstrap"],
             "spec": spec.model_dump(mode="json", by_alias=True),
         }
         rules = exclusion_rules(plan, plan.pop("filters"))

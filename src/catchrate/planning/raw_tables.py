@@ -39,7 +39,7 @@ class RawTables:
         self._current.add(scope.relation)
         known = "select files from raw.loaded where relation = ? and fingerprint = ?"
         if not is_live and (stored := self.connection.execute(known, [scope.relation, key]).fetchall()):
-            return json.loads(stored[0][0])  # type: ignore[no-any-return]
+            return json.loads(stored[0][0])
 
         self.connection.execute("delete from raw.loaded where relation = ?", [scope.relation])
         labels = [

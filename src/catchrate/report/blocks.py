@@ -66,16 +66,16 @@ class Paper:
         return (f"{submodel}_{period}", f"{words}, period {period}") if self.spec.periods else (submodel, words)
 
 
-def yearly(rows: Sequence[Row], *columns: str) -> list[list[Any]]:
-    """Years and the columns' values, with None between years that are not adjacent or not of one period."""
-    series: list[list[Any]] = [[] for _ in range(len(columns) + 1)]
-    previous = None
+def yearly(rows: Sequence[Row], name: str) -> tuple[list[Any], list[Any]]:
+    """Years and a column's values, with None between years that are not adjacent or not of one period."""
+    years, values = [], []
+    previous: Row | None = None
     for row in sorted(rows, key=lambda row: row["year"]):
         is_gap = previous and (row["year"] != previous["year"] + 1 or row.get("period") != previous.get("period"))
-        for values, name in zip(series, ("year", *columns), strict=True):
-            values += [None, row[name]] if is_gap else [row[name]]
+        years += [None, row["year"]] if is_gap else [row["year"]]
+        values += [None, row[name]] if is_gap else [row[name]]
         previous = row
-    return series
+    return years, values
 
 
 def number(value: Any, name: str = "") -> str:
@@ -90,7 +90,9 @@ def number(value: Any, name: str = "") -> str:
         return f"{value:.0f}" if "year" in name and not name.startswith("n_") and "df" not in name else f"{value:,.0f}"
     if not isinstance(value, float):
         return str(value)
-    if name == "gradient" or 0 < abs(value) < 1e-4:
+    if value == 0:
+        return "0"
+    if name == "gradient" or abs(value) < 1e-4:
         return f"{value:.1e}"
     size = abs(value)
     decimals = next((d for least, d in ((100, 1), (10, 2), (0.1, 3), (0.01, 4), (1e-4, 5)) if size >= least), 3)

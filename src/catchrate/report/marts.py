@@ -46,7 +46,7 @@ class Marts:
     def residuals(self, index_id: str, period: str, submodel: str) -> dict[str, Array]:
         query = """select observed, fitted, pearson_residual, quantile_residual from marts.residuals
             where index_id = ? and period = ? and submodel = ? order by unit_id"""
-        return self.connection.execute(query, [index_id, period, submodel]).fetchnumpy()  # type: ignore[return-value]
+        return self.connection.execute(query, [index_id, period, submodel]).fetchnumpy()
 
     def residual_checksums(self) -> dict[str, str]:
         query = """select index_id, md5(string_agg(concat_ws(',', observed, fitted, quantile_residual), ';'

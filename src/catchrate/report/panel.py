@@ -30,7 +30,7 @@ def _runs(*series: Values) -> Iterator[list[tuple[float, ...]]]:
     """Stretches without a None, so that a gap in the data is a gap in the line."""
     for is_gap, points in groupby(zip(*series, strict=True), key=lambda point: None in point):
         if not is_gap:
-            yield list(points)  # type: ignore[arg-type]
+            yield list(points)
 
 
 @dataclass
@@ -117,7 +117,12 @@ class Panel:
         """The room that the y axis needs on the left and the x axis below."""
         left = CHARACTER_WIDTH * max((len(label) for _, label in self._y_ticks(height)), default=1) + 12
         slant = 0.62 * self._longest_x_label() if self._is_slanted(width - left - 30) else 0
-        return left + 17 * bool(self.y.label), 21 + slant + 17 * bool(self.x.label)
+        left += 17 * bool(self.y.label)
+        if slant and self.x.categories:  # The first label leans out to the left.
+            left = max(
+                left, 0.75 * CHARACTER_WIDTH * len(self.x.ticks(1000)[0][1]) - width / 3 / len(self.x.categories)
+            )
+        return left, 21 + slant + 17 * bool(self.x.label)
 
     def _longest_x_label(self) -> float:
         return CHARACTER_WIDTH * max((len(label) for _, label in self.x.ticks(1000)), default=1)
@@ -157,5 +162,7 @@ class Panel:
         parts.append(f'<path d="M{box.left:.1f} {box.top:.1f}V{bottom:.1f}H{right:.1f}" fill="none" stroke="{GREY}"/>')
         centred, x, y = f'text-anchor="middle" fill="{INK}"', box.left - left_margin + 12, box.top + box.height / 2
         parts.append(text(box.left + box.width / 2, bottom + bottom_margin - 5, self.x.label, centred))
+        squeeze = (box.height + 14) / (0.9 * CHARACTER_WIDTH * len(self.y.label) + 1)
+        centred += f' font-size="{max(squeeze, 0.6):.0%}"' * (squeeze < 1)
         parts.append(text(x, y, self.y.label, f'{centred} transform="rotate(-90 {x:.1f} {y:.1f})"'))
         return "".join(parts)

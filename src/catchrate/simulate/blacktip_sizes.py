@@ -22,7 +22,8 @@ def animals(random: Random, stations: Array, counts: Mapping[str, Array], share_
         station = np.repeat(stations, count)
         is_female = random.integers(0, 2, len(station))
         low, high = np.array(STAGE_LENGTHS[stage])[is_female].T
-        length = low + (high - low) * random.beta(*((2, 1.3) if stage == "young_of_year" else (1.2, 2)), len(station))
+        a, b = (2.0, 1.3) if stage == "young_of_year" else (1.2, 2.0)
+        length = low + (high - low) * random.beta(a, b, len(station))
         sex = np.where(random.random(len(station)) < 0.04, "U", np.array(["M", "F"])[is_female])
         measured = pd.Series(length.astype(int), dtype="Int64").mask(random.random(len(station)) < share_unmeasured)
         parts.append(

@@ -62,8 +62,9 @@ def effect(codes: Array, by_level: Sequence[float]) -> Array:
 
 
 def year_effect(random: Random, year: Array, codes: Array, sd: float) -> Array:
-    """A departure for each year and level."""
-    return random.normal(0, sd, (np.ptp(year) + 1, codes.max() + 1))[year - year.min(), codes]
+    """A departure for each year and level. Centred within the year, or it would shift that year's true index."""
+    departures = random.normal(0, sd, (np.ptp(year) + 1, codes.max() + 1))
+    return np.asarray((departures - departures.mean(axis=1, keepdims=True))[year - year.min(), codes])
 
 
 def choose(random: Random, weights: Sequence[float], size: int) -> Array:

@@ -23,7 +23,7 @@ LENGTHS = {
     "blacknose": ((92, 93, 93, 84, 88, 84, 87, 85, 85, 91, 87, 90, 93, 89, 89, 84), 11),
 }
 # Effects on the logit of presence, then on the log catch rate.
-EFFECTS = {
+EFFECTS: dict[str, tuple[dict[str, tuple[float, ...]], ...]] = {
     "sandbar": ({"depth": (-0.7, 0.5, 0.6, -0.2), "night": (-0.5, 0.5), "bait": (-0.5, -0.6, 0.7, 0.4, 0)},
                 {"atlantic": (-0.3, 0.3), "night": (-0.2, 0.2)}),
     "dusky": ({"atlantic": (-0.7, 0.7), "depth": (-0.3, 0.4, 0.2, -0.3)}, {"atlantic": (-0.15, 0.15)}),
@@ -58,10 +58,11 @@ def simulate(random: Random) -> Tables:
     caught = {}
     for name, stock in STOCKS.items():
         presence, rate = (
-            sum(effect(levels[factor], values) for factor, values in part.items()) for part in EFFECTS[name]
+            np.sum([effect(levels[factor], values) for factor, values in part.items()], axis=0)
+            for part in EFFECTS[name]
         )
         rate = rate + year_effect(random, year, levels["atlantic"], 0.2)
-        caught[f"{name} shark"] = stock.counts(random, year, effort, np.asarray(presence), rate)
+        caught[f"{name} shark"] = stock.counts(random, year, effort, presence, rate)
     catch = long_table("set_id", set_id, "caught", caught)
     kept = random.binomial(catch.caught, 0.85)
     return {

@@ -96,9 +96,9 @@ class TripLimit(Section):
 
 
 class Export(Section):
-    fleet: int | None = Field(None, ge=1)
+    fleet: int | None = Field(default=None, ge=1)
     """The Stock Synthesis fleet number. Default: 1 in the index's own file, and a free number in the joint one."""
-    month: float = Field(7, ge=1, lt=13)
+    month: float = Field(default=7, ge=1, lt=13)
     """When in the year the index applies."""
 
 

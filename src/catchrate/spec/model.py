@@ -48,7 +48,7 @@ class Selection(Section):
     """Whether the selected year interactions are tested as random terms or all kept."""
     p_to_enter: Probability = 0.05
     """A forward candidate or a random term needs a p-value below this."""
-    min_delta_percent: float = Field(1.0, ge=0)
+    min_delta_percent: float = Field(default=1.0, ge=0)
     """A forward candidate must cut deviance/df by this percentage of the null model's."""
     p_to_stay: Probability = 0.10
     """Backward selection drops a term whose p-value exceeds this."""

@@ -29,7 +29,7 @@ def blocks(paper: Paper) -> Blocks:
     }  # fmt: skip
     fits = paper.tables["model_fits"]
     headings |= {name: name.capitalize() for name in ("theta", "power") if any(fit[name] for fit in fits)}
-    rows = [fit | {"method": fit["method"].replace("_", " ") + ", Firth" * fit["is_bias_reduced"]} for fit in fits]
+    rows = [fit | {"method": _in_words(fit["method"]) + ", Firth" * fit["is_bias_reduced"]} for fit in fits]
     caption = "The final models. The gradient is the distance left to the optimum, in standard errors."
     yield Table("model_fits", caption, rows, headings | {"is_converged": "Converged", "gradient": "Gradient"})
     random = [term for term in paper.tables["index_terms"] if term["kind"] == "random"]
@@ -47,7 +47,7 @@ def blocks(paper: Paper) -> Blocks:
     for name, words, rows in paper.by_model("mixed_model_comparisons"):
         base = rows[0]["model"]
         rows = [row | {"added": f"base{row['model'].removeprefix(base)}"} for row in rows]
-        deciding = next(row["likelihood"] for row in rows if row["is_deciding"]).replace("_", "-")
+        deciding = _in_words(next(row["likelihood"] for row in rows if row["is_deciding"]))
         caption = f"Random year interactions for the {words}, added to the base {base}. "
         caption += f"The {deciding} rows decide; the final model is in bold."
         yield Table(
@@ -60,3 +60,7 @@ def blocks(paper: Paper) -> Blocks:
         )
     for name, words, rows in paper.by_model("type3_tests"):
         yield Table(f"type3_{name}", f"Type 3 tests of the final {words}.", rows, _TESTS)
+
+
+def _in_words(method: str) -> str:
+    return {"reml": "REML", "ml": "ML", "laplace": "Laplace"}.get(method, method.replace("_", " "))

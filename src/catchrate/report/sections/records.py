@@ -124,4 +124,4 @@ def shade_legend(heading: str, most: float) -> list[Key]:
 
 
 def _rounded(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,.0f}" if value >= 2 else f"{value:.2g}"
+    return f"{float(f'{value:.2g}'):,.0f}" if value >= 10 else f"{value:.2g}"

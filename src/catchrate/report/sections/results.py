@@ -22,7 +22,10 @@ def blocks(paper: Paper) -> Blocks:
     is_cut = any((row["relative_upper"] or 0) > ceiling for row in values)
     caption = f"Standardized index with its limits, and nominal CPUE, each divided by its {paper.spec.relative_to}."
     yield Figure(
-        "index", caption + " The widest limits are cut off; the table has them." * is_cut, index_chart(paper), values
+        "relative_index",
+        caption + " The widest limits are cut off; the table has them." * is_cut,
+        index_chart(paper),
+        values,
     )
     headings = {
         "year": "Year", "n_units": "Units", "proportion_positive": "Share positive", "nominal_cpue": "Nominal CPUE",
@@ -50,9 +53,8 @@ def blocks(paper: Paper) -> Blocks:
 def index_chart(paper: Paper) -> Chart:
     values = paper.values
     panel = Panel(year_axis(), Axis(f"Relative abundance (series {paper.spec.relative_to} = 1)", from_zero=True))
-    years, index, lower, upper, nominal = yearly(
-        values, "relative_index", "relative_lower", "relative_upper", "relative_nominal_cpue"
-    )
+    years, index = yearly(values, "relative_index")
+    lower, upper, nominal = (yearly(values, f"relative_{name}")[1] for name in ("lower", "upper", "nominal_cpue"))
     ceiling = LIMITS_DRAWN_TO * max(column(values, "relative_index"))
     panel.band(years, lower, [None if limit is None else min(limit, ceiling) for limit in upper])
     panel.series(years, nominal, VERMILION, "6 3", 1.3)
@@ -73,7 +75,7 @@ def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
     for number, (index_id, rows) in enumerate(series.items()):
         basis = [row["index_value"] for row in rows if row["year"] in shared]
         basis = basis if any(basis) else column(rows, "index_value")
-        years, *values = yearly(rows, "index_value", "lower", "upper")
+        years, values = yearly(rows, "year")[0], [yearly(rows, name)[1] for name in ("index_value", "lower", "upper")]
         index, lower, upper = ([None if v is None else v * len(basis) / sum(basis) for v in each] for each in values)
         if with_limits and number == 0:
             ceiling = LIMITS_DRAWN_TO * max(value or 0 for value in index)

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),.venv/Scripts,.venv/bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: build test lint bench calibration
+
+build: .venv/installed
+	$(BIN)/dbt build
+
+test: lint .venv/duckdb-1
+	$(BIN)/pytest --numprocesses auto --dist loadgroup
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint models tests/dbt
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks.speed
+
+calibration: .venv/installed-dev
+	$(BIN)/python -m benchmarks.calibration
+
+# An old client, as BI drivers embed, for the test that it opens the warehouse.
+.venv/duckdb-1: .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --upgrade --target $@ duckdb==1.1.3
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-%: .venv/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) --editable ".[$*]"
+	@touch $@ .venv/installed

@@ -21,6 +21,11 @@
     regexp_replace(lower(trim({{ expression }}::varchar)), '^0*([0-9]+?)(\.0+)?$', '\1')
 {%- endmacro %}
 
+{# What two spellings of one name have in common. #}
+{% macro letters_of(expression) -%}
+    regexp_replace(strip_accents(lower({{ expression }})), '[^\pL\pN]', '', 'g')
+{%- endmacro %}
+
 {# Floating-point sums depend on their order, and a parallel scan has none. #}
 {% macro repeatable_sum(column) -%}
     sum({{ column }} order by {{ column }})

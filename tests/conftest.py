@@ -1,6 +1,7 @@
 import os
 
 import pytest
+
 from study import SETS, TWO_INDICES, Study
 
 for name in [name for name in os.environ if name.startswith("CATCHRATE_")]:

@@ -2,12 +2,12 @@ import json
 
 import jsonschema
 import pytest
-from study import PROJECT, SETS
 from typer.testing import CliRunner
 
 from catchrate import CatchrateError
 from catchrate.cli import app
 from catchrate.spec.yaml_file import read_yaml
+from study import PROJECT, SETS
 
 
 def catchrate(*arguments):

@@ -1,6 +1,6 @@
 {# A season is closed on its first and on its last day. #}
 {% macro open_season(species_group, region, date) -%}
-case when {{ date }} is not null and {{ region }} is not null then not exists (
+case when {{ date }} is not null {% if region %}and {{ region }} is not null {% endif %}then not exists (
     select 1
     from (
         select
@@ -12,7 +12,7 @@ case when {{ date }} is not null and {{ region }} is not null then not exists (
         where species_group = {{ comparable(text(species_group)) }}
     )
     where
-        _region in ('all', {{ comparable(region) }})
+        {% if region %}_region in ('all', {{ comparable(region) }}){% else %}true{% endif %}
         and case
             when not _is_annual then strftime({{ date }}, '%Y-%m-%d') between _first_day and _last_day
             when _first_day <= _last_day then strftime({{ date }}, '%m-%d') between _first_day and _last_day

@@ -44,6 +44,7 @@ unit_tests:
             - <<: *index
               rules:
                 - {stage: filter, number: 1, name: closed, rule: open_season, species_group: Sharks, region: region, date: landed}
+                - {stage: filter, number: 2, name: anywhere, rule: open_season, species_group: Sharks, date: landed}
     given:
       - input: ref('stg_units')
         format: sql
@@ -69,17 +70,17 @@ unit_tests:
     expect:
       rows:
         - {unit_id: 1, failed_filters: null}
-        - {unit_id: 2, failed_filters: closed}
-        - {unit_id: 3, failed_filters: closed}
+        - {unit_id: 2, failed_filters: "closed, anywhere"}
+        - {unit_id: 3, failed_filters: "closed, anywhere"}
         - {unit_id: 4, failed_filters: null}
-        - {unit_id: 5, failed_filters: null}
+        - {unit_id: 5, failed_filters: anywhere}
         - {unit_id: 6, failed_filters: null}
         - {unit_id: 7, failed_filters: null}
-        - {unit_id: 8, failed_filters: closed}
-        - {unit_id: 9, failed_filters: closed}
-        - {unit_id: 10, failed_filters: closed}
+        - {unit_id: 8, failed_filters: "closed, anywhere"}
+        - {unit_id: 9, failed_filters: "closed, anywhere"}
+        - {unit_id: 10, failed_filters: "closed, anywhere"}
         - {unit_id: 11, failed_filters: null}
-        - {unit_id: 12, failed_filters: closed}
+        - {unit_id: 12, failed_filters: "closed, anywhere"}
 
   - name: one_gear_and_outliers_at_their_limits
     model: int_index_units

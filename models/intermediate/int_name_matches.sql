@@ -103,7 +103,12 @@ select
     named.kind,
     named.name,
     coalesce(bool_or(known.name = {{ comparable('named.name') }}), false) as is_known,
-    arg_max(known.name, jaro_winkler_similarity(known.name, lower(named.name))) as nearest_known_name
+    arg_max(known.name, jaro_winkler_similarity(known.name, lower(named.name))) as nearest_known_name,
+    min(known.name) filter (
+        where
+        known.name != {{ comparable('named.name') }}
+        and {{ letters_of('known.name') }} = {{ letters_of('named.name') }}
+    ) as other_spelling
 from named
 left join known on named.kind = known.kind and known.dataset in (named.dataset, '')
 where named.name is not null

@@ -1,5 +1,6 @@
 """The `catchrate` command. Each subcommand imports what it needs, so that --help is quick."""
 
+import io
 import json
 import sys
 from pathlib import Path
@@ -161,6 +162,8 @@ def _schema_text() -> str:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A Windows pipe cannot carry every character of a name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except (CatchrateError, OSError) as error:

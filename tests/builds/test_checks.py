@@ -3,12 +3,12 @@
 import duckdb
 import pandas as pd
 import pytest
-from study import PROJECT
 
 from catchrate import InputError
 from catchrate.build import checks
 from catchrate.checks.suites import load_suites
 from catchrate.locations import Locations
+from study import PROJECT
 
 SUITES = load_suites(PROJECT / "expectations")
 SPEC = """
@@ -23,7 +23,7 @@ datasets:
     effort: hooks
   placed: {units: {files: [placed.csv], key: [set]}, year: 2003, effort: 1, position: {latitude: y, longitude: x}}
 indices:
-  cod: {dataset: sets, species: [atlantic codd]}
+  cod: {dataset: sets, species: [atlantic codd, Atlantic cod]}
   own: {dataset: placed, catch: kg, weights: w}
 """
 FILES = {
@@ -39,7 +39,7 @@ FILES = {
 7,2003,2003-01-01,1,0,-181
 """,
     "placed.csv": "set,y,x,kg,w\n1,91,0,1,1\n2,0,-181,1,1\n3,0,0,-1,1\n4,0,0,1,-1\n",
-    "catch.csv": "set,species,kg\n1,Atlantic cod,1\n99,Atlantic cod,1\n1,Atlantic cod,-1\n1,,1\n",
+    "catch.csv": "set,species,kg\n1,Atlantic cod,1\n99,Atlantic cod,1\n1,Atlantic cod,-1\n1,,1\n1,Atlantic_cod,1\n",
     "lengths.csv": "set,species,cm,sex,n\n99,x,9,M,1\n1,x,0,M,1\n1,x,9,M,\n1,x,9,M,-1\n1,x,9,2,1\n",
     "gears.csv": "set,gear\n1,hook\n99,hook\n",
 }
@@ -78,7 +78,7 @@ INDEX_FAULTS = {
 
 def test_every_shipped_expectation_is_tried_here():
     shipped = {expectation.name for suite in SUITES for expectation in suite.expectations}
-    assert shipped == {*OFFENDING_ROWS, *INDEX_FAULTS, "name_matches_nothing"}
+    assert shipped == {*OFFENDING_ROWS, *INDEX_FAULTS, "name_matches_nothing", "name_spelled_two_ways"}
 
 
 def test_faulty_inputs_stop_the_build_with_their_rows(study):
@@ -87,6 +87,7 @@ def test_faulty_inputs_stop_the_build_with_their_rows(study):
     text = study.fail()
     found = {path.stem: pd.read_csv(path) for path in (study.output / "checks").iterdir()}
     assert found.pop("name_matches_nothing").nearest_known_name.item() == "atlantic cod"
+    assert found.pop("name_spelled_two_ways").other_spelling.item() == "atlantic_cod"
     assert {name: sorted(rows.source_row) for name, rows in found.items()} == OFFENDING_ROWS
     assert "Check duplicate_key (units.yml) failed. Several rows have the same key" in text
     assert "Check blank_species" not in text

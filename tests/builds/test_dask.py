@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
-from study import SETS, TWO_INDICES
 
 from catchrate import CatchrateError, fit_index
+from study import SETS, TWO_INDICES
 
 BOOTSTRAPPED = "  resampled: {dataset: sets, catch: pounds, factors: {area: area}, bootstrap: {replicates: 50}}\n"
 

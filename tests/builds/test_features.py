@@ -6,12 +6,12 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from browser import inspect, needs_chromium
 from numpy.testing import assert_allclose
+
+from browser import inspect, needs_chromium
+from catchrate import fit_index
 from paper_tables import LENGTH_R_SQUARED, LENGTHS
 from study import SETS
-
-from catchrate import fit_index
 
 pytestmark = pytest.mark.xdist_group("features")
 ODD_NAME = '=../o\'Brien "x" <script>{{ 1 }}'
@@ -56,6 +56,7 @@ indices:
   tweedie: {dataset: sets, catch: biomass, family: tweedie, covariates: {temp: {from: temp, spline: 3}}}
   zero_year: {<<: *plain, catch: pounds * (year != 2003)::integer}
   one_year: {<<: *plain, filters: {one: year = 2004}, family: delta_gamma}
+  two_spellings: {<<: *plain, factors: {area: "if(set_id < 50, upper(area), area)"}}
   nothing_left: {<<: *plain, filters: {never: year > 3000}}
   confounded: {<<: *plain, factors: {era: year > 2004}, positive: {fixed: [year, era]}}
   ODD_NAME:
@@ -147,6 +148,11 @@ def test_one_failed_index_fails_the_build_after_the_others_are_published(built):
     ]
     assert 'after "never"' in status.message["nothing_left"]
     assert results.mart("index_values", "confounded").empty
+
+
+def test_levels_that_differ_only_in_case_are_flagged(results):
+    [status] = results.mart("index_status", "two_spellings").itertuples()
+    assert status.status == "warning" and 'area has the levels "EAST" and "east"' in status.message
 
 
 def test_build_and_python_api_agree(results):

@@ -4,6 +4,7 @@ import shutil
 import sys
 
 import pytest
+
 from study import PROJECT, Results, run
 
 # Runs dbt or catchrate, and notes any use of a network socket.

@@ -8,10 +8,10 @@ import time
 import duckdb
 import pytest
 from numpy.testing import assert_allclose
-from study import DBT, SETS
 
 from catchrate.locations import Locations
 from catchrate.publishing import swap
+from study import DBT, SETS
 
 
 def kill_when(study, has_reached):

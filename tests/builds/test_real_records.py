@@ -9,10 +9,10 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from scipy.stats import linregress
-from shared_data import DATA, SHARED, needs_shared
-from study import PROJECT, run
 
 from catchrate.draft import draft_spec
+from shared_data import DATA, SHARED, needs_shared
+from study import PROJECT, run
 
 pytestmark = [needs_shared, pytest.mark.xdist_group("real_records")]
 DFO, TEXAS, TRAWL = (DATA / name for name in ("dfo_inside_longline", "texas_longline", "nwfsc_trawl"))

@@ -10,9 +10,9 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 from numpy.testing import assert_allclose
-from study import SETS, TWO_INDICES, Study
 
 from catchrate.fingerprint import file_checksum
+from study import SETS, TWO_INDICES, Study
 
 
 def test_changes_are_picked_up_and_history_is_kept(study):

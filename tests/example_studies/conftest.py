@@ -1,4 +1,5 @@
 import pytest
+
 from study import DBT, PROJECT, Results, run
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+
 from study import PROJECT, run
 
 pytestmark = pytest.mark.xdist_group("default_build")

@@ -2,8 +2,9 @@ import re
 
 import pandas as pd
 import pytest
-from browser import chromium, inspect, needs_chromium
 from numpy.testing import assert_allclose
+
+from browser import chromium, inspect, needs_chromium
 
 pytestmark = pytest.mark.xdist_group("default_build")
 

@@ -1,10 +1,13 @@
 """The five simulated studies, against what the simulator planted."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 from numpy.testing import assert_allclose
+
 from study import PROJECT
 
 pytestmark = pytest.mark.xdist_group("default_build")
@@ -125,7 +128,7 @@ def test_life_stages_of_the_survey(results):
 
 def test_every_mart_has_a_contract_descriptions_and_a_parquet_file(results):
     columns = results.query("select table_name, column_name, comment from duckdb_columns() where schema_name = 'marts'")
-    assert columns.comment.str.len().min() > 5 and columns.comment.notna().all()
+    assert columns.comment.fillna("").str.endswith(".").all()
     assert set(columns.table_name) == {path.stem for path in PROJECT.glob("models/marts/*/*.sql")}
     for name in set(columns.table_name):
         parquet = f"read_parquet('{results.output}/tables/{name}.parquet')"
@@ -144,3 +147,8 @@ def test_no_mart_column_is_always_empty(results):
     empty = {f"{name}.{column}" for name, count in counts.items() if count.any() for column in count.index[count == 0]}
     assert empty <= unused_here
     assert {name for name, count in counts.items() if not count.any()} == {"bootstrap_summaries", "index_changes"}
+
+
+def test_manuals_queries_return_rows(results):
+    [block] = re.findall(r"## Example queries\s+```sql(.*?)```", (PROJECT / "docs" / "marts.md").read_text(), re.DOTALL)
+    assert all(len(results.query(query)) for query in block.split(";")[:-1])

@@ -103,7 +103,8 @@ def plain_frame(rows):
 
 
 def write_rds(rows, path):
-    frame = plain_frame(rows).assign(date=[day and str(day) for _, day, *_ in rows])
+    # This writer cannot store a missing factor level; the files written by R have one.
+    frame = plain_frame(rows).assign(date=[str(day or "NA") for _, day, *_ in rows]).fillna({"area": "NA"})
     rdata.write_rds(path, frame.astype({"date": "category", "area": "category"}))
 
 
@@ -140,6 +141,11 @@ def test_glob_stacks_by_name_and_leading_zeros_do_not_split_a_code(tmp_path, rea
     (tmp_path / "sets_a.csv").write_text("set,date,area,kg,hooks\n1,2003-08-17,01,5,10\n2,2003-08-17,4B,5,10\n")
     (tmp_path / "sets_b.csv").write_text("Hooks;KG;Area;Date;Set\n20;6,5;1;17AUG2004;003\n")
     assert read("sets_*.csv", columns="set, area, kg") == [(1, "1", 5), (2, "4B", 5), (3, "1", 6.5)]
+
+
+def test_no_break_space_is_a_space(tmp_path, read):
+    (tmp_path / "sets.csv").write_text("set,date,area,kg,hooks\n1,2003-08-17,Grand\xa0Bank,1\xa0234.5,1", "utf-8")
+    assert read("sets.csv", columns="area, kg") == [("Grand Bank", 1234.5)]
 
 
 def test_times_of_day(tmp_path, read):

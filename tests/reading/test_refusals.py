@@ -39,6 +39,16 @@ def test_text_file_is_refused(tmp_path, read, content, message):
     assert "sets.csv" in str(caught.value)
 
 
+@pytest.mark.parametrize(
+    ("area", "encoding"), [("Été".encode() + b"\xe9", "cp1252"), ("Баренцево".encode("cp1251"), "cp1251")]
+)
+def test_doubtful_encoding_must_be_named(tmp_path, read, area, encoding):
+    (tmp_path / "sets.csv").write_bytes(HEADER.encode() + b"1,2003-02-03," + area + b",1,1")
+    with pytest.raises(InputError, match="name its `encoding`"):
+        read("sets.csv")
+    assert read("sets.csv", encoding=encoding, columns="area") == [(area.decode(encoding),)]
+
+
 def test_spec_keys_settle_what_a_file_leaves_open(tmp_path, read):
     (tmp_path / "sets.csv").write_text("set;date;area;kg;hooks\n1;3/4/2003;a;1,234;-99\n2;3/4/2003;-99;-99;5")
     assert read("sets.csv", date_order="day_first", decimal="comma", missing={"hooks": [-99]}) == [

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from paper_tables import LOGBOOK_LIMITS, SURVEY_LIMITS
 
 from catchrate import fit_index
 from catchrate.stats.fitting import information_criterion
 from catchrate.stats.lognormal import back_transform, limits
 from catchrate.stats.selection.forward import Deviance, lognormal_chi_square, percent_gain
 from catchrate.stats.selection.random_terms import likelihood_ratio
+from paper_tables import LOGBOOK_LIMITS, SURVEY_LIMITS
 
 
 @pytest.mark.parametrize(("rows", "rounding"), [(SURVEY_LIMITS, 5e-6), (LOGBOOK_LIMITS, 5e-4)])

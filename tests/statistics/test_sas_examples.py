@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from shared_data import DATA, needs_shared
 
 from catchrate import fit_index
+from shared_data import DATA, needs_shared
 
 pytestmark = needs_shared
 FOLDER = DATA / "sas_examples"

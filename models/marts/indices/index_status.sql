@@ -39,6 +39,22 @@ lost_years as (
     group by index_id
 ),
 
+twin_levels as (
+    select
+        index_id,
+        min('Factor ' || factor || ' has the levels ' || spellings || '.') as example
+    from (
+        select
+            index_id,
+            factor,
+            string_agg(distinct '"' || level || '"', ' and ' order by '"' || level || '"') as spellings
+        from {{ ref('factor_coverage') }}
+        group by index_id, factor, lower(replace(level, ' ', ''))
+        having count(distinct level) > 1
+    )
+    group by index_id
+),
+
 remarks as (
     select
         funnels.*,
@@ -48,6 +64,7 @@ remarks as (
                 '%.0f%% of the filtered units lack a value (mostly: %s). See filter_funnel.',
                 100 * funnels.share_missing, funnels.commonest_gap
             ) end,
+            twin_levels.example || ' If they are one, wrap its `from` in lower() or give it `groups`.',
             case
                 when funnels.n_units > 0 then 'No unit is left in ' || lost_years.years || '. See unit_audit.'
                 when funnels.n_before_levels > 0
@@ -57,6 +74,7 @@ remarks as (
         ), '') as remark
     from funnels
     left join lost_years on funnels.index_id = lost_years.index_id
+    left join twin_levels on funnels.index_id = twin_levels.index_id
 )
 
 select

@@ -23,7 +23,7 @@ _VALUE_BY_VALUE = (
     "not_match_regex",
 )
 _IDENTIFYING = ("dataset", "index_id", "source_file", "source_row", "unit_key", "unmatched_key", "year", "species")
-_ONE_ROW_PER_NAME = ("spec_key", "kind", "name", "nearest_known_name")
+_ONE_ROW_PER_NAME = ("spec_key", "kind", "name", "nearest_known_name", "other_spelling")
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,7 @@ class IndexPlanner:
         parts = {
             key: self._expression(getattr(rule, key), f"filters.{name}", kind)
             for key, kind in _FILTER_EXPRESSIONS[rule.rule].items()
+            if getattr(rule, key) is not None
         }
         definition = WITHHELD if any(part["names_vessel"] for part in parts.values()) else _describe(rule)
         return (

@@ -2,8 +2,11 @@
 
 import codecs
 import gzip
+import re
 from pathlib import Path
 from typing import IO, cast
+
+from catchrate.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 CHUNK = 1 << 22
+# A UTF-8 character, or a run of accented letters longer than Western words have.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4,}|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 
 
 def is_gzipped(path: Path) -> bool:
@@ -41,5 +46,20 @@ def detect_encoding(path: Path) -> str:
                 chunk = file.read(CHUNK)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
+            _refuse_unless_western(path)
             return "cp1252"
     return "utf-8"
+
+
+def _refuse_unless_western(path: Path) -> None:
+    """Read as Windows-1252, a name in UTF-8 or in another alphabet would quietly become a different name."""
+    n_high = n_doubtful = 0
+    with open_bytes(path) as file:
+        while chunk := file.read(CHUNK):
+            n_high += len(chunk) - len(chunk.decode("ascii", "ignore"))
+            n_doubtful += sum(map(len, _NOT_WESTERN.findall(chunk)))
+    if n_doubtful > n_high / 10:
+        raise InputError(
+            f"{path} is neither UTF-8 throughout nor Windows-1252 text. Save it as UTF-8, or name its `encoding` "
+            "in the spec, such as cp1252, cp1251 or cp932."
+        )

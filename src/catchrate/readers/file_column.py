@@ -50,7 +50,7 @@ class FileColumn:
         elif self._stored_type == "TIMESTAMP WITH TIME ZONE":
             value = f"timezone('UTC', {stored})::varchar"
         elif self._is_padded and not self._native_form:
-            value = f"trim({stored}::varchar, {literal(PADDING)})"
+            value = _tidied(stored)
         else:
             value = f"{stored}::varchar"
         is_missing = f"{value} in ({', '.join(map(literal, self._codes))})"
@@ -70,7 +70,7 @@ class FileColumn:
         rows = self.connection.execute(
             f"""with stored as (select distinct {self._stored} as stored from {identifier(self.table)} as file),
             cleaned as (select stored, {self._cleaned("stored")} as value from stored)
-            select {_form_sql("value")}, count(*), bool_or(stored::varchar != trim(stored::varchar, {literal(PADDING)}))
+            select {_form_sql("value")}, count(*), bool_or(stored::varchar != {_tidied("stored")})
             from cleaned group by all"""
         ).fetchall()
         self._is_padded = any(is_padded for _, _, is_padded in rows)
@@ -180,6 +180,10 @@ class FileColumn:
 
     def _query(self, select: str, condition: str = "true") -> list[tuple[Any, ...]]:
         return self.connection.execute(f"{select} from {identifier(self.table)} as file where {condition}").fetchall()
+
+
+def _tidied(stored: str) -> str:
+    return f"replace(trim({stored}::varchar, {literal(PADDING)}), chr(160), ' ')"
 
 
 def _form_sql(value: str) -> str:

@@ -64,8 +64,8 @@ class OpenSeason(Section):
     rule: Literal["open_season"]
     species_group: Text
     """Whose rows of seeds/closed_seasons.csv apply."""
-    region: Expression = "'all'"
-    """The unit's region, as that seed names it."""
+    region: Expression | None = None
+    """The unit's region, as that seed names it. Without this key, the closures of every region apply."""
     date: Expression
     """The unit's date."""
 

@@ -16,6 +16,8 @@ from catchrate.stats.submodel import Terms
 
 Progress = Callable[[str], None]
 BATCH = 25
+# On the logit scale, and far below the noise of resampling.
+REPLICATE_TOLERANCE = 1e-4
 
 
 def replicate_indices(
@@ -51,7 +53,7 @@ def _fit_batch(
         else:
             sample = _draw_vessels(records, members, nested, generator)
         try:
-            result = refit(sample, spec, terms)
+            result = refit(sample, spec, terms, REPLICATE_TOLERANCE)
         except FitError:
             continue
         indices[row, np.searchsorted(years, result.years)] = result.index

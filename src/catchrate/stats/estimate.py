@@ -14,6 +14,7 @@ from catchrate.stats.frame import Array
 from catchrate.stats.lognormal import back_transform
 from catchrate.stats.margins import means_along, why_not_estimable
 from catchrate.stats.records import Records
+from catchrate.stats.solvers.pseudo_likelihood import TOLERANCE
 from catchrate.stats.submodel import YEAR, Submodel, Terms
 
 
@@ -63,19 +64,21 @@ def submodels_of(records: Records, spec: ModelSpec) -> dict[SubmodelName, Submod
     return {name: Submodel(name, records.where(uses[name]), spec) for name in spec.submodel_names if uses[name].any()}
 
 
-def fit_final(submodel: Submodel, terms: Terms) -> Model:
+def fit_final(submodel: Submodel, terms: Terms, tolerance: float = TOLERANCE) -> Model:
     try:
         if reason := why_not_estimable(submodel, submodel.design(terms.fixed)):
             raise FitError(f"{reason}. Merge levels, drop the term, or make a year interaction random")
-        return fit_terms(submodel, terms)
+        return fit_terms(submodel, terms, tolerance=tolerance)
     except FitError as error:
         raise FitError(f"The {submodel.name} model {terms} cannot be fitted: {error}.") from None
 
 
-def refit(records: Records, spec: ModelSpec, terms: Mapping[SubmodelName, Terms]) -> Estimate:
+def refit(
+    records: Records, spec: ModelSpec, terms: Mapping[SubmodelName, Terms], tolerance: float = TOLERANCE
+) -> Estimate:
     """The index from other records with the same terms."""
     submodels = submodels_of(records, spec).items()
-    models = {name: fit_final(submodel, terms.get(name, Terms((YEAR,)))) for name, submodel in submodels}
+    models = {name: fit_final(submodel, terms.get(name, Terms((YEAR,))), tolerance) for name, submodel in submodels}
     return estimate(records.year.levels, models, spec)
 
 

@@ -16,7 +16,7 @@ from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.glm import NO_SHAPE, Mode, fit_glm, with_firth_adjustment
 from catchrate.stats.solvers.laplace import fit_laplace
 from catchrate.stats.solvers.mixed_equations import MixedMatrix
-from catchrate.stats.solvers.pseudo_likelihood import fit_pseudo_likelihood
+from catchrate.stats.solvers.pseudo_likelihood import TOLERANCE, fit_pseudo_likelihood
 from catchrate.stats.solvers.reml import LinearModel, fit_linear
 from catchrate.stats.submodel import Cells, Submodel, Terms
 
@@ -68,8 +68,10 @@ def rank_of(design: Design, random: list[Block]) -> int:
     return MixedMatrix(design.matrix, random).cross_products(np.ones(design.frame.size)).rank()
 
 
-def fit_terms(submodel: Submodel, terms: Terms, binomial: BinomialOptions | None = None) -> Model:
-    """`binomial` overrides the spec's options for the presence submodel."""
+def fit_terms(
+    submodel: Submodel, terms: Terms, binomial: BinomialOptions | None = None, tolerance: float = TOLERANCE
+) -> Model:
+    """`binomial` overrides the spec's options for the presence submodel; `tolerance` is pseudo-likelihood's."""
     cells = submodel.cells(terms.variables)
     design = Design(cells.frame, terms.fixed, submodel.bases)
     random = [Block(*cells.frame.combinations(term)) for term in terms.random]
@@ -77,14 +79,16 @@ def fit_terms(submodel: Submodel, terms: Terms, binomial: BinomialOptions | None
     if isinstance(response, Normal):
         fit = fit_linear(MixedMatrix(design.matrix, random), response, submodel.spec.positive.estimator == "reml")
     elif isinstance(response, Binomial):
-        fit = _fit_binomial(design.matrix, random, response, binomial or submodel.spec.binomial)
+        fit = _fit_binomial(design.matrix, random, response, binomial or submodel.spec.binomial, tolerance)
     else:
         assert isinstance(response, LogLink)
         fit = _fit_log_link(design.matrix, random, response, n_units)
     return Model(submodel, terms, cells, design, random, fit)
 
 
-def _fit_binomial(matrix: Matrix, random: list[Block], data: Binomial, options: BinomialOptions) -> Fit:
+def _fit_binomial(
+    matrix: Matrix, random: list[Block], data: Binomial, options: BinomialOptions, tolerance: float
+) -> Fit:
     as_cells = options.rows == "cells"
     mode = fit_glm(matrix, data, tolerance=1e-4)
     if mode.is_separated:
@@ -93,7 +97,7 @@ def _fit_binomial(matrix: Matrix, random: list[Block], data: Binomial, options: 
         return _fit_binomial_likelihood(matrix, random, data, mode, as_cells)
     # With a parameter for every cell, nothing is left to measure a scale from.
     fixed_scale = options.scale == "fixed" or (as_cells and matrix.n_rows <= matrix.width)
-    return fit_pseudo_likelihood(MixedMatrix(matrix, random), data, mode.eta, as_cells, fixed_scale)
+    return fit_pseudo_likelihood(MixedMatrix(matrix, random), data, mode.eta, as_cells, fixed_scale, tolerance)
 
 
 def _fit_binomial_likelihood(matrix: Matrix, random: list[Block], data: Binomial, mode: Mode, as_cells: bool) -> Fit:

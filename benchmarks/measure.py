@@ -1,0 +1,51 @@
+"""Wall time and peak memory of a command and all its children."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+SECONDS_BETWEEN_SAMPLES = 0.05
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    gigabytes: float
+    output: str
+
+
+def run(command: Sequence[object], folder: Path, settings: Mapping[str, str] | None = None) -> Run:
+    with tempfile.TemporaryFile("w+") as output:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(
+            list(map(str, command)), cwd=folder, env={**os.environ, **(settings or {})}, stdout=output, stderr=output
+        )
+        while True:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+            with suppress(psutil.TimeoutExpired):
+                status = process.wait(SECONDS_BETWEEN_SAMPLES)
+                break
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        text = output.read()
+    if status:
+        raise subprocess.SubprocessError(f"{command} failed:\n{text[-3000:]}")
+    return Run(seconds, peak / 1e9, text)
+
+
+def installed(name: str) -> Path:
+    return Path(sys.executable).with_name(name)
+
+
+def markdown(rows: Sequence[Mapping[str, object]]) -> str:
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    return "\n" + "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines) + "\n"

@@ -1,0 +1,143 @@
+"""Times and peak memory on simulated trips. Prints the tables in docs/performance.md."""
+
+import argparse
+import json
+import platform
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+from benchmarks import single_fits, workload
+from benchmarks.measure import Run, installed, markdown, run
+from catchrate import fit_index
+from catchrate.study_folder import create_study
+
+REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "reference.R"
+RSCRIPT = shutil.which("Rscript")
+Row = dict[str, str]
+
+
+def row(case: str, seconds: float, gigabytes: float | None = None, remark: str = "") -> Row:
+    memory = f"{gigabytes:.1f} GB" if gigabytes else ""
+    return {"Case": case, "Time": f"{seconds:.1f} s", "Peak memory": memory, "Remark": remark}
+
+
+def build(study: Path) -> Run:
+    return run([installed("dbt"), "build"], study)
+
+
+def slowest_steps(study: Path) -> str:
+    results = json.loads((study / "target" / "run_results.json").read_text())["results"]
+    slowest = sorted(results, key=lambda result: -result["execution_time"])[:4]
+    return ", ".join(f"{each['unique_id'].split('.')[2]} {each['execution_time']:.1f} s" for each in slowest)
+
+
+def workload_study(folder: Path, n: int, long_catch: bool = False) -> Path:
+    """Parsed by dbt, as any study is after its first command, but with nothing read or fitted."""
+    create_study(folder, with_examples=False)
+    workload.write(folder / "indices", n, long_catch)
+    run([installed("dbt"), "parse"], folder)
+    return folder
+
+
+def against_r(folder: Path) -> Iterator[Row]:
+    study = workload_study(folder, 100_000)
+    trips, start = pd.read_csv(study / "indices" / "trips.csv"), time.perf_counter()
+    fit_index(trips, factors=list(workload.FACTORS), selection={"random_terms": "all"}, diagnostics=False)
+    fitting, built = time.perf_counter() - start, build(study)
+    ratios = ["", ""]
+    if RSCRIPT and REFERENCE.exists():
+        baseline = run([RSCRIPT, REFERENCE, study / "indices" / "spec.yml", study], study)
+        theirs = pd.read_csv(study / "workload.csv")
+        ours = pd.read_parquet(study / "output" / "tables" / "index_values.parquet")
+        gap = (ours[["index_value", "cv"]] / theirs[["index_value", "cv"]] - 1).abs().max(axis=None)
+        yield row("100,000 trips: R script", baseline.seconds, baseline.gigabytes, f"index and CV agree to {gap:.0e}")
+        ratios = [f"{baseline.seconds / seconds:.0f}× R; " for seconds in (fitting, built.seconds)]
+    else:
+        print(f"The R baseline is left out: it needs Rscript and {REFERENCE}.")
+    yield row("100,000 trips: selection and fitting", fitting, remark=ratios[0].rstrip("; "))
+    yield row("100,000 trips: `dbt build`", built.seconds, built.gigabytes, ratios[1] + slowest_steps(study))
+
+
+def dbt_alone(folder: Path) -> Iterator[Row]:
+    (folder / "models").mkdir(parents=True)
+    (folder / "models" / "one.sql").write_text("select 1 as one")
+    (folder / "dbt_project.yml").write_text("name: one\nprofile: one\nflags: {send_anonymous_usage_stats: false}")
+    (folder / "profiles.yml").write_text("one: {target: a, outputs: {a: {type: duckdb}}}")
+    build(folder)
+    built = build(folder)
+    yield row("dbt alone, building `select 1`", built.seconds, built.gigabytes, "the floor for any build")
+
+
+def million(folder: Path) -> Iterator[Row]:
+    study = workload_study(folder, 1_000_000, long_catch=True)
+    built = build(study)
+    yield row("1,000,000 trips, 200 species", built.seconds, built.gigabytes, slowest_steps(study))
+    shutil.rmtree(study / "output")
+    (study / "indices" / "spec.yml").write_text(workload.spec(long_catch=True, vessel_effect=True))
+    more = build(study)
+    yield row("The same with 3,000 random vessels", more.seconds, more.gigabytes, slowest_steps(study))
+
+
+def ten_million(folder: Path) -> Iterator[Row]:
+    study = workload_study(folder, 10_000_000, long_catch=True)
+    built = build(study)
+    yield row("10,000,000 trips, 200 species", built.seconds, built.gigabytes, slowest_steps(study))
+
+
+def five_studies(folder: Path) -> Iterator[Row]:
+    create_study(folder, with_examples=True)
+    cold = build(folder)
+    yield row("Five studies, first build", cold.seconds, cold.gigabytes, slowest_steps(folder))
+    spec = folder / "indices" / "observer.yml"
+    spec.write_text(spec.read_text().replace("species: [dusky shark]", "species: [dusky shark]\n    variance: goodman"))
+    edited = build(folder)
+    assert "Fitted 1 of" in edited.output and "Drew 1 of" in edited.output
+    yield row("Five studies, one index edited", edited.seconds, edited.gigabytes, slowest_steps(folder))
+    checked = run([installed("catchrate"), "check"], folder)
+    yield row("Five studies, `catchrate check`", checked.seconds, checked.gigabytes)
+
+
+def bootstrap(folder: Path) -> Iterator[Row]:
+    factors = ["subregion", "season", "depth", "days"]
+    terms = {"fixed": ["year", *factors], "random": ["year:subregion", "year:season"]}
+    trips, start = workload.trips(3000), time.perf_counter()
+    fit_index(trips, factors=factors, binomial=terms, positive=terms, bootstrap={"replicates": 1000})
+    remark = "two random terms in each submodel"
+    yield row("1,000 bootstrap replicates of 3,000 trips", time.perf_counter() - start, remark=remark)
+
+
+def peers(folder: Path) -> Iterator[Row]:
+    workload.write(folder, 100_000)
+    yield from single_fits.rows(folder / "trips.csv", RSCRIPT)
+
+
+CASES: dict[str, Callable[[Path], Iterator[Row]]] = {
+    case.__name__: case for case in (dbt_alone, against_r, five_studies, million, ten_million, bootstrap, peers)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}; default: all")
+    names = parser.parse_args().cases or list(CASES)
+    if unknown := set(names) - set(CASES):
+        parser.error(f"there is no case {min(unknown)}")
+    print(f"{platform.machine()}, {psutil.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB")
+    if RSCRIPT:
+        print(run([RSCRIPT, "-e", "cat(R.version.string, extSoftVersion()['BLAS'])"], Path()).output)
+    tables: dict[bool, list[Row]] = {}
+    for name in names:
+        print(f"Running {name}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            tables.setdefault(name == "peers", []).extend(CASES[name](Path(folder) / name))
+    print(*map(markdown, tables.values()))
+
+
+if __name__ == "__main__":
+    main()

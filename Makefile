@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),.venv/Scripts,.venv/bin)
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
+# pip would compile on one core, and the libraries' own tests too.
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests?[\\/]' .venv/$(if $(filter Windows_NT,$(OS)),Lib,lib) || true
 
 .PHONY: build test lint bench calibration
 
@@ -31,8 +33,10 @@ calibration: .venv/installed-dev
 
 .venv/installed: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) --editable .
+	@$(COMPILE)
 	@touch $@
 
 .venv/installed-%: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) --editable ".[$*]"
+	@$(COMPILE)
 	@touch $@ .venv/installed

@@ -55,6 +55,7 @@ class Scope:
     steps: list[Step] = field(default_factory=list)
     shape: str = ""
     """A query with no rows and all the table's columns."""
+    _parsed: dict[tuple[str, str | None, int], Expression] = field(default_factory=dict)
 
     @property
     def file_columns(self) -> list[str]:
@@ -79,7 +80,10 @@ class Scope:
 
     def parse(self, text: str, where: str, kind: str | None = None, is_aggregate: bool = False) -> Pending:
         known = {*self.file_columns, *self.added}
-        expression = parse(self.connection, text, known, kind if kind in ("number", "date", "time") else None, where)
+        wanted = kind if kind in ("number", "date", "time") else None
+        if (text, wanted, len(known)) not in self._parsed:  # Indices share most of their expressions.
+            self._parsed[text, wanted, len(known)] = parse(self.connection, text, known, wanted, where)
+        expression = self._parsed[text, wanted, len(known)]
         for name, use in expression.uses.items():
             self.uses[name].kinds |= use.kinds
             self.uses[name].literals |= use.literals
@@ -107,7 +111,7 @@ class Scope:
             self.shape = f"select *, {columns} from ({self.shape})"
             ordered.append(ready[0].plan)
             waiting.remove(ready[0])
-        for pending in self.pending:
+        for pending in {(p.expression.sql, p.kind, p.is_aggregate): p for p in reversed(self.pending)}.values():
             self.type_of(pending)
         return ordered
 

@@ -91,6 +91,7 @@ def draft_spec(path: Path, spec_folder: Path) -> tuple[str, str]:
         "    factors:  # Candidates; selection keeps those that matter. Remove the # to offer another.",
         *_factor_lines([c for c in columns if c not in (catch, effort, key) and c.name != year], n_rows),
         "    selection: {method: forward}",
+        "    variance: independent  # Best calibrated. The NOAA papers use: correlated",
     ]
     return name, "\n".join(lines) + "\n"
 

@@ -162,7 +162,7 @@ class Panel:
         parts.append(f'<path d="M{box.left:.1f} {box.top:.1f}V{bottom:.1f}H{right:.1f}" fill="none" stroke="{GREY}"/>')
         centred, x, y = f'text-anchor="middle" fill="{INK}"', box.left - left_margin + 12, box.top + box.height / 2
         parts.append(text(box.left + box.width / 2, bottom + bottom_margin - 5, self.x.label, centred))
-        squeeze = (box.height + 14) / (0.9 * CHARACTER_WIDTH * len(self.y.label) + 1)
+        squeeze = (box.height + 14) / (0.96 * CHARACTER_WIDTH * len(self.y.label) + 1)
         centred += f' font-size="{max(squeeze, 0.6):.0%}"' * (squeeze < 1)
         parts.append(text(x, y, self.y.label, f'{centred} transform="rotate(-90 {x:.1f} {y:.1f})"'))
         return "".join(parts)

@@ -4,18 +4,23 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip would compile on one core, and the libraries' own tests too.
 COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests?[\\/]' .venv/$(if $(filter Windows_NT,$(OS)),Lib,lib) || true
 
-.PHONY: build test lint bench calibration
+.PHONY: build test lint lint-python lint-sql bench calibration
 
 build: .venv/installed
 	$(BIN)/dbt build
 
-test: lint .venv/duckdb-1
+test: .venv/installed-dev
+	@$(MAKE) --no-print-directory -j2 lint .venv/duckdb-1
 	$(BIN)/pytest --numprocesses auto --dist loadgroup
 
-lint: .venv/installed-dev
+lint: lint-python lint-sql
+
+lint-python: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lint-sql: .venv/installed-dev
 	$(BIN)/sqlfluff lint models tests/dbt
 
 bench: .venv/installed-bench

@@ -1,13 +1,16 @@
 """Response distributions, pooled over cells of units that share a linear predictor."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
-from scipy.special import expit, gammaln, log_wright_bessel, logit, xlogy
+from scipy.special import expit, gammaln, logit, xlogy
 
 from catchrate.stats.frame import Array
+from catchrate.stats.tweedie_series import log_series
 
 
 class Derivatives(NamedTuple):
@@ -228,9 +231,21 @@ class Tweedie(LogLink):
 
     def _parts(self, eta: Array, shape: Array) -> tuple[Array, Array, float]:
         phi, power = self.dispersion_and_power(shape)
-        mu = self.mean(eta)
-        base = mu ** (1 - power) / phi
-        return self.total(self.y * base), self.total(mu * base), power
+        observed, expected = self._totals_at(power)
+        eta = eta.clip(-200, 200)
+        return observed * np.exp((1 - power) * eta) / phi, expected * np.exp((2 - power) * eta) / phi, power
+
+    @cached_property
+    def _totals_at(self) -> Callable[[float], tuple[Array, Array]]:
+        """For a given power, each cell's two sufficient statistics."""
+        y, exposure, weight, cell, size = self.y, self.exposure, self.weight, self.cell, self.size
+
+        @lru_cache(maxsize=8)
+        def totals(power: float) -> tuple[Array, Array]:
+            base = weight * exposure ** (1 - power)
+            return np.bincount(cell, y * base, size), np.bincount(cell, exposure * base, size)
+
+        return totals
 
     def derivatives(self, eta: Array, shape: Array) -> Derivatives:
         observed, expected, power = self._parts(eta, shape)
@@ -247,7 +262,7 @@ class Tweedie(LogLink):
         y, of_unit = np.unique(self.y[self.y > 0], return_inverse=True)
         log_x = alpha * np.log(y / ((power - 1) * phi)) - np.log((2 - power) * phi)
         result = np.zeros(len(self.y))
-        result[self.y > 0] = (log_wright_bessel(alpha, 0, np.exp(log_x.clip(-700, 700))) - np.log(y))[of_unit]
+        result[self.y > 0] = (log_series(alpha, log_x) - np.log(y))[of_unit]
         return result
 
     def unit_deviance(self, mu: Array, shape: Array) -> Array:

@@ -25,7 +25,8 @@ def keep_those_that_converge(submodel: Submodel, base: Terms, candidates: list[T
     return base
 
 
-def choose_by_tests(submodel: Submodel, base: Terms, candidates: list[Term], log: Log) -> Terms:
+def choose_by_tests(submodel: Submodel, base: Terms, candidates: list[Term], log: Log) -> Model:
+    """The chosen model, as the spec's own estimator fits it."""
     options = submodel.spec.selection
     comparison = _Comparison(submodel, log)
     first = best = comparison.fit(base)
@@ -43,7 +44,7 @@ def choose_by_tests(submodel: Submodel, base: Terms, candidates: list[Term], log
             best = models
     for row in log.mixed_models:
         row["is_chosen"] = row["model"] == str(best[0].terms)
-    return best[0].terms
+    return best[-1]
 
 
 def _with(terms: Terms, random: Term) -> Terms:

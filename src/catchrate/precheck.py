@@ -10,11 +10,13 @@ from catchrate.planning.dataset_plan import Plan
 from catchrate.planning.plan import StudyPlan, plan_study
 from catchrate.publishing.warehouse import SETTINGS
 from catchrate.readers.source import Connection
+from catchrate.seeds import check_seeds
 from catchrate.sql import identifier
 
 
 def precheck(places: Locations) -> StudyPlan:
     """Everything that the build's first step checks, then the faults most often met after it."""
+    check_seeds(places.seeds)
     with duckdb.connect(config=SETTINGS) as connection:
         plan = plan_study(connection, places)
         faults = []

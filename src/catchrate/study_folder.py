@@ -5,9 +5,9 @@ from pathlib import Path
 
 from catchrate.errors import CatchrateError
 from catchrate.locations import packaged_dbt_project
+from catchrate.seeds import RULE_SEEDS
 
 PACKAGE_PARTS = ("dbt_project.yml", "models", "python_models", "macros", "tests/dbt")
-RULE_SEEDS = ("closed_seasons", "life_stages", "species_groups", "species_shares")
 
 PROJECT_FILE = """\
 # The models come from the installed catchrate package, so upgrading it upgrades them.

@@ -7,6 +7,7 @@ from dbt.flags import get_flags
 from dbt.plugins.manager import dbtPlugin
 
 from catchrate.checks import validator
+from catchrate.seeds import check_seeds
 from catchrate.study_folder import forget_parse_from_elsewhere, is_catchrate_project, sync_models
 
 
@@ -22,6 +23,7 @@ class CatchratePlugin(dbtPlugin):
         gc.freeze()
         gc.set_threshold(200_000)
         if flags.WHICH != "clean":
+            check_seeds(project / "seeds")
             forget_parse_from_elsewhere(project, project / (getattr(flags, "TARGET_PATH", None) or "target"))
             if self.project_name != "catchrate":
                 sync_models(project)

@@ -81,6 +81,18 @@ def test_every_shipped_expectation_is_tried_here():
     assert shipped == {*OFFENDING_ROWS, *INDEX_FAULTS, "name_matches_nothing", "name_spelled_two_ways"}
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("species_group,species\nrequins,émissole\n".encode("cp1252"), "is not UTF-8 text"),
+        (b"species_group;species\nsharks;tope\n", "must start with a header that names species_group, species"),
+    ],
+)
+def test_seed_saved_in_another_form_is_named(study, content, message):
+    (study.folder / "seeds" / "species_groups.csv").write_bytes(content)
+    assert f"species_groups.csv {message}" in study.fail()
+
+
 def test_faulty_inputs_stop_the_build_with_their_rows(study):
     for name, content in {"spec.yml": SPEC, **FILES}.items():
         study.write(name, content)

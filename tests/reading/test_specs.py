@@ -38,6 +38,7 @@ def check(places):
         ("factors: {d: {from: hooks, breaks: [5, 2]}}", "factors.d: `breaks` must increase"),
         ("factors: {d: {from: depth_m}}", "factors.d: there is no column 'depth_m'.*Did you mean 'bottom_depth_m'"),
         ("filters: {deep: hooks >}", "filters.deep: 'hooks >' is not a SQL expression"),
+        ("filters: {first: aaa > 1, second: bbb > 1}", "filters.first: there is no column 'aaa'"),
         ("filters: {deep: hooks}", "filters.deep: .* needs true or false"),
         ('filters: {x: "true); select (1"}', "is not a SQL expression"),
         ("filters: {late: {rule: reporting_limits}}", "Did you mean 'reporting_limit'"),

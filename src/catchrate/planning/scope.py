@@ -111,7 +111,10 @@ class Scope:
             self.shape = f"select *, {columns} from ({self.shape})"
             ordered.append(ready[0].plan)
             waiting.remove(ready[0])
-        for pending in {(p.expression.sql, p.kind, p.is_aggregate): p for p in reversed(self.pending)}.values():
+        distinct: dict[tuple[str, str | None, bool], Pending] = {}
+        for pending in self.pending:
+            distinct.setdefault((pending.expression.sql, pending.kind, pending.is_aggregate), pending)
+        for pending in distinct.values():
             self.type_of(pending)
         return ordered
 

@@ -53,7 +53,7 @@ def minimise(
     secants: deque[tuple[Array, Array]] = deque(maxlen=6)
     for iteration in range(1, MAX_ITERATIONS + 1):
         step = _step(point, x, lower, upper, secants)
-        decrement = float(np.sqrt(max(0, -float(point.gradient @ step)) / 2))
+        decrement = float(np.sqrt(np.maximum(-point.gradient @ step, 0) / 2))  # NaN stays NaN, and fails.
         if decrement < tolerance or (iteration > 30 and decrement < STALL_TOLERANCE / 30):
             return Minimum(x, point, iteration, decrement)
         found = _search(evaluate, point, x, step, lower, upper)

@@ -1,6 +1,5 @@
 """Wall time and peak memory of a command and all its children."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -22,12 +21,10 @@ class Run:
     output: str
 
 
-def run(command: Sequence[object], folder: Path, settings: Mapping[str, str] | None = None) -> Run:
+def run(command: Sequence[object], folder: Path) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(
-            list(map(str, command)), cwd=folder, env={**os.environ, **(settings or {})}, stdout=output, stderr=output
-        )
+        process = psutil.Popen(list(map(str, command)), cwd=folder, stdout=output, stderr=output)
         while True:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))

@@ -1,7 +1,6 @@
 """Draft a commented spec from a file's columns, for `catchrate init --from`."""
 
 import json
-import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 import duckdb
 
 from catchrate.errors import InputError
+from catchrate.locations import path_from
 from catchrate.planning import guesses
 from catchrate.readers.column_types import Use
 from catchrate.readers.headers import snake_case
@@ -65,6 +65,8 @@ def draft_spec(path: Path, spec_folder: Path) -> tuple[str, str]:
     key = _first(unique, (".*_id|id", ".*"))
     name = snake_case(path.name.partition(".")[0]) or "records"
 
+    location = path_from(spec_folder.resolve(), path.resolve())
+
     def guess(value: str | None, what: str) -> str:
         return f"{value}  # Guessed: {what}." if value else f"{TO_FILL_IN}  # {what[0].upper()}{what[1:]}."
 
@@ -75,7 +77,7 @@ def draft_spec(path: Path, spec_folder: Path) -> tuple[str, str]:
         f"  {json.dumps(name) if name.isdigit() else name}:",
         "    kind: fishery  # Vessels stay confidential. For public data: survey",
         "    units:",
-        f"      files: [{json.dumps(_relative(path, spec_folder), ensure_ascii=False)}]",
+        f"      files: [{json.dumps(location, ensure_ascii=False)}]",
         f"      key: {guess(f'[{key.name}]' if key else None, 'the columns that identify one trip, set or tow')}",
         f"    year: {guess(year, 'the year, such as year(landing_date)')}",
         f"    effort: {guess(effort.sql if effort else None, 'the effort, such as hooks * hours / 100')}",
@@ -94,13 +96,6 @@ def draft_spec(path: Path, spec_folder: Path) -> tuple[str, str]:
         "    variance: independent  # Best calibrated. The NOAA papers use: correlated",
     ]
     return name, "\n".join(lines) + "\n"
-
-
-def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # On another drive.
-        return path.resolve().as_posix()
 
 
 def _profile(source: Source) -> tuple[list[Column], int]:

@@ -40,3 +40,11 @@ def packaged_dbt_project() -> Path:
     """The models and macros: inside an installed wheel, or at the root of a checkout."""
     installed = Path(__file__).parent / "dbt_project"
     return installed if installed.is_dir() else Path(__file__).parents[2]
+
+
+def path_from(folder: Path, path: Path) -> str:
+    """As a spec in `folder` would write it."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # On another drive.
+        return path.as_posix()

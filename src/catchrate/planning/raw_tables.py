@@ -1,13 +1,13 @@
 """Keep schema `raw` in step with the files. A table is read again unless its bytes and options are unchanged."""
 
 import json
-import os
 from pathlib import Path
 from typing import Any
 
 from catchrate.errors import InputError
 from catchrate.fingerprint import file_checksum, fingerprint
 from catchrate.limits import MAX_UNITS
+from catchrate.locations import path_from
 from catchrate.planning.scope import Scope
 from catchrate.readers.source import Connection
 from catchrate.readers.stacking import stack_files
@@ -28,7 +28,7 @@ class RawTables:
     def load(self, scope: Scope, folder: Path) -> list[dict[str, Any]]:
         """Returns a description of each file."""
         uses = scope.file_uses()
-        labels = [_label(source.path, folder) for source in scope.sources]
+        labels = [path_from(folder, source.path) for source in scope.sources]
         checksums = [file_checksum(source.path) for source in scope.sources]
         options = [(source.options.model_dump(), source.format, source.headers) for source in scope.sources]
         # A view in a DuckDB file, or its write-ahead log, can change while the file's bytes do not.
@@ -73,10 +73,3 @@ class RawTables:
             if (relation := f"raw.{identifier(name)}") not in self._current:
                 self.connection.execute("delete from raw.loaded where relation = ?", [relation])
                 self.connection.execute(f"drop table {relation}")
-
-
-def _label(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # On another drive.
-        return path.as_posix()

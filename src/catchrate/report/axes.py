@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from math import ceil, floor, inf, log10
 
+MOST_LEVELS_DRAWN = 60
+
 
 @dataclass
 class Axis:

@@ -236,6 +236,10 @@ class Tweedie(LogLink):
         return observed * np.exp((1 - power) * eta) / phi, expected * np.exp((2 - power) * eta) / phi, power
 
     @cached_property
+    def _distinct_catches(self) -> tuple[Array, Array]:
+        return np.unique(self.y[self.y > 0], return_inverse=True)
+
+    @cached_property
     def _totals_at(self) -> Callable[[float], tuple[Array, Array]]:
         """For a given power, each cell's two sufficient statistics."""
         y, exposure, weight, cell, size = self.y, self.exposure, self.weight, self.cell, self.size
@@ -259,7 +263,7 @@ class Tweedie(LogLink):
     def unit_constant(self, shape: Array) -> Array:
         phi, power = self.dispersion_and_power(shape)
         alpha = (2 - power) / (power - 1)
-        y, of_unit = np.unique(self.y[self.y > 0], return_inverse=True)
+        y, of_unit = self._distinct_catches
         log_x = alpha * np.log(y / ((power - 1) * phi)) - np.log((2 - power) * phi)
         result = np.zeros(len(self.y))
         result[self.y > 0] = (log_series(alpha, log_x) - np.log(y))[of_unit]

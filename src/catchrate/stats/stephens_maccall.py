@@ -22,7 +22,6 @@ ROWS_AT_ONCE = 8192
 @dataclass(frozen=True)
 class Subset:
     is_kept: Array
-    critical_value: float
     coefficients: pd.DataFrame
     error_curve: pd.DataFrame
 
@@ -80,7 +79,7 @@ def subset_units(presence: sparse.csr_array, species: list[str], is_positive: Ar
     curve = {"critical_value": critical, "false_positives": false_positives, "false_negatives": false_negatives}
     error_curve = pd.DataFrame({name: values[shown] for name, values in curve.items()}).assign(is_chosen=shown == best)
     coefficients = _coefficient_table(matrix, mode.coefficients, expit(mode.eta), y, species)
-    return Subset(probability > critical[best], float(critical[best]), coefficients, error_curve)
+    return Subset(probability > critical[best], coefficients, error_curve)
 
 
 def _coefficient_table(matrix: _Presence, estimates: Array, p: Array, y: Array, species: list[str]) -> pd.DataFrame:

@@ -2,14 +2,12 @@
 
 from math import exp, sqrt
 
-from catchrate.report.axes import Axis, year_axis
+from catchrate.report.axes import MOST_LEVELS_DRAWN, Axis, year_axis
 from catchrate.report.blocks import Blocks, Figure, Paper, yearly
 from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import Row, column, grouped
 from catchrate.report.palette import BLUE, GREY, series_style
 from catchrate.report.panel import Panel
-
-MOST_LEVELS_DRAWN = 60
 
 
 def blocks(paper: Paper) -> Blocks:

@@ -40,9 +40,7 @@ def _maps(cells: list[Row], measure: str, label: str) -> Chart:
             (row["longitude"] - half, row["longitude"] + half, row["latitude"] - half, row["latitude"] + half)
             for row in rows
         ]
-        panels[-1].rectangles(
-            tiles, [shade(sqrt(min(row[measure] / most, 1))) if row[measure] else NO_CATCH for row in rows]
-        )
+        panels[-1].rectangles(tiles, [shade(sqrt(row[measure] / most)) if row[measure] else NO_CATCH for row in rows])
     # A degree of longitude shrinks away from the equator.
     width = (east.high - east.low) * max(cos(radians((north.low + north.high) / 2)), 0.1)
     aspect = min(max((north.high - north.low) / width, 0.4), 2.2)

@@ -8,7 +8,7 @@ from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
 from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import Row, column
 from catchrate.report.palette import BLUE, GREY, VERMILION, series_style
-from catchrate.report.panel import Panel
+from catchrate.report.panel import Panel, Values
 
 # One wild limit must not flatten the rest of the series.
 LIMITS_DRAWN_TO = 6
@@ -18,8 +18,8 @@ def blocks(paper: Paper) -> Blocks:
     values, unit = paper.values, paper.status["cpue_unit"]
     if not values:
         return
-    ceiling = LIMITS_DRAWN_TO * max(column(values, "relative_index"))
-    is_cut = any((row["relative_upper"] or 0) > ceiling for row in values)
+    upper = column(values, "relative_upper")
+    is_cut = _cut_off(upper, column(values, "relative_index")) != upper
     caption = f"Standardized index with its limits, and nominal CPUE, each divided by its {paper.spec.relative_to}."
     yield Figure(
         "relative_index",
@@ -50,13 +50,17 @@ def blocks(paper: Paper) -> Blocks:
     yield Table("bootstrap", "The bootstrap beside the formulas.", paper.tables["bootstrap_summaries"], headings)
 
 
+def _cut_off(upper: Values, index: Values) -> Values:
+    ceiling = LIMITS_DRAWN_TO * max(value or 0 for value in index)
+    return [None if limit is None else min(limit, ceiling) for limit in upper]
+
+
 def index_chart(paper: Paper) -> Chart:
     values = paper.values
     panel = Panel(year_axis(), Axis(f"Relative abundance (series {paper.spec.relative_to} = 1)", from_zero=True))
     years, index = yearly(values, "relative_index")
     lower, upper, nominal = (yearly(values, f"relative_{name}")[1] for name in ("lower", "upper", "nominal_cpue"))
-    ceiling = LIMITS_DRAWN_TO * max(column(values, "relative_index"))
-    panel.band(years, lower, [None if limit is None else min(limit, ceiling) for limit in upper])
+    panel.band(years, lower, _cut_off(upper, index))
     panel.series(years, nominal, VERMILION, "6 3", 1.3)
     panel.series(years, index, BLUE, width=2.2)
     for earlier, later in pairwise(values):
@@ -78,8 +82,7 @@ def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
         years, values = yearly(rows, "year")[0], [yearly(rows, name)[1] for name in ("index_value", "lower", "upper")]
         index, lower, upper = ([None if v is None else v * len(basis) / sum(basis) for v in each] for each in values)
         if with_limits and number == 0:
-            ceiling = LIMITS_DRAWN_TO * max(value or 0 for value in index)
-            panel.band(years, lower, [None if limit is None else min(limit, ceiling) for limit in upper])
+            panel.band(years, lower, _cut_off(upper, index))
         panel.series(years, index, *series_style(number))
         legend.append(Key(index_id, *series_style(number)))
     return Chart([panel], legend=legend)

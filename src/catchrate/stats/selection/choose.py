@@ -45,9 +45,11 @@ def choose_and_fit(submodel: Submodel, log: Log) -> Model:
 
 
 def _with_year_interactions(submodel: Submodel, base: Terms, candidates: list[Term], log: Log) -> Model:
+    if not candidates:
+        return fit_final(submodel, base)
     if submodel.spec.selection.random_terms == "tested":
         try:
-            return choose_by_tests(submodel, base, candidates, log) if candidates else fit_final(submodel, base)
+            return choose_by_tests(submodel, base, candidates, log)
         except FitError:
             fit_final(submodel, base)  # Raises with the model named, when the base is at fault.
             raise

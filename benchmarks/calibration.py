@@ -1,102 +1,138 @@
-"""Bias and interval coverage on simulated fisheries. Prints the table in docs/calibration.md."""
+"""Bias, coverage and warnings on simulated fisheries. Prints the tables in docs/calibration.md."""
 
 import argparse
-from dataclasses import dataclass, field
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
+from benchmarks.fisheries import Fishery
 from benchmarks.measure import markdown
 from catchrate import FitError, fit_index
 from catchrate.parallel import run_tasks
-from catchrate.stats.lognormal import limits
 
-YEARS, UNITS_A_YEAR, LOG_SD = 10, 150, 0.9
-TREND = np.array([0.5, 0.55, 0.3, 0.35, 0.1, -0.1, -0.05, -0.4, -0.55, -0.7])
-AREA = np.array([-0.7, -0.4, -0.1, 0.1, 0.4, 0.7])
-SEASON = np.array([-0.4, 0.0, 0.4])
+FAMILIES = ("delta_lognormal", "delta_gamma", "negative_binomial", "tweedie")
 REPLICATES = 50
-PINNED = {"fixed": ["year", "area", "season"], "random": ["year:area"]}
+# A series is a miss when its limits leave the truth out in this share of years or more. By chance, 1 in 100 does.
+MISS = 0.3
+
+
+def pinned(family: str, *random: str) -> dict[str, Any]:
+    terms = {"fixed": ["year", "area", "season"], "random": list(random)}
+    return dict.fromkeys(("binomial", "positive") if family.startswith("delta") else ("count",), terms)
 
 
 @dataclass(frozen=True)
 class Scenario:
-    logit: float = 0.0
-    drift: float = 0.0
-    year_by_area: float = 0.0
-    options: dict[str, Any] = field(default_factory=dict)
+    name: str
+    family: str
+    fishery: Fishery
+    model_holds: bool = True
+    bootstrap: str = ""
 
 
-SCENARIOS = {
-    "balanced": Scenario(),
-    "effort drifts to better grounds": Scenario(drift=2.0),
-    "year × area, selected": Scenario(year_by_area=0.35),
-    "year × area, pinned as random": Scenario(year_by_area=0.35, options={"binomial": PINNED, "positive": PINNED}),
-    "rare species": Scenario(logit=-2.3),
-}
+def scenarios() -> list[Scenario]:
+    found = []
+    for family in FAMILIES:
+        plain = Fishery(family)
+        vessels = replace(plain, n_vessels=40, options=pinned(family, "vessel"))
+        by_area = replace(plain, year_by_area=0.35, options=pinned(family, "year:area"))
+        fisheries = {
+            "balanced": plain,
+            "effort drifts": replace(plain, drift=2.0),
+            "three years only": replace(plain, trend=(0.3, 0.0, -0.3)),
+            "sampling weights": replace(plain, is_weighted=True, options={"weights": "weight"}),
+            "year × area, pinned": by_area,
+            "decline, random vessels": replace(
+                vessels, trend=tuple(np.linspace(-0.3, -2.0, 6)), units_a_year=400, n_vessels=50, vessel_years=True
+            ),
+        }
+        if family == "delta_lognormal":
+            fisheries |= {
+                "year × area, selected": replace(plain, year_by_area=0.35),
+                "two areas, no interaction": replace(by_area, year_by_area=0.0, n_areas=2),
+                "opposed trends": replace(plain, presence_follows=-1.2),
+                "rare species": replace(plain, logit=-2.3),
+            }
+        found += [Scenario(name, family, fishery) for name, fishery in fisheries.items()]
+        found.append(Scenario("balanced", family, replace(plain, options=pinned(family)), bootstrap="unit"))
+        found.append(Scenario("40 vessels", family, replace(vessels, options=pinned(family)), bootstrap="vessel"))
+        if family == "delta_lognormal":
+            found.append(Scenario("year × area, pinned", family, by_area, bootstrap="unit"))
+            found.append(Scenario("rare species", family, fisheries["rare species"], bootstrap="unit"))
+    broken = {
+        "heavy tails": [(f, Fishery(f, has_heavy_tails=True)) for f in FAMILIES[:3]],
+        "gamma catches": [("delta_lognormal", Fishery("delta_gamma"))],
+        "lognormal catches": [(family, Fishery("delta_lognormal")) for family in ("delta_gamma", "tweedie")],
+        "Tweedie catches": [("delta_lognormal", Fishery("tweedie"))],
+    }
+    return found + [Scenario(name, *case, model_holds=False) for name, cases in broken.items() for case in cases]
 
 
-def simulate(scenario: Scenario, seed: int) -> pd.DataFrame:
-    random = np.random.default_rng([2026, seed])
-    year = np.repeat(np.arange(YEARS), UNITS_A_YEAR)
-    preference = scenario.drift * np.linspace(-1, 1, YEARS)[year, None] * AREA
-    area = (preference + random.gumbel(size=preference.shape)).argmax(axis=1)
-    season = random.integers(len(SEASON), size=len(year))
-    effect = TREND[year] + AREA[area] + SEASON[season]
-    on_presence, on_rate = random.normal(0, scenario.year_by_area, (2, YEARS, len(AREA)))[:, year, area]
-    is_positive = random.random(len(year)) < expit(scenario.logit + effect + on_presence)
-    effort = random.uniform(0.5, 2, len(year))
-    catch = is_positive * effort * np.exp(effect + on_rate + random.normal(0, LOG_SD, len(year)))
-    return pd.DataFrame({"year": year, "area": area, "season": season, "effort": effort, "catch": catch})
+def one_fishery(scenario: Scenario, seed: int) -> pd.DataFrame:
+    """Each year's index and limits beside the truth. Every other fishery is also fitted the papers' way."""
+    fishery, tables = scenario.fishery, []
+    units = fishery.simulate(seed)
+    has_vessel_term = "vessel" in str(fishery.options)
+    options = {"family": scenario.family, "factors": ["area", "season", *["vessel"] * has_vessel_term]}
+    if scenario.bootstrap:
+        options |= {"vessel": "vessel", "bootstrap": {"replicates": REPLICATES, "seed": seed, "by": scenario.bootstrap}}
+    for preset in ("recommended", "papers")[: 1 + seed % 2]:
+        try:
+            result = fit_index(units, preset=preset, diagnostics=False, **options | fishery.options)
+        except FitError:
+            continue
+        values = result.values[["year", "index_value", "lower", "upper"]]
+        truth = fishery.true_index()[values.year]
+        if scenario.name == "40 vessels":
+            truth = _over_the_fleet(fishery)[values.year]
+        tables.append(values.assign(preset=preset, seed=seed, truth=truth, is_warned=result.status != "ok"))
+    return pd.concat(tables) if tables else pd.DataFrame()
 
 
-def one_fishery(name: str, seed: int) -> pd.DataFrame | None:
-    """Each method's index and CV for each year, beside the truth."""
-    scenario = SCENARIOS[name]
-    units = simulate(scenario, seed)
-    options = {"factors": ["area", "season"], "diagnostics": False} | scenario.options
-    methods = {variance: {"variance": variance} for variance in ("correlated", "independent", "goodman")}
-    if not scenario.options:
-        methods["bootstrap"] = {"bootstrap": {"replicates": REPLICATES, "seed": seed}}
-    try:
-        tables = {method: fit_index(units, **options | keys).values for method, keys in methods.items()}
-    except FitError:
-        return None
-    plain = tables["independent"]
-    tables["nominal CPUE"] = plain.assign(index_value=plain.nominal_cpue, cv=plain.nominal_cv / np.sqrt(plain.n_units))
-    truth = expit(scenario.logit + TREND) * np.exp(TREND + LOG_SD**2 / 2)
-    return pd.concat(
-        table[["year", "index_value", "cv"]].assign(method=method, truth=truth, seed=seed)
-        for method, table in tables.items()
-    )
+def _over_the_fleet(fishery: Fishery) -> np.ndarray:
+    """A model without the vessels estimates the average over them, not the index of an average vessel."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(21)
+    shifted = [replace(fishery, logit=0.4 * node).true_index() for node in nodes]
+    return np.average(shifted, axis=0, weights=weights) * np.exp(0.4**2 / 2)
 
 
 def summarise(years: pd.DataFrame) -> dict[str, str]:
-    index, truth = years.index_value, years.truth
-    rescaling = truth.groupby(years.seed).transform("mean") / index.groupby(years.seed).transform("mean")
-    bias = (index * rescaling / truth - 1).groupby(years.year).mean().abs()
-    lower, upper = limits(index.to_numpy(), years.cv.to_numpy())
+    index, truth, by_fishery = years.index_value, years.truth, years.groupby("seed")
+    rescaling = by_fishery.truth.transform("mean") / by_fishery.index_value.transform("mean")
+    errors = (index * rescaling / truth - 1).groupby(years.year)
+    is_covered = (years.lower <= truth) & (truth <= years.upper)
+    is_miss, is_warned = (~is_covered).groupby(years.seed).mean() >= MISS, by_fishery.is_warned.first()
     return {
-        "Mean bias": f"{bias.mean():.1%}",
-        "Worst year's bias": f"{bias.max():.1%}",
-        "Coverage": f"{((lower <= truth) & (truth <= upper)).mean():.1%}",
-        "Coverage, relative": f"{((lower * rescaling <= truth) & (truth <= upper * rescaling)).mean():.1%}",
+        "Bias": f"{errors.mean().abs().mean():.1%}",
+        "Worst year": f"{errors.mean().abs().max():.1%} ± {errors.sem()[errors.mean().abs().idxmax()]:.1%}",
+        "Coverage": f"{is_covered.mean():.1%}",
+        "Warned": f"{is_warned.mean():.0%}",
+        "Misses warned": f"{is_warned[is_miss].sum()} of {is_miss.sum()}",
     }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fisheries", type=int, default=500)
-    n_fisheries, rows = parser.parse_args().fisheries, []
-    for name in SCENARIOS:
-        results = run_tasks(one_fishery, [(name, seed) for seed in range(n_fisheries)], n_fisheries)
-        fitted = [result for result in results if result is not None]
-        print(f"{name}: {len(fitted)} of {n_fisheries} simulated fisheries were fitted", flush=True)
-        for method, years in pd.concat(fitted, ignore_index=True).groupby("method", sort=False):
-            rows.append({"Scenario": name, "Method": method} | summarise(years))
-    print(markdown(rows))
+    parser.add_argument("--fisheries", type=int, default=400, help="a quarter as many for a bootstrap")
+    parser.add_argument("--only", default="", help="text that a scenario's name, family or bootstrap must hold")
+    arguments, tables = parser.parse_args(), {True: [], False: []}
+    for scenario in scenarios():
+        label = {"Scenario": scenario.name + f", bootstrap by {scenario.bootstrap}" * bool(scenario.bootstrap)}
+        label["Family"] = scenario.family.replace("_", " ")
+        if arguments.only not in " ".join(label.values()):
+            continue
+        n, start = arguments.fisheries // (4 if scenario.bootstrap else 1), time.perf_counter()
+        years = pd.concat(run_tasks(one_fishery, [(scenario, seed) for seed in range(n)], n), ignore_index=True)
+        ours, theirs = (summarise(years[years.preset == preset]) for preset in ("recommended", "papers"))
+        del ours["Misses warned"], theirs["Worst year"]
+        row = label | ours | {f"Papers: {name.lower()}": value for name, value in theirs.items()}
+        tables[scenario.model_holds].append(row)
+        fitted = years.seed.nunique()
+        print(*row.values(), f"{fitted} of {n} fitted in {time.perf_counter() - start:.0f} s", sep=" | ", flush=True)
+    print(*(markdown(rows) for rows in tables.values() if rows))
 
 
 if __name__ == "__main__":

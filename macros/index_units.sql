@@ -8,7 +8,7 @@ with evaluated as (
         {{ period_of(index.periods) }} as period,
         _effort as effort,
         _vessel as vessel,
-        {{ finite(index.catch.sql) if index.catch else 'null::double' }} as own_catch,
+        {{ without_noise(finite(index.catch.sql), index) if index.catch else 'null::double' }} as own_catch,
         {{ prior_weight(index.weights) }} as weight,
         {{ comparable(index.weights.sql) if index.weights and index.weights.areas else 'null::varchar' }} as survey
         {%- for filter in filters %},
@@ -26,7 +26,7 @@ with evaluated as (
 with_catch as (
     select
         evaluated.*,
-        {{ index_catch(index) }} as catch
+        {{ without_noise(index_catch(index), index) }} as catch
     from evaluated
     left join (
         select * from {{ ref('int_species_totals') }}
@@ -55,7 +55,8 @@ select
     end as failed_rule,
     nullif(concat_ws(', ', null
         {%- for filter in filters %}, case when {{ fails(filter) }} then {{ text(filter.name) }} end{% endfor -%}
-    ), '') as failed_filters
+    ), '') as failed_filters,
+    false{% for filter in filters if filter.chooses_years %} or {{ fails(filter) }}{% endfor %} as is_year_unwanted
 from with_catch
 {%- endmacro %}
 
@@ -81,6 +82,17 @@ from with_catch
     {%- endif -%}
 {%- endmacro %}
 
+{# A count that was worked out, such as a rate times the effort, is a whole number but for floating-point noise. #}
+{% macro without_noise(amount, index) -%}
+    {%- if index.count_noise -%}
+        list_transform([({{ amount }})::double], lambda n: if(
+            abs(n - round(n)) <= {{ index.count_noise }} * (1 + abs(n)), round(n) + 0, n
+        ))[1]
+    {%- else -%}
+        {{ amount }}
+    {%- endif -%}
+{%- endmacro %}
+
 {% macro period_of(periods) -%}
     {%- if periods -%}
         case
@@ -97,7 +109,7 @@ from with_catch
     {{ 'case when ' ~ period_of(index.periods) ~ ' in ' ~ text_list(periods) ~ ' then ' ~ value ~ ' end' if periods else value }}
 {%- endmacro %}
 
-{# Under area weights this is the area of the unit's survey; int_model_records shares it among the units. #}
+{# Under area weights this is the area of the unit's survey; the fit shares it among the units. #}
 {% macro prior_weight(weights) -%}
     {%- if not weights -%}
         null::double

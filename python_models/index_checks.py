@@ -4,4 +4,5 @@ from catchrate.build import checks, faults
 
 
 def model(dbt: Any, session: Any) -> Any:
-    return faults.reported(session, checks.run, {"index_values": dbt.ref("index_values")}, "indices")
+    tables = {"index_values": dbt.ref("index_values"), "model_fits": dbt.ref("model_fits")}
+    return faults.reported(session, checks.run, tables, "indices")

@@ -36,7 +36,7 @@ models:
   - name: int_unit_outcomes
     description: One row for each index and unit after every rule. Factors hold level_order of int_factor_levels.
   - name: int_model_records
-    description: The units that are fitted, with prior weights scaled to mean 1.
+    description: The units that the fits are given. Under area weights, `weight` is the area of the unit's survey.
   - name: int_run_indices
     description: One row for each index, as this run will be stored in the history.
   - name: no_index_failed

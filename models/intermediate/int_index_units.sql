@@ -9,6 +9,7 @@ select
     null::varchar as period,
     null::integer as failed_rule,
     null::varchar as failed_filters,
+    null::boolean as is_year_unwanted,
     null::double as catch,
     null::double as own_catch,
     null::double as effort,

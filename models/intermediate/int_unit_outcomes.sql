@@ -13,6 +13,7 @@ select
     units.weight,
     units.survey,
     units.failed_filters,
+    units.is_year_unwanted,
     {% for number in column_numbers(plan, 'covariates') %}
         units.covariate_{{ number }},
     {% endfor %}

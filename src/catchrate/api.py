@@ -1,18 +1,21 @@
 """Fit an index from a pandas frame, with no dbt and no files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from catchrate.errors import InputError, SpecError, suggest
+from catchrate.errors import InputError, SpecError, listed
+from catchrate.frames import Columns
 from catchrate.parallel import one_blas_thread
+from catchrate.spec.index import Weights
 from catchrate.spec.model import ModelSpec
 from catchrate.spec.validation import validated
 from catchrate.stats.frame import Array, Factor, Frame
 from catchrate.stats.notes import Note
+from catchrate.stats.periods import WHOLE_SERIES
 from catchrate.stats.records import Records
 from catchrate.stats.standardize import IndexResult, standardize
 
@@ -27,7 +30,7 @@ def fit_index(
     year: str = "year",
     factors: Sequence[str] | Mapping[str, Any] = (),
     covariates: Sequence[str] | Mapping[str, Any] = (),
-    weights: str | None = None,
+    weights: str | Mapping[str, Any] | None = None,
     vessel: str | None = None,
     diagnostics: bool = True,
     **options: Any,
@@ -37,9 +40,10 @@ def fit_index(
     `catch`, `effort`, `year`, `weights` and `vessel` name columns. `factors` and `covariates` are lists of
     columns, or map a name to its options, such as `{"depth": {"from": "depth_m", "spline": 3}}`. Any other
     keyword is a modelling key of a spec: `family`, `binomial`, `positive`, `selection`, `bootstrap` and so on.
+    `weights` may also be a spec's block, such as `{"method": "area", "from": "survey", "areas": {...}}`.
     `diagnostics=False` leaves out the residual, influence and step tables.
 
-    Rows with a missing value or no effort, and factor levels with no catch, are left out with a note.
+    Rows with a missing value or no effort are left out with a note, and with a warning if a whole year goes.
     Raises `SpecError` for bad options, `InputError` for bad columns and `FitError` when no index can be fitted.
     """
     spec = validated(ModelSpec, {"factors": _named(factors), "covariates": _named(covariates), **options}, "fit_index")
@@ -48,7 +52,11 @@ def fit_index(
     records, notes = records_from(units, spec, catch, effort, year, weights, vessel)
     with one_blas_thread():
         result = standardize(records, spec, diagnostics=diagnostics)
-    return replace(result, notes=notes + result.notes)
+    notes += _left_out(len(records) - int(result.values.n_units.sum()), "a factor level with no positive catch")
+    notes += _lost_years(records.year.levels, result.values.year.to_numpy(), "is in a factor level with no catch")
+    rows = pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES} for note in notes])
+    with_notes = {"fit_notes": pd.concat([rows, result.tables.get("fit_notes")], ignore_index=True)} if notes else {}
+    return IndexResult(result.tables | with_notes, notes + result.notes)
 
 
 def _named(variables: Sequence[str] | Mapping[str, Any]) -> dict[str, Any]:
@@ -63,60 +71,64 @@ def records_from(
     catch: str = "catch",
     effort: str = "effort",
     year: str = "year",
-    weights: str | None = None,
+    weights: str | Mapping[str, Any] | None = None,
     vessel: str | None = None,
 ) -> tuple[Records, list[Note]]:
-    catches, efforts, years = (_numbers(units, name, at_least=0) for name in (catch, effort, year))
+    columns = Columns(units)
+    catches = columns.numbers(catch, "catch", are_counts=spec.family == "negative_binomial")
+    efforts, years = columns.numbers(effort, "effort"), columns.numbers(year, "year")
     if (np.nan_to_num(years) % 1).any():
         raise InputError(f"Column '{year}' must hold whole years.")
-    weight = np.ones(len(units)) if weights is None else _numbers(units, weights, at_least=0)
-    vessels = None if vessel is None else _factor(_column(units, vessel)).codes
-    factors = {name: _factor(_column(units, factor.source)) for name, factor in spec.factors.items()}
-    covariates = {name: _numbers(units, covariate.source) for name, covariate in spec.covariates.items()}
+    weight, survey = _weights(columns, weights)
+    vessels = None if vessel is None else columns.factor(vessel).codes
+    factors = {name: columns.factor(factor.source) for name, factor in spec.factors.items()}
+    covariates = {name: columns.numbers(covariate.source, "covariate") for name, covariate in spec.covariates.items()}
 
     spans = {name: (years >= span.first_year) & (years <= span.last_year) for name, span in spec.periods.items()}
     spans = spans or {"": ~np.isnan(years)}
-    applies = {name: np.any([spans[p] for p in v.periods or spans], axis=0) for name, v in spec.variables.items()}
-    keep = np.any(list(spans.values()), axis=0) & ~np.isnan(catches) & (efforts > 0) & (weight > 0)
-    keep &= vessels is None or vessels > 0
-    for name in spec.variables:
-        keep &= ~applies[name] | (factors[name].codes > 0 if name in factors else ~np.isnan(covariates[name]))
-    notes = _left_out(int((~keep).sum()), "a missing value, no effort, no weight or no period")
-
-    n_complete, positive = int(keep.sum()), keep & (catches > 0)
-    for name, factor in factors.items():
-        for span in spans.values() if not spec.factors[name].keep_levels_without_catch else ():
-            keep &= ~(span & applies[name]) | (factor.counts(positive & span) > 0)[factor.codes]
-    notes += _left_out(n_complete - int(keep.sum()), "a factor level with no positive catch")
+    needs = {
+        "lies outside the periods": np.any(list(spans.values()), axis=0),
+        f"lacks '{catch}'": ~np.isnan(catches),
+        f"lacks '{effort}' above zero": efforts > 0,
+        "lacks a weight above zero": weight > 0,
+        f"lacks '{vessel}'": np.ones(len(units), dtype=bool) if vessels is None else vessels > 0,
+    }
+    for name, variable in spec.variables.items():
+        applies = np.any([spans[period] for period in variable.periods or spans], axis=0)
+        is_known = factors[name].codes > 0 if name in factors else ~np.isnan(covariates[name])
+        needs[f"lacks '{name}'"] = needs.get(f"lacks '{name}'", True) & (~applies | is_known)
+    keep, notes = ~np.isnan(years), columns.notes
+    for reason, is_met in needs.items():
+        if (keep & ~is_met).any():
+            notes += _lost_years(years[keep], years[keep & is_met], reason)
+        keep = keep & is_met
+    notes += _left_out(int((~keep).sum()), "a missing value, no effort, no weight or no period")
 
     levels, codes = np.unique(np.nan_to_num(years).astype(int), return_inverse=True)
     frame = Frame({"year": Factor(codes, levels), **factors}, covariates, len(units))
-    weight = weight / weight[keep].mean() if keep.any() else weight
-    return Records(frame, catches, efforts, weight, np.arange(len(units)), vessels).take(np.flatnonzero(keep)), notes
+    records = Records(frame, catches, efforts, weight, np.arange(len(units)), vessels, survey)
+    return records.take(np.flatnonzero(keep)), notes
+
+
+def _weights(columns: Columns, weights: str | Mapping[str, Any] | None) -> tuple[Array, Array | None]:
+    """Each unit's weight, or its survey's area and its survey."""
+    block = {"from": weights} if isinstance(weights, str) else weights or {"method": "sample_size"}
+    options = validated(Weights, dict(block), "fit_index: weights")
+    if options.source is None or options.method == "sample_size":
+        return np.ones(len(columns.frame)), None
+    if options.method == "expression":
+        return columns.numbers(options.source, "weight"), None
+    survey, areas = columns.factor(options.source), {name.lower(): area for name, area in options.areas.items()}
+    by_level = np.array([areas.get(level.strip().lower().removesuffix(".0"), np.nan) for level in survey.levels])
+    return by_level[survey.codes], survey.codes
 
 
 def _left_out(count: int, reason: str) -> list[Note]:
     return [Note("note", "units_left_out", f"{count:,} rows were left out for {reason}.", "")] if count else []
 
 
-def _column(units: pd.DataFrame, name: str) -> pd.Series:
-    if name not in units.columns:
-        raise InputError(f"The frame has no column '{name}'. {suggest(name, map(str, units.columns))}")
-    return units[name]
-
-
-def _factor(column: pd.Series) -> Factor:
-    """Code 0 stands for a missing value."""
-    codes, levels = pd.factorize(column, sort=True)
-    return Factor(codes + 1, np.array(["", *map(str, levels)], dtype=object))
-
-
-def _numbers(units: pd.DataFrame, name: str, at_least: float = -np.inf) -> Array:
-    column = _column(units, name)
-    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    bad = (np.isnan(values) & column.notna().to_numpy()) | np.isinf(values) | (values < at_least)
-    if bad.any():
-        wanted = "a finite number" + (" of at least 0" if at_least == 0 else "")
-        row = bad.argmax()
-        raise InputError(f"Column '{name}', row {units.index[row]}: '{column.iloc[row]}' is not {wanted}.")
-    return np.asarray(values)
+def _lost_years(before: Array, after: Array, reason: str) -> list[Note]:
+    lost = np.setdiff1d(before, after).astype(int)
+    message = f"There is no index for {listed(lost, 100)}, though it was sampled: every row that was left {reason}."
+    remedy = "Mend the rows or the options, or drop that year from the frame."
+    return [Note("warning", "year_lost", message, remedy)] if len(lost) else []

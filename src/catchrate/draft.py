@@ -93,7 +93,7 @@ def draft_spec(path: Path, spec_folder: Path) -> tuple[str, str]:
         "    factors:  # Candidates; selection keeps those that matter. Remove the # to offer another.",
         *_factor_lines([c for c in columns if c not in (catch, effort, key) and c.name != year], n_rows),
         "    selection: {method: forward}",
-        "    variance: independent  # Best calibrated. The NOAA papers use: correlated",
+        "    preset: recommended  # The best calibrated method. For the NOAA papers' own: papers",
     ]
     return name, "\n".join(lines) + "\n"
 

@@ -7,7 +7,17 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-LIBRARIES = ("catchrate", "dbt-core", "dbt-duckdb", "duckdb", "numpy", "scipy", "pandas", "great-expectations")
+LIBRARIES = (
+    "catchrate",
+    "dbt-core",
+    "dbt-duckdb",
+    "duckdb",
+    "numpy",
+    "scipy",
+    "pandas",
+    "statsmodels",
+    "great-expectations",
+)
 
 
 def file_checksum(path: Path) -> str:

@@ -11,3 +11,5 @@ MAX_MODEL_COLUMNS = 5_000
 MAX_CROSSED_ENTRIES = 100_000_000
 # Past this many levels, a factor of fractional numbers is taken to be a continuous column.
 MAX_FRACTIONAL_LEVELS = 100
+# A count this near a whole number, absolutely or relatively, is that number with floating-point noise.
+COUNT_NOISE = 1e-6

@@ -23,6 +23,7 @@ SHEETS = (
     "landings_by_category",
     "trip_limit_checks",
     "index_comparisons",
+    "index_sensitivities",
     "bootstrap_summaries",
 )
 MOST_ROWS = 1_048_575

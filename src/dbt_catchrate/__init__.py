@@ -6,7 +6,7 @@ from pathlib import Path
 from dbt.flags import get_flags
 from dbt.plugins.manager import dbtPlugin
 
-from catchrate.checks import validator
+from catchrate import background
 from catchrate.seeds import check_seeds
 from catchrate.study_folder import forget_parse_from_elsewhere, is_catchrate_project, sync_models
 
@@ -18,7 +18,7 @@ class CatchratePlugin(dbtPlugin):
         if not is_catchrate_project(project):
             return
         if flags.WHICH in ("build", "run"):
-            validator.start()
+            background.start("catchrate.checks.validator", "catchrate.stats.diagnostics.statsmodels_glm")
         # dbt and SciPy hold millions of long-lived objects, and rescanning them took a tenth of a build.
         gc.freeze()
         gc.set_threshold(200_000)

@@ -21,7 +21,7 @@ write.csv(d, "simulated_sets.csv", row.names = FALSE, quote = FALSE)
 
 d <- transform(d, year = factor(year), area = factor(area), depth = factor(depth), ground = factor(ground),
                present = as.integer(pounds > 0), w = w / mean(w))
-positives <- transform(d[d$present == 1, ], y = log(pounds / effort))
+positives <- transform(d[d$present == 1, ], y = log(pounds / effort), w = w / mean(w))
 exact <- list(epsilon = 1e-13, maxit = 100)
 tight <- lmerControl("bobyqa", optCtrl = list(rhoend = 1e-10))
 tmb <- function(...) glmmTMB(..., control = glmmTMBControl(optCtrl = list(rel.tol = 1e-12, sing.tol = 1e-16)))
@@ -107,11 +107,27 @@ for (name in c("tweedie", "tweedie_laplace")) {
   a[[name]] <- likelihood_fit(fit, d, scale = sigma(fit), power = unname(family_params(fit)))
 }
 
+sandwiched <- function(fit, data) {
+  means <- summary(emmeans(fit, "year", data = data, offset = 0, vcov. = sandwich::vcovHC(fit, "HC3")))
+  list(mean = means$emmean, se = means$SE, variances = list())
+}
+a$sandwich_least_squares <- sandwiched(lm(y ~ year + area + depth + temp, positives, weights = w), positives)
+a$sandwich_binomial <- sandwiched(glm(presence, quasibinomial, d, weights = w, control = exact), d)
+a$sandwich_gamma <- sandwiched(glm(update(offset_fixed, pounds ~ .), Gamma("log"), positives, weights = w, control = exact), positives)
+a$sandwich_negative_binomial <- sandwiched(MASS::glm.nb(update(offset_fixed, count ~ .), d, weights = w, control = glm.control(1e-12, 100)), d)
+
+# Three of the four areas lie in one region. emmeans finds the nesting itself.
+nested <- transform(positives, region = factor(area == "west"))
+means <- summary(emmeans(lm(y ~ year + region + area, nested), "year"))
+a$nested <- list(mean = means$emmean, se = means$SE, variances = list())
+fit <- glmmTMB(count ~ year + area + offset(log(effort)) + (1 | year:area), d, nbinom2, REML = TRUE)
+a$restricted_laplace <- list(se = describe(fit, d)$se)
+
 candidates <- c("area", "depth", "temp")
 first_step <- function(fitter, y) as.list(sapply(candidates, function(term) deviance(fitter(reformulate(c("year", term), y)))))
 a$deviances <- list(binomial = first_step(function(f) glm(f, binomial, d, control = exact), "present"),
                     positive = first_step(function(f) lm(f, positives), "y"))
-packages <- c("lme4", "lmerTest", "glmmTMB", "emmeans", "car", "MASS", "brglm2")
+packages <- c("lme4", "lmerTest", "glmmTMB", "emmeans", "car", "MASS", "brglm2", "sandwich")
 a$versions <- c(list(R = as.character(getRversion())), sapply(packages, function(p) as.character(packageVersion(p)), simplify = FALSE))
 writeLines(c("{", paste0(sprintf('"%s": %s', names(a), sapply(a, jsonlite::toJSON, auto_unbox = TRUE, digits = I(10))),
                          c(rep(",", length(a) - 1), "")), "}"), "answers.json")

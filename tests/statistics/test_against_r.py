@@ -13,7 +13,7 @@ from catchrate import fit_index
 
 FOLDER = Path(__file__).parents[1] / "r_answers"
 ANSWERS = json.loads((FOLDER / "answers.json").read_text())
-SETS = pd.read_csv(FOLDER / "simulated_sets.csv")
+SETS = pd.read_csv(FOLDER / "simulated_sets.csv").eval("region = area == 'west'")
 ESTIMATES, STANDARD_ERRORS = 1e-4, 1e-3
 
 FIXED = {"fixed": ["year", "area", "depth", "temp"]}
@@ -21,6 +21,7 @@ MIXED = FIXED | {"random": ["year:area", "vessel"]}
 CROSSED = {"fixed": ["year", "area", "depth", "temp", "area:depth"]}
 CELLS = {"fixed": ["year", "area", "depth"], "rows": "cells"}
 WEIGHTED = {"weights": "w"}
+SAMPLED = WEIGHTED | {"preset": "recommended"}
 GAMMA = {"family": "delta_gamma"}
 COUNTS = {"family": "negative_binomial", "catch": "count"}
 TWEEDIE = {"family": "tweedie", "catch": "biomass"}
@@ -47,6 +48,11 @@ CASES = {
     "negative_binomial": ("count", FIXED, COUNTS),
     "weighted_negative_binomial": ("count", FIXED, COUNTS | WEIGHTED),
     "negative_binomial_laplace": ("count", MIXED, COUNTS),
+    "sandwich_least_squares": ("positive", FIXED, SAMPLED),
+    "sandwich_binomial": ("binomial", FIXED, SAMPLED),
+    "sandwich_gamma": ("positive", FIXED, GAMMA | SAMPLED),
+    "sandwich_negative_binomial": ("count", FIXED, COUNTS | SAMPLED),
+    "nested": ("positive", {"fixed": ["year", "region", "area"]}, {"factors": ["region", "area"]}),
     "tweedie": ("count", FIXED, TWEEDIE),
     "tweedie_laplace": ("count", MIXED, TWEEDIE),
 }
@@ -75,6 +81,7 @@ def test_fit_matches_r(case):
 
     [fit] = tables["model_fits"].to_dict("records")
     assert fit["is_converged"]
+    assert np.isnan(fit["statsmodels_gap"]) if answer["variances"] else fit["statsmodels_gap"] < 1e-5
     for name in answer.keys() & {"scale", "theta", "power"}:
         assert fit[name] == pytest.approx(answer[name], rel=ESTIMATES)
     if "minus_two_log_likelihood" in answer:
@@ -98,6 +105,17 @@ def test_type3_f_tests_match_car_and_lmertest(case):
 def test_type3_wald_tests_match_car(case):
     tests = fitted(case)[1]["type3_tests"].set_index("term")
     assert tests.chi_square.to_dict() == pytest.approx(ANSWERS[case]["chi_squares"], rel=STANDARD_ERRORS)
+
+
+def test_restricted_laplace_errors_are_near_glmmtmbs_and_above_the_plain_ones():
+    terms = {"fixed": ["year", "area"], "random": ["year:area"]}
+    plain, restricted = (
+        fit_index(SETS, factors=["area"], count=terms, laplace_variances=kind, **COUNTS).values.log_mean_se
+        for kind in ("ml", "reml")
+    )
+    # One linearised step stands in for glmmTMB's full REML fit.
+    assert_allclose(restricted, ANSWERS["restricted_laplace"]["se"], rtol=0.02)
+    assert (restricted > 1.1 * plain).all()
 
 
 def test_between_year_correlation_matches_emmeans():

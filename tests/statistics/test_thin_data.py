@@ -6,15 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from catchrate import FitError, TooLittleData, fit_index
+from notes import topics
 
 
 def pinned(*fixed, random=()):
     terms = {"fixed": ["year", *fixed], "random": list(random)}
     return {"binomial": terms, "positive": terms}
-
-
-def topics(result):
-    return {note.topic: note for note in result.notes}
 
 
 def test_year_with_no_positive_is_zero_and_out_of_both_fits(sets):

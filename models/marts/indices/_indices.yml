@@ -15,7 +15,7 @@ models:
       - {name: index_value, data_type: double, description: "The standardized index, in catch per unit of effort."}
       - {name: se, data_type: double, description: "The standard error of index_value."}
       - {name: cv, data_type: double, description: "se / index_value."}
-      - {name: log_se, data_type: double, description: "The log-scale standard error, sqrt(ln(1 + cv^2)), which assessment models take."}
+      - {name: log_se, data_type: double, description: "The log-scale standard error, which assessment models take: the model's own under one log link, else sqrt(ln(1 + cv^2))."}
       - {name: lower, data_type: double, description: "Lower 95% limit."}
       - {name: upper, data_type: double, description: "Upper 95% limit."}
       - {name: relative_index, data_type: double, description: "index_value over its series mean (or maximum)."}
@@ -78,7 +78,7 @@ models:
       - {name: relative_index, data_type: double, description: "This step's index over its mean in the period."}
 
   - name: index_retrospectives
-    description: The index refitted without its last years. One row for each index, last year and year.
+    description: The index selected and fitted again without its last years. One row for each index, last year and year.
     columns:
       - *index_id
       - *period
@@ -87,6 +87,34 @@ models:
       - {name: index_value, data_type: double, description: "The refitted index."}
       - {name: rescaled_index, data_type: double, description: "The same, scaled to the full index's mean over these years."}
       - {name: relative_difference, data_type: double, description: "rescaled_index over the full index, less 1. Its mean where year = last_year is Mohn's rho."}
+      - {name: other_terms, data_type: varchar, description: "How the terms that this run selected differ from the final ones. NULL when they do not."}
+
+  - name: index_sensitivities
+    description: How far each index moves under other choices. One row for each index and alternative.
+    columns:
+      - *index_id
+      - &alternative {name: alternative, data_type: varchar, description: "The other choice: a preset, one key's value, or a term put in or taken out."}
+      - {name: kind, data_type: varchar, description: "preset, key or term."}
+      - {name: period, data_type: varchar, description: "The period whose model changes, or \"all\"."}
+      - {name: submodel, data_type: varchar, description: "The submodel whose terms change."}
+      - {name: max_trend_change, data_type: double, description: "The largest relative change in a year, with each series divided by its mean. 0.1 is 10%. NULL when the alternative cannot be fitted."}
+      - {name: year_of_max_change, data_type: integer, description: "The year of that change."}
+      - {name: min_cv_ratio, data_type: double, description: "The smallest ratio of a year's published CV to the alternative's."}
+      - {name: median_cv_ratio, data_type: double, description: "The median of that ratio."}
+      - {name: max_cv_ratio, data_type: double, description: "The largest of that ratio."}
+      - {name: severity, data_type: varchar, description: "warning or note."}
+      - {name: message, data_type: varchar, description: "What moves, and why."}
+      - {name: remedy, data_type: varchar, description: "The key that mends it."}
+
+  - name: index_sensitivity_values
+    description: The index under each of those choices. One row for each index, alternative and year.
+    columns:
+      - *index_id
+      - *alternative
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: index_value, data_type: double, description: "The alternative's index."}
+      - {name: relative_index, data_type: double, description: "index_value over its series mean."}
+      - {name: cv, data_type: double, description: "The alternative's CV."}
 
   - name: index_comparisons
     description: Agreement with the indices under compare_with. One row for each pair.

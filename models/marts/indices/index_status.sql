@@ -22,21 +22,36 @@ funnels as (
     group by index_id
 ),
 
--- A year that had usable units and lost them all would otherwise look like a year that was not sampled.
+-- A year that lost every unit would otherwise look like one that was not sampled, unless a filter on the year chose so.
 lost_years as (
     select
-        index_id,
-        string_agg(year, ', ' order by year) as years
+        years.index_id,
+        years.last_rule,
+        string_agg(years.year, ', ' order by years.year) as years
     from (
         select
             index_id,
-            year
-        from {{ ref('unit_audit') }}
-        where year is not null and stage is distinct from 'filter' and rule is distinct from 'outside the periods'
+            year,
+            max(failed_rule) as last_rule
+        from {{ ref('int_unit_outcomes') }}
+        where year is not null and not is_year_unwanted
         group by all
-        having not bool_or(is_kept)
-    )
-    group by index_id
+        having count(failed_rule) = count(*)
+    ) as years
+    group by all
+),
+
+losses as (
+    select
+        lost_years.index_id,
+        string_agg(
+            'No unit is left in ' || lost_years.years || ' after "' || rules.rule_name || '".', ' '
+            order by lost_years.years
+        ) || ' See unit_audit; if that is meant, leave the year out with a filter on the year alone.' as remark
+    from lost_years
+    inner join {{ ref('int_index_rules') }} as rules
+        on lost_years.index_id = rules.index_id and lost_years.last_rule = rules.rule_number
+    group by all
 ),
 
 twin_levels as (
@@ -66,14 +81,14 @@ remarks as (
             ) end,
             twin_levels.example || ' If they are one, wrap its `from` in lower() or give it `groups`.',
             case
-                when funnels.n_units > 0 then 'No unit is left in ' || lost_years.years || '. See unit_audit.'
+                when funnels.n_units > 0 then losses.remark
                 when funnels.n_before_levels > 0
                     then 'None of its ' || funnels.n_before_levels || ' units is positive.'
                 else 'No unit is left after "' || funnels.emptied_by || '".'
             end
         ), '') as remark
     from funnels
-    left join lost_years on funnels.index_id = lost_years.index_id
+    left join losses on funnels.index_id = losses.index_id
     left join twin_levels on funnels.index_id = twin_levels.index_id
 )
 

@@ -4,6 +4,8 @@
 -- depends_on: {{ ref('bootstrap_summaries') }}
 -- depends_on: {{ ref('index_steps') }}
 -- depends_on: {{ ref('index_retrospectives') }}
+-- depends_on: {{ ref('index_sensitivities') }}
+-- depends_on: {{ ref('index_sensitivity_values') }}
 -- depends_on: {{ ref('index_comparisons') }}
 -- depends_on: {{ ref('index_terms') }}
 -- depends_on: {{ ref('model_fits') }}

@@ -77,6 +77,8 @@ def _fetch(connection: Connection, records: str, levels: str, index_id: str, spe
     selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
     if spec.bootstrap and spec.bootstrap.by == "vessel":
         selected.append("dense_rank() over (order by vessel) as vessel")
+    if spec.weights and spec.weights.method == "area":
+        selected.append("dense_rank() over (order by survey) as survey")
     query = f"select {', '.join(selected)} from ({records}) where index_id = ? order by unit_id"
     columns = {name: np.asarray(values) for name, values in connection.execute(query, [index_id]).fetchnumpy().items()}
 
@@ -88,12 +90,11 @@ def _fetch(connection: Connection, records: str, levels: str, index_id: str, spe
         its_labels = np.array(["", *(label for factor, _, label in labels if factor == name)], dtype=object)
         coded[name] = Factor(columns[column], its_labels).take(np.arange(len(year_codes)))
     frame = Frame(coded, {name: columns[column] for name, column in covariates.items()}, len(year_codes))
-    return Records(
-        frame, columns["catch"], columns["effort"], columns["weight"], columns["unit_id"], columns.get("vessel")
-    )
+    catch, effort, weight, unit_id = (columns[name] for name in ("catch", "effort", "weight", "unit_id"))
+    return Records(frame, catch, effort, weight, unit_id, columns.get("vessel"), columns.get("survey"))
 
 
 def _arrays(records: Records) -> list[Array]:
     variables = [factor.codes for factor in records.frame.factors.values()] + list(records.frame.covariates.values())
-    vessels = [] if records.vessel is None else [records.vessel]
-    return [records.unit_id, records.catch, records.effort, records.weight, *variables, *vessels]
+    groups = [codes for codes in (records.vessel, records.survey) if codes is not None]
+    return [records.unit_id, records.catch, records.effort, records.weight, records.year.levels, *variables, *groups]

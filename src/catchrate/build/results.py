@@ -10,10 +10,11 @@ import pandas as pd
 
 from catchrate.errors import FitError, TooLittleData
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.bootstrap import Progress
 from catchrate.stats.notes import Note
+from catchrate.stats.periods import WHOLE_SERIES
 from catchrate.stats.records import Records
-from catchrate.stats.standardize import WHOLE_SERIES, standardize
+from catchrate.stats.series import Progress
+from catchrate.stats.standardize import standardize
 
 Tables = dict[str, str]
 """Table name → its columns as JSON."""
@@ -28,7 +29,8 @@ def fit_or_explain(
             raise FitError(subset_problem)
         result = standardize(records, spec, progress)
         tables, status = result.tables, result.status
-        message = " ".join(str(note) for note in sorted(result.notes, key=lambda note: note.severity != "warning"))
+        notes = [note for note in result.notes if note.severity == "warning" or note.topic != "sensitivity"]
+        message = " ".join(str(note) for note in sorted(notes, key=lambda note: note.severity != "warning"))
     except (FitError, np.linalg.LinAlgError, MemoryError) as error:
         status = "skipped" if isinstance(error, TooLittleData) else "failed"
         message = str(error) if isinstance(error, FitError) else f"The fit broke down ({error!r}). Use fewer terms."

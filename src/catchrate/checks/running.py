@@ -22,7 +22,17 @@ _VALUE_BY_VALUE = (
     "match_regex",
     "not_match_regex",
 )
-_IDENTIFYING = ("dataset", "index_id", "source_file", "source_row", "unit_key", "unmatched_key", "year", "species")
+_IDENTIFYING = (
+    "dataset",
+    "index_id",
+    "source_file",
+    "source_row",
+    "unit_key",
+    "unmatched_key",
+    "year",
+    "species",
+    "submodel",
+)
 _ONE_ROW_PER_NAME = ("spec_key", "kind", "name", "nearest_known_name", "other_spelling")
 
 

@@ -45,7 +45,9 @@ class Expectation(Section):
 
 
 class Suite(Section):
-    table: Literal["units", "catch", "lengths", "unmatched_details", "unit_values", "names", "index_values"]
+    table: Literal[
+        "units", "catch", "lengths", "unmatched_details", "unit_values", "names", "index_values", "model_fits"
+    ]
     dataset: Text | None = None
     index: Text | None = None
     expectations: list[Expectation]

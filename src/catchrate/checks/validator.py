@@ -1,16 +1,9 @@
-"""Great Expectations in a process of its own, so that its slow import overlaps with dbt's start."""
+"""Great Expectations itself, which runs in the helper process."""
 
-import atexit
-import gc
-import os
-import pickle
-import signal
-import subprocess
-import sys
 from functools import cache
 from typing import Any, NamedTuple
 
-from catchrate.errors import CatchrateError
+from catchrate import background
 
 
 class Verdict(NamedTuple):
@@ -21,55 +14,23 @@ class Verdict(NamedTuple):
     error: str | None = None
 
 
-@cache
-def start() -> "subprocess.Popen[bytes]":
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-c", f"import {__name__} as validator; validator.serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1"},
-    )
-    atexit.register(process.kill)
-    return process
-
-
 def validate(frame: Any, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
-    process = start()
-    assert process.stdin and process.stdout
+    background.start(__name__)
+    return background.call(_verdict_or_error, frame, expectation_type, kwargs)
+
+
+def warm_up() -> None:
+    _batch_definition()
+
+
+def _verdict_or_error(frame: Any, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
     try:
-        pickle.dump((frame, expectation_type, kwargs), process.stdin)
-        process.stdin.flush()
-        return Verdict(*pickle.load(process.stdout))
-    except (OSError, EOFError):
-        start.cache_clear()
-        raise CatchrateError(
-            "Great Expectations stopped before it answered. Free some memory, or check that "
-            '`python -c "import great_expectations"` works.'
-        ) from None
+        return _verdict(_batch_definition(), frame, expectation_type, kwargs)
+    except Exception as error:  # A suite's own mistake comes as any of many types.
+        return Verdict(False, [], None, " ".join(str(error).split()))
 
 
-def serve() -> None:
-    """Answer requests until the build closes the pipe or dies."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies, sys.stdout = sys.stdout.buffer, sys.stderr
-    gc.disable()  # The import makes millions of objects and frees none.
-    batches = _batch_definition()
-    gc.freeze()
-    gc.enable()
-    while True:
-        try:
-            request = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            return
-        try:
-            verdict = _verdict(batches, *request)
-        except Exception as error:  # A suite's own mistake comes as any of many types.
-            verdict = Verdict(False, [], None, " ".join(str(error).split()))
-        pickle.dump(tuple(verdict), replies)
-        replies.flush()
-
-
+@cache
 def _batch_definition() -> Any:
     import great_expectations as gx
     from great_expectations.data_context.types import base

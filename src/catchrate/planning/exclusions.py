@@ -42,7 +42,7 @@ def exclusion_rules(index: Plan, filters: list[Plan]) -> Iterator[Plan]:
         yield {"stage": "subset", "name": f"{subset['method']} subset", "definition": definitions[subset["method"]]}
 
     for number, factor in enumerate(index["factors"], 1):
-        if not factor["keep_levels_without_catch"]:
+        if factor["drops_levels"]:
             name = factor["name"]
             yield {
                 "stage": "level",

@@ -1,15 +1,19 @@
 """An index's filters, factors and covariates as SQL, with the words that describe them."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 
 from catchrate.errors import SpecError
+from catchrate.limits import COUNT_NOISE
 from catchrate.planning.dataset_plan import DatasetPlanner, Plan
 from catchrate.planning.exclusions import exclusion_rules
 from catchrate.spec import filters
 from catchrate.spec.index import Factor, Index, Span
+from catchrate.spec.stored import stored_form
 
 WITHHELD = "(withheld: it may name a vessel)"
+WITHIN_A_YEAR = re.compile(r"\b(month|quarter|week|day|hour|minute)\w*|\bis\s+not\s+null", re.IGNORECASE)
 SEASONS = ["winter", "spring", "summer", "fall"]
 _FILTER_EXPRESSIONS: dict[str, dict[str, str | None]] = {
     "condition": {"where": "condition"},
@@ -53,7 +57,8 @@ class IndexPlanner:
             "weights": weights
             and {"areas": weights.areas} | self._expression(str(weights.source), "weights", weight_kind),
             "needs_vessel": needs_vessel["bootstrap"],
-            "spec": spec.model_dump(mode="json", by_alias=True),
+            "count_noise": COUNT_NOISE if spec.family == "negative_binomial" else None,
+            "spec": stored_form(spec),
         }
         rules = exclusion_rules(plan, plan.pop("filters"))
         return plan | {"rules": [rule | {"number": number} for number, rule in enumerate(rules, 1)]}
@@ -73,8 +78,17 @@ class IndexPlanner:
         return (
             rule.model_dump()
             | {key: part["sql"] for key, part in parts.items()}
-            | {"name": name, "definition": definition}
+            | {"name": name, "definition": definition, "chooses_years": self._chooses_years(rule)}
         )
+
+    def _chooses_years(self, rule: filters.Rule) -> bool:
+        """Whether a filter is on the year or the date alone, so that a year it empties was meant to go."""
+        text = rule.where if rule.rule == "condition" else rule.of if rule.rule == "limits" else None
+        dataset = self.dataset.spec
+        if text is None or WITHIN_A_YEAR.search(text.replace(dataset.year, "")):
+            return False
+        used, year, date = (self.units.columns_in(each or "null") for each in (text, dataset.year, dataset.date))
+        return bool(used) and used <= year | date
 
     def _factor(self, name: str, factor: Factor) -> Plan:
         groups = [
@@ -93,6 +107,7 @@ class IndexPlanner:
         return plan | {
             "name": name,
             "levels": levels,
+            "drops_levels": self.spec.drops_levels_of(name),
             "groups": groups,
             "is_vessel": plan["names_vessel"] and not levels,
         }

@@ -139,6 +139,10 @@ class Scope:
                 return f"there is no column '{name}' in {self.sources[0].path}. {suggest(name, known)}"
         return f"{expression.sql} cannot be evaluated. {cause}"
 
+    def columns_in(self, text: str) -> set[str]:
+        """The files' own columns behind an expression."""
+        return self.depends_on(set(self.parse(text, "").expression.uses)) & set(self.file_columns)
+
     def depends_on(self, sql_uses: set[str]) -> set[str]:
         """Those names, and all that the derived columns among them are made from."""
         found = set(sql_uses)

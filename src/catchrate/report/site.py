@@ -11,7 +11,17 @@ from catchrate.report.blocks import Paper
 from catchrate.report.marts import Marts
 from catchrate.report.overview import write_overview
 from catchrate.report.pages import write_page
-from catchrate.report.sections import influence, lengths, maps, models, records, residuals, results, stability
+from catchrate.report.sections import (
+    influence,
+    lengths,
+    maps,
+    models,
+    records,
+    residuals,
+    results,
+    sensitivity,
+    stability,
+)
 from catchrate.spec.index import Index
 from catchrate.text_files import file_name
 
@@ -21,6 +31,7 @@ SECTIONS = {
     "Models": models.blocks,
     "Residuals": residuals.blocks,
     "Effect of the standardization": influence.blocks,
+    "Sensitivity": sensitivity.blocks,
     "Stability": stability.blocks,
     "Lengths": lengths.blocks,
     "Maps": maps.blocks,

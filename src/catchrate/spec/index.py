@@ -124,7 +124,7 @@ class Index(ModelSpec):
     factors: Mapping[Text, Annotated[Factor, shorthand_for("from", Factor)]] = {}
     """Categorical terms, by name."""
     weights: Annotated[Weights, shorthand_for("from", Weights)] | None = None
-    """Prior weights, scaled to mean 1."""
+    """Prior weights, scaled to mean 1 within each submodel and period."""
     trip_limit: TripLimit | None = None
     """Check whether a trip limit makes vessels change target."""
     compare_with: Texts = []

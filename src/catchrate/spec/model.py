@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from catchrate.errors import suggest
 from catchrate.spec.base import Probability, Section, SubmodelName, Text, Texts, shorthand_for
+from catchrate.spec.presets import CHOICES, Choice, with_keys
 
 Term = tuple[str, ...]
 
@@ -37,6 +38,8 @@ class Binomial(Submodel):
 class Positive(Submodel):
     estimator: Literal["reml", "ml"] = "reml"
     """How a lognormal model's variances are estimated. A gamma model ignores this."""
+    lo_df: Literal["containment", "residual"] = "containment"
+    """The degrees of freedom in Lo's correction: those of year, or those of the residual variance."""
 
 
 class Selection(Section):
@@ -69,6 +72,8 @@ class Bootstrap(Section):
     """The same seed gives the same replicates on any number of cores."""
     limits: Literal["lognormal", "percentile"] = "lognormal"
     """Limits from the bootstrap CV, or the replicates' 2.5 and 97.5 percentiles."""
+    random_effects: Literal["held", "redrawn"] = "held"
+    """Whether replicates also vary by the random effects that resampling leaves as they are."""
 
 
 class Period(Section):
@@ -100,6 +105,8 @@ class ModelFactor(Variable):
 
 
 class ModelSpec(Section):
+    preset: Literal["papers", "recommended"] = "papers"
+    """The defaults of the other keys: the NOAA papers' method, or the best calibrated one."""
     factors: Mapping[Text, Annotated[ModelFactor, shorthand_for("from", ModelFactor)]] = {}
     """Categorical terms, by name."""
     covariates: Mapping[Text, Annotated[Covariate, shorthand_for("from", Covariate)]] = {}
@@ -116,6 +123,16 @@ class ModelSpec(Section):
     """How terms are chosen for submodels without `fixed`."""
     variance: Literal["correlated", "independent", "goodman"] = "correlated"
     """How the two submodels' variances combine."""
+    sandwich: Literal["area_weights", "any_weights", "always", "never"] = "area_weights"
+    """When standard errors are sandwich estimates, which suit sampling weights."""
+    laplace_variances: Literal["ml", "reml"] = "ml"
+    """Whether a Laplace fit's standard errors allow for the degrees of freedom that its fixed terms use."""
+    levels_without_catch: Literal["dropped", "kept"] = "dropped"
+    """Whether the units of a factor level with no positive catch leave the index."""
+    period_means: Literal["own", "common"] = "own"
+    """Whether periods are predicted at their own covariate means and factor levels, or at common ones."""
+    sensitivities: bool = True
+    """Whether the index is refitted under other choices, to see how far it moves."""
     bootstrap: Bootstrap | None = None
     """Take CVs and limits from a bootstrap of the final model instead."""
     denominator_df: Literal["containment", "satterthwaite"] = "containment"
@@ -147,6 +164,26 @@ class ModelSpec(Section):
 
     def submodel(self, name: SubmodelName) -> Submodel:
         return {"binomial": self.binomial, "positive": self.positive, "count": self.count}[name]
+
+    def drops_levels_of(self, factor: str) -> bool:
+        return self.levels_without_catch == "dropped" and not self.factors[factor].keep_levels_without_catch
+
+    @property
+    def choices(self) -> list[Choice]:
+        """The preset's keys that this model has. A scale on cells measures real overdispersion, so it stays free."""
+        unused = {"binomial.scale"} if self.binomial.rows == "cells" else set()
+        return [choice for choice in CHOICES if choice.value_in(self) is not None and choice.key not in unused]
+
+    @model_validator(mode="after")
+    def _apply_preset(self) -> Self:
+        for choice in self.choices:
+            name, _, inner = choice.key.partition(".")
+            block, value = getattr(self, name), choice.of(self.preset)
+            if inner and inner not in block.model_fields_set:
+                setattr(self, name, with_keys(block, {inner: value}))
+            elif not inner and name not in self.model_fields_set:
+                setattr(self, name, value)
+        return self
 
     @model_validator(mode="after")
     def _check_variables(self) -> Self:

@@ -1,7 +1,7 @@
 """Resample the units, refit the final terms, and collect the replicate indices."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,25 +9,45 @@ from catchrate.errors import FitError
 from catchrate.parallel import run_tasks
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import Bootstrap, ModelSpec
-from catchrate.stats.estimate import refit
+from catchrate.stats.estimate import ConditionsBySubmodel, Estimate, estimate, fit_final, submodels_of
 from catchrate.stats.frame import Array, Factor, Frame
 from catchrate.stats.records import Records
-from catchrate.stats.submodel import Terms
+from catchrate.stats.series import PeriodFit, Progress
+from catchrate.stats.submodel import YEAR, Terms
 
-Progress = Callable[[str], None]
 BATCH = 25
 # On the logit scale, and far below the noise of resampling.
 REPLICATE_TOLERANCE = 1e-4
 
 
-def replicate_indices(
-    records: Records, spec: ModelSpec, options: Bootstrap, terms: Mapping[SubmodelName, Terms], progress: Progress
-) -> Array:
+@dataclass(frozen=True)
+class Refit:
+    """What a replicate takes from the final models."""
+
+    terms: Mapping[SubmodelName, Terms]
+    shapes: Mapping[SubmodelName, Array]
+    conditions: ConditionsBySubmodel
+
+    def index_of(self, records: Records, spec: ModelSpec) -> Estimate:
+        models = {}
+        for name, submodel in submodels_of(records, spec).items():
+            # Near a bound the likelihood is too flat to start from.
+            submodel.shape_start = self.shapes.get(name, submodel.shape_start).clip(-3, 3)
+            model = fit_final(submodel, self.terms.get(name, Terms((YEAR,))), REPLICATE_TOLERANCE)
+            # Only Lo's correction puts a variance into the estimate itself.
+            models[name] = model if model.distribution == "lognormal" else replace(model, has_covariance=False)
+        return estimate(records.year.levels, models, spec, self.conditions)
+
+
+def replicate_indices(period: PeriodFit, spec: ModelSpec, options: Bootstrap, progress: Progress) -> Array:
     """A row for each replicate and a column for each year; NaN where a fit failed or a year was not drawn."""
+    records, terms = period.records, {name: model.terms for name, model in period.models.items()}
     if options.by == "vessel" and (records.vessel is None or len(np.unique(records.vessel)) < 2):
         raise FitError("A bootstrap by vessel needs at least two vessels. Use `by: unit`.")
     numbers = range(options.replicates)
-    tasks = [(records, spec, options, terms, numbers[start : start + BATCH]) for start in numbers[::BATCH]]
+    shapes = {name: model.fit.shape for name, model in period.models.items()}
+    shared = (records, spec, options, Refit(terms, shapes, period.conditions))
+    tasks = [(*shared, numbers[start : start + BATCH]) for start in numbers[::BATCH]]
     batches = []
     for batch in run_tasks(_fit_batch, tasks, len(tasks)):
         batches.append(batch)
@@ -35,16 +55,41 @@ def replicate_indices(
     return np.vstack(batches)
 
 
-def _fit_batch(
-    records: Records, spec: ModelSpec, options: Bootstrap, terms: Mapping[SubmodelName, Terms], numbers: range
-) -> Array:
+def with_redrawn_effects(replicates: Array, period: PeriodFit, options: Bootstrap) -> Array:
+    """Resampling keeps each random effect as it was, but for the vessels' own when vessels are drawn.
+
+    What the others add to the covariance of the log index is drawn here, as a lognormal factor with mean 1.
+    """
+    records, years = period.records, period.estimate.years
+    terms = {name: model.terms for name, model in period.models.items()}
+    resampled = _random_factors_within(records, _vessel_codes(records), terms) if options.by == "vessel" else []
+    covariance = np.zeros((len(years), len(years)))
+    for name, model in period.models.items():
+        if held := [k for k, term in enumerate(model.terms.random) if not set(term) & set(resampled)]:
+            covariance += period.estimate.part(name).log_covariance(model.linearised.from_random_terms(held))
+    generator = np.random.default_rng([options.seed, options.replicates, int(years[0]) % 2**32])
+    draws = generator.multivariate_normal(-covariance.diagonal() / 2, covariance, len(replicates), "ignore")
+    return np.asarray(replicates * np.exp(draws))
+
+
+def resampled_with_catch(records: Records, options: Bootstrap) -> Array:
+    """For each year, how many of the things that are resampled caught anything."""
+    year = records.year.codes[records.is_positive]
+    if options.by == "vessel":
+        year = np.unique(np.column_stack([year, _vessel_codes(records)[records.is_positive]]), axis=0)[:, 0]
+    return np.bincount(year, minlength=len(records.year.levels))
+
+
+def _vessel_codes(records: Records) -> Array:
+    return np.unique(np.asarray(records.vessel), return_inverse=True)[1]
+
+
+def _fit_batch(records: Records, spec: ModelSpec, options: Bootstrap, refit: Refit, numbers: range) -> Array:
     years = records.year.levels
     indices = np.full((len(numbers), len(years)), np.nan)
-    groups = (
-        records.year.codes if options.by == "unit" else np.unique(np.asarray(records.vessel), return_inverse=True)[1]
-    )
+    groups = records.year.codes if options.by == "unit" else _vessel_codes(records)
     members = np.split(np.argsort(groups, kind="stable"), np.bincount(groups).cumsum()[:-1])
-    nested = _random_factors_within(records, groups, terms) if options.by == "vessel" else []
+    nested = _random_factors_within(records, groups, refit.terms) if options.by == "vessel" else []
     for row, number in enumerate(numbers):
         # A stream for each replicate, so that batching and worker count cannot change the draws.
         generator = np.random.default_rng([options.seed, number, int(years[0]) % 2**32])
@@ -53,7 +98,7 @@ def _fit_batch(
         else:
             sample = _draw_vessels(records, members, nested, generator)
         try:
-            result = refit(sample, spec, terms, REPLICATE_TOLERANCE)
+            result = refit.index_of(sample, spec)
         except FitError:
             continue
         indices[row, np.searchsorted(years, result.years)] = result.index

@@ -56,14 +56,22 @@ class Design:
         for term in self._spanning:
             part = np.full((n_rows, 1), prod(settings[name].absent for name in self.variables if name not in term))
             for name in self._covariates(term) + self._factors(term):
-                present = settings[name].present - self._centre(term, name) * settings[name].absent
-                part = (part[:, :, None] * present[:, None, :]).reshape(n_rows, -1)
+                part = (part[:, :, None] * settings[name].present[:, None, :]).reshape(n_rows, -1)
             parts.append(part)
         full = np.hstack(parts)
         aliased, aliasing = self._aliasing
         kept = full[:, self.matrix.kept]
         norms = np.sqrt(self._gram.diagonal()[aliased] / self.frame.size).clip(1.0)
         return kept, (full[:, aliased] - kept @ aliasing) / norms
+
+    @property
+    def log_units(self) -> float:
+        """What the covariates' own units add to ln det X'WX, and so to a restricted likelihood as R and SAS give it."""
+        by_column = [
+            np.full(self._width(term), sum(self.bases[name].log_unit for name in self._covariates(term)))
+            for term in self._spanning
+        ]
+        return 2 * float(np.concatenate(by_column)[self.matrix.kept].sum()) if by_column else 0.0
 
     @cached_property
     def _aliasing(self) -> tuple[Array, Array]:
@@ -83,31 +91,23 @@ class Design:
         """An interaction of factors already holds their main effects, which then need no columns."""
         return set(term) < set(wider) and not self._covariates(wider)
 
-    def _centre(self, term: Term, name: str) -> float:
-        """A lone linear covariate is centred, which changes no result and keeps the equations well scaled."""
-        is_lone_slope = term == (name,) and name in self.frame.covariates and self.bases[name].knots is None
-        return self.bases[name].mean if is_lone_slope else 0.0
-
     def _blocks(self, term: Term) -> list[Block]:
         column, width = np.zeros(self.frame.size, dtype=np.intp), 1
         for name in self._factors(term):
             factor = self.frame.factors[name]
             column = column * len(factor.levels) + factor.codes
             width *= len(factor.levels)
-        bases = [
-            (self.bases[name].at(self.frame.covariates[name]) - self._centre(term, name)).T
-            for name in self._covariates(term)
-        ]
+        bases = [self.bases[name].at(self.frame.covariates[name]).T for name in self._covariates(term)]
         if not bases:
             return [Block(column, width)]
         return [Block(column, width, np.prod(values, axis=0)) for values in product(*bases)]
 
+    def _width(self, term: Term) -> int:
+        levels = prod(len(self.frame.factors[name].levels) for name in self._factors(term))
+        return levels * prod(self.bases[name].width for name in self._covariates(term))
+
     def _refuse_if_too_wide(self) -> None:
-        widths = {
-            term: prod(len(self.frame.factors[name].levels) for name in self._factors(term))
-            * prod(self.bases[name].width for name in self._covariates(term))
-            for term in self._spanning
-        }
+        widths = {term: self._width(term) for term in self._spanning}
         if sum(widths.values()) > MAX_MODEL_COLUMNS:
             widest = max(widths, key=lambda term: widths[term])
             raise FitError(

@@ -1,10 +1,11 @@
 """From fitted submodels to an index and its variance for each year."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import expit
+from statsmodels.stats.moment_helpers import cov2corr
 
 from catchrate.errors import FitError
 from catchrate.spec.base import SubmodelName
@@ -12,10 +13,12 @@ from catchrate.spec.model import ModelSpec
 from catchrate.stats.fitting import Model, fit_terms
 from catchrate.stats.frame import Array
 from catchrate.stats.lognormal import back_transform
-from catchrate.stats.margins import means_along, why_not_estimable
+from catchrate.stats.margins import OWN_AVERAGE, Conditions, means_along, why_not_estimable
 from catchrate.stats.records import Records
 from catchrate.stats.solvers.pseudo_likelihood import TOLERANCE
 from catchrate.stats.submodel import YEAR, Submodel, Terms
+
+ConditionsBySubmodel = Mapping[SubmodelName, Conditions]
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,12 @@ class Part:
     link_covariance: Array
     log_slope: Array
     """The derivative of ln(value) in the link mean."""
+    functions: Array
+    """Each year's link mean as a function of the coefficients."""
+
+    def log_covariance(self, of_coefficients: Array) -> Array:
+        slopes = self.log_slope[:, None] * self.functions
+        return np.asarray(slopes @ of_coefficients @ slopes.T)
 
     @property
     def link_se(self) -> Array:
@@ -48,11 +57,20 @@ class Estimate:
         covariance = sum(
             part.link_covariance * np.outer(part.log_slope, part.log_slope) for part in (self.presence, self.rate)
         )
-        spread = np.sqrt(np.diagonal(covariance)).clip(1e-150)
-        return np.asarray(covariance / np.outer(spread, spread))
+        return np.asarray(cov2corr(covariance + 1e-300 * np.eye(len(self.years))))
+
+    @property
+    def independent_variance(self) -> Array:
+        independent = self.rate.value**2 * self.presence.variance + self.presence.value**2 * self.rate.variance
+        return np.where(self.index > 0, independent, np.nan)
+
+    def part(self, submodel: str) -> Part:
+        return self.presence if submodel == "binomial" else self.rate
 
 
-def submodels_of(records: Records, spec: ModelSpec) -> dict[SubmodelName, Submodel]:
+def submodels_of(
+    records: Records, spec: ModelSpec, names: Iterable[SubmodelName] | None = None
+) -> dict[SubmodelName, Submodel]:
     """Years with no positive unit are out of every fit; years with only positives are out of the binomial."""
     year = records.year
     positives = year.counts(records.is_positive)
@@ -61,7 +79,8 @@ def submodels_of(records: Records, spec: ModelSpec) -> dict[SubmodelName, Submod
         "positive": records.is_positive,
         "count": (positives > 0)[year.codes],
     }
-    return {name: Submodel(name, records.where(uses[name]), spec) for name in spec.submodel_names if uses[name].any()}
+    wanted = spec.submodel_names if names is None else names
+    return {name: Submodel(name, records.where(uses[name]), spec) for name in wanted if uses[name].any()}
 
 
 def fit_final(submodel: Submodel, terms: Terms, tolerance: float = TOLERANCE) -> Model:
@@ -73,18 +92,12 @@ def fit_final(submodel: Submodel, terms: Terms, tolerance: float = TOLERANCE) ->
         raise FitError(f"The {submodel.name} model {terms} cannot be fitted: {error}.") from None
 
 
-def refit(
-    records: Records, spec: ModelSpec, terms: Mapping[SubmodelName, Terms], tolerance: float = TOLERANCE
+def estimate(
+    years: Array, models: Mapping[SubmodelName, Model], spec: ModelSpec, conditions: ConditionsBySubmodel
 ) -> Estimate:
-    """The index from other records with the same terms."""
-    submodels = submodels_of(records, spec).items()
-    models = {name: fit_final(submodel, terms.get(name, Terms((YEAR,))), tolerance) for name, submodel in submodels}
-    return estimate(records.year.levels, models, spec)
-
-
-def estimate(years: Array, models: Mapping[SubmodelName, Model], spec: ModelSpec) -> Estimate:
-    presence = _presence(years, models.get("binomial"))
-    rate, unsteady = _rate(years, models.get("positive") or models.get("count"), spec)
+    rate_name = spec.submodel_names[-1]
+    presence = _presence(years, models.get("binomial"), conditions.get("binomial", OWN_AVERAGE))
+    rate, unsteady = _rate(years, models.get(rate_name), spec, conditions.get(rate_name, OWN_AVERAGE))
     p, c = presence.value, rate.value
     independent = c**2 * presence.variance + p**2 * rate.variance
     product = presence.variance * rate.variance
@@ -101,37 +114,52 @@ def estimate(years: Array, models: Mapping[SubmodelName, Model], spec: ModelSpec
     return Estimate(years, presence, rate, c * p, variance, fallbacks)
 
 
-def _link_means(years: Array, model: Model | None) -> tuple[Array, Array]:
-    means, covariance = np.full(len(years), np.nan), np.zeros((len(years), len(years)))
-    if model is not None:
-        fitted = np.searchsorted(years, model.submodel.records.year.levels)
-        functions = means_along(model.submodel, model.design, "year")[0]
-        means[fitted] = functions @ model.fit.coefficients
-        covariance[np.ix_(fitted, fitted)] = functions @ model.covariance @ functions.T
-    return means, covariance
+def _link_means(years: Array, model: Model | None, conditions: Conditions) -> tuple[Array, Array, Array]:
+    means = np.full(len(years), np.nan)
+    if model is None:
+        return means, np.zeros((len(years), len(years))), np.zeros((len(years), 0))
+    fitted, functions = (
+        np.searchsorted(years, model.submodel.records.year.levels),
+        np.zeros((len(years), model.design.rank)),
+    )
+    functions[fitted], estimable = means_along(model.submodel, model.design, "year", conditions=conditions)
+    if not estimable.all():
+        reason = why_not_estimable(model.submodel, model.design, conditions)
+        raise FitError(f"In the {model.submodel.name} model {model.terms}, {reason}.")
+    means[fitted] = functions[fitted] @ model.fit.coefficients
+    return means, functions @ model.covariance @ functions.T, functions
 
 
-def _presence(years: Array, model: Model | None) -> Part:
-    means, covariance = _link_means(years, model)
+def _presence(years: Array, model: Model | None, conditions: Conditions) -> Part:
+    means, covariance, functions = _link_means(years, model, conditions)
     p = np.nan_to_num(expit(means), nan=1.0)
-    return Part(p, (p * (1 - p)) ** 2 * covariance.diagonal(), means, covariance, 1 - p)
+    return Part(p, (p * (1 - p)) ** 2 * covariance.diagonal(), means, covariance, 1 - p, functions)
 
 
-def _rate(years: Array, model: Model | None, spec: ModelSpec) -> tuple[Part, Array]:
-    means, covariance = _link_means(years, model)
+def lo_df(model: Model, spec: ModelSpec) -> float:
+    """The m of Lo's correction. Sampling weights leave the residual variance with Kish's effective share of units."""
+    weight = model.submodel.records.weight
+    residual = model.error_df / (float(np.mean(weight**2)) if model.submodel.uses_sandwich else 1.0)
+    is_contained = spec.positive.lo_df == "containment" and model.containment_df(YEAR) != model.error_df
+    return max(model.containment_df(YEAR) if is_contained else residual, 1)
+
+
+def _rate(years: Array, model: Model | None, spec: ModelSpec, conditions: Conditions) -> tuple[Part, Array]:
+    means, covariance, functions = _link_means(years, model, conditions)
     v = covariance.diagonal()
     rate, variance = np.exp(means), np.exp(2 * means) * v
     unsteady = np.zeros(len(years), dtype=bool)
     if model is not None and spec.family == "delta_lognormal":
         s2 = model.fit.scale
-        rate, variance = back_transform(means, v, s2, max(model.containment_df(YEAR), 1))
+        rate, variance = back_transform(means, v, s2, lo_df(model, spec))
         # Lo's series is unbiased but not always positive: it fails when v dwarfs the residual variance.
         unsteady = ~np.isnan(means) & (v > 1e-12) & ((rate <= 0) | (variance <= 0))
         large_sample = np.exp(means + (s2 - v) / 2)
         rate = np.where(unsteady, large_sample, rate)
         variance = np.where(unsteady, -(large_sample**2) * np.expm1(-v), variance.clip(0))
     caught = ~np.isnan(means)
-    return Part(np.where(caught, rate, 0), np.where(caught, variance, 0), means, covariance, 1.0 * caught), unsteady
+    rate, variance = np.where(caught, rate, 0), np.where(caught, variance, 0)
+    return Part(rate, variance, means, covariance, 1.0 * caught, functions), unsteady
 
 
 def _correlation(p: Array, c: Array) -> float:

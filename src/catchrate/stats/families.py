@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import expit, gammaln, logit, xlogy
@@ -44,11 +44,13 @@ class Normal:
 class Family(ABC):
     """A non-normal response. `shape` holds its other parameters, on an unbounded scale."""
 
-    shape_start: ClassVar[tuple[float, ...]] = ()
-    shape_bounds: ClassVar[tuple[tuple[float, float], ...]] = ()
+    @property
+    def shape_start(self) -> tuple[float, ...]:
+        return ()
 
-    @abstractmethod
-    def pooled(self, cell: Array, size: int) -> Self: ...
+    @property
+    def shape_bounds(self) -> tuple[tuple[float, float], ...]:
+        return ()
 
     @abstractmethod
     def start(self) -> Array: ...
@@ -97,6 +99,10 @@ class Binomial(Family):
     def curvature_slope(self, eta: Array, shape: Array) -> Array:
         p = expit(eta)
         return np.asarray(self.trials * p * (1 - p) * (1 - 2 * p))
+
+    def with_pseudo_observations(self, leverage: Array) -> Self:
+        """Firth's adjustment: half of each cell's leverage as a success, and half as a failure."""
+        return replace(self, positives=self.positives + leverage / 2, trials=self.trials + leverage)
 
     def working(self, eta: Array, as_cells: bool) -> Normal:
         """The linearised response of pseudo-likelihood, for each unit or with each cell as one observation."""
@@ -279,3 +285,46 @@ class Tweedie(LogLink):
 
     def parameters(self, shape: Array) -> dict[str, float]:
         return dict(zip(("dispersion", "power"), self.dispersion_and_power(shape), strict=True))
+
+
+@dataclass(frozen=True)
+class Steadied(Family):
+    """A log-link family with a fraction of a catch in each cell that has none, so that its estimates are finite.
+
+    The log-likelihood gains a·ln expit(η − η₀), with η₀ the overall log rate. Far below η₀ that is a·η, which
+    is Firth's adjustment when a is half of the cell's leverage. Unlike a·η it is bounded, for any dispersion.
+    """
+
+    data: LogLink
+    pseudo: Binomial
+    centre: float
+
+    @classmethod
+    def of(cls, data: LogLink, leverage: Array) -> "Steadied":
+        return cls(data, Binomial(leverage / 2, leverage / 2, 0 * leverage, 0.0), float(data.start()[0]))
+
+    @property
+    def shape_start(self) -> tuple[float, ...]:
+        return self.data.shape_start
+
+    @property
+    def shape_bounds(self) -> tuple[tuple[float, float], ...]:
+        return self.data.shape_bounds
+
+    def start(self) -> Array:
+        return self.data.start()
+
+    def added(self, eta: Array) -> Derivatives:
+        return self.pseudo.derivatives(eta - self.centre, np.empty(0))
+
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives:
+        own, added = self.data.derivatives(eta, shape), self.added(eta)
+        return Derivatives(
+            own.log_likelihood + added.log_likelihood, own.score + added.score, own.curvature + added.curvature
+        )
+
+    def curvature_slope(self, eta: Array, shape: Array) -> Array:
+        return np.asarray(self.data.curvature_slope(eta, shape) + self.pseudo.curvature_slope(eta - self.centre, shape))
+
+    def constant(self, shape: Array) -> float:
+        return self.data.constant(shape)

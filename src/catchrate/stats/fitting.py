@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from statsmodels.tools import eval_measures
 
 from catchrate.errors import FitError
 from catchrate.spec.model import Binomial as BinomialOptions
 from catchrate.stats.design import Design
-from catchrate.stats.families import Binomial, Gamma, LogLink, Normal, Tweedie
+from catchrate.stats.families import Binomial, Gamma, LogLink, Normal, Steadied, Tweedie
 from catchrate.stats.frame import Array
 from catchrate.stats.linalg import Cholesky
 from catchrate.stats.matrix import Block, Matrix
+from catchrate.stats.sandwich import Linearised
 from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.glm import NO_SHAPE, Mode, fit_glm, with_firth_adjustment
 from catchrate.stats.solvers.laplace import fit_laplace
@@ -29,10 +31,31 @@ class Model:
     design: Design
     random: list[Block]
     fit: Fit
+    has_covariance: bool = True
+    """False spares the work where only the estimates are wanted."""
 
     @cached_property
     def covariance(self) -> Array:
-        return self.fit.covariance()
+        if not self.has_covariance:
+            return np.zeros((self.design.rank, self.design.rank))
+        if self.submodel.uses_sandwich:
+            return self.linearised.sandwich()
+        return self.fit.covariance() + (self.linearised.gain_from_reml() if self._is_made_restricted else 0)
+
+    @property
+    def _is_made_restricted(self) -> bool:
+        return self.fit.method == "laplace" and self.submodel.spec.laplace_variances == "reml"
+
+    @cached_property
+    def linearised(self) -> Linearised:
+        matrix = MixedMatrix(self.design.matrix, self.random)
+        return Linearised(self.submodel, self.cells, matrix, self.fit, self._is_made_restricted)
+
+    @property
+    def distribution(self) -> str:
+        if self.submodel.name == "binomial":
+            return "binomial"
+        return self.submodel.spec.family.removeprefix("delta_")
 
     @property
     def residual_df(self) -> int:
@@ -51,15 +74,20 @@ class Model:
         ranks = [rank_of(self.design, self.random[:k]) for k in range(len(self.random) + 1)]
         return np.diff(ranks).tolist()
 
+    @property
+    def error_df(self) -> int:
+        """n − rank [X Z]: the degrees of freedom of the residual variance."""
+        return self.residual_df - sum(self.rank_gains)
+
     def containment_df(self, term: tuple[str, ...]) -> int:
         gains = zip(self.terms.random, self.rank_gains, strict=True)
         containing = [gain for random, gain in gains if set(term) <= set(random) and gain > 0]
-        return min(containing, default=self.residual_df - sum(self.rank_gains))
+        return min(containing, default=self.error_df)
 
 
 def information_criterion(minus_two_log_likelihood: float, n_parameters: int, size: int) -> float:
     """Schwarz's BIC."""
-    return minus_two_log_likelihood + n_parameters * float(np.log(size))
+    return float(eval_measures.bic(-minus_two_log_likelihood / 2, size, n_parameters))
 
 
 def rank_of(design: Design, random: list[Block]) -> int:
@@ -82,7 +110,9 @@ def fit_terms(
         fit = _fit_binomial(design.matrix, random, response, binomial or submodel.spec.binomial, tolerance)
     else:
         assert isinstance(response, LogLink)
-        fit = _fit_log_link(design.matrix, random, response, n_units)
+        fit = _fit_log_link(design.matrix, random, response, n_units, submodel.shape_start)
+    if fit.is_restricted:
+        fit = replace(fit, minus_two_log_likelihood=fit.minus_two_log_likelihood + design.log_units)
     return Model(submodel, terms, cells, design, random, fit)
 
 
@@ -92,7 +122,7 @@ def _fit_binomial(
     as_cells = options.rows == "cells"
     mode = fit_glm(matrix, data, tolerance=1e-4)
     if mode.is_separated:
-        return _fit_bias_reduced(matrix, random, data, options)
+        return replace(_fit_bias_reduced(matrix, random, data, options), separated=mode.separated)
     if options.estimator == "laplace":
         return _fit_binomial_likelihood(matrix, random, data, mode, as_cells)
     # With a parameter for every cell, nothing is left to measure a scale from.
@@ -122,7 +152,7 @@ def _fit_binomial_likelihood(matrix: Matrix, random: list[Block], data: Binomial
 
 def _fit_bias_reduced(matrix: Matrix, random: list[Block], data: Binomial, options: BinomialOptions) -> Fit:
     """Separated cells fit almost exactly and would drag a free scale down, so the scale never falls below 1."""
-    adjusted, mode = with_firth_adjustment(matrix, data)
+    adjusted, mode = with_firth_adjustment(matrix, data, data.with_pseudo_observations)
     as_cells = options.rows == "cells"
     may_be_overdispersed = as_cells and options.scale == "free" and matrix.n_rows > matrix.width
     if options.estimator == "laplace":
@@ -135,16 +165,20 @@ def _fit_bias_reduced(matrix: Matrix, random: list[Block], data: Binomial, optio
     # The added half-observations steady the estimates but are not information.
     observed = LinearModel(MixedMatrix(matrix, random), data.working(fit.eta, as_cells), fixed_scale=True)
     at_estimates = observed.at_ratios(fit.variances / fit.scale)
-    return replace(fit, covariance=lambda: fit.scale * at_estimates.covariance(), is_bias_reduced=True)
+    return replace(fit, covariance=lambda: fit.scale * at_estimates.covariance(), adjusted=adjusted)
 
 
-def _fit_log_link(matrix: Matrix, random: list[Block], data: LogLink, n_units: int) -> Fit:
+def _fit_log_link(matrix: Matrix, random: list[Block], data: LogLink, n_units: int, shape: Array) -> Fit:
     if n_units <= matrix.width:
         raise FitError(f"its {n_units:,} units leave no degrees of freedom; use fewer terms")
-    mode = fit_glm(matrix, data, np.array(data.shape_start), tolerance=1e-4)
-    if mode.is_separated:
-        raise FitError("some of its cells have no catch at all; merge levels or drop an interaction")
-    fit = fit_laplace(matrix, random, data, mode, n_units)
+    mode = fit_glm(matrix, data, shape, tolerance=1e-4)
+    if (separated := mode.separated) is None:
+        fit = fit_laplace(matrix, random, data, mode, n_units, shape)
+    else:
+        steadied, mode = with_firth_adjustment(matrix, data, lambda h: Steadied.of(data, h * separated), shape)
+        fit = fit_laplace(matrix, random, steadied, mode, n_units, shape)
+        own = fit.minus_two_log_likelihood + 2 * steadied.added(fit.eta).log_likelihood
+        fit = replace(fit, minus_two_log_likelihood=own, separated=separated, adjusted=steadied)
     if random or isinstance(data, Tweedie):
         return fit
     # As R's glm and glm.nb: expected information, with the gamma's dispersion from Pearson residuals.

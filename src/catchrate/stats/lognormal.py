@@ -28,5 +28,9 @@ def log_se(cv: Array) -> Array:
 
 
 def limits(index: Array, cv: Array, multiplier: float = 2.0) -> tuple[Array, Array]:
-    spread = np.exp(multiplier * log_se(cv))
+    return limits_from_log_se(index, log_se(cv), multiplier)
+
+
+def limits_from_log_se(index: Array, standard_error: Array, multiplier: float) -> tuple[Array, Array]:
+    spread = np.exp(multiplier * standard_error)
     return index / spread, index * spread

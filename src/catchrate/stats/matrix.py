@@ -53,6 +53,12 @@ class Matrix:
             result += block.scaled(full[span][block.column])
         return result
 
+    def dense(self) -> Array:
+        full = np.zeros((self.n_rows, self.full_width))
+        for block, span in zip(self.blocks, self.spans, strict=True):
+            full[np.arange(self.n_rows), span.start + block.column] = block.scaled(np.ones(self.n_rows))
+        return full[:, self.kept]
+
     def sums(self, vector: Array) -> Array:
         return np.concatenate([np.empty(0), *(block.sums(vector) for block in self.blocks)])[self.kept]
 

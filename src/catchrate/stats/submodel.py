@@ -1,7 +1,8 @@
 """One submodel's records, ready to be fitted with any set of terms."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +11,13 @@ from catchrate.errors import FitError
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec, Term
 from catchrate.stats.design import Design
-from catchrate.stats.families import Binomial, Family, Gamma, NegativeBinomial, Normal, Tweedie
+from catchrate.stats.families import Binomial, Gamma, LogLink, NegativeBinomial, Normal, Tweedie
 from catchrate.stats.frame import Array, Frame
 from catchrate.stats.records import Records
 from catchrate.stats.splines import Basis
 
 YEAR: Term = ("year",)
+Response = Normal | Binomial | LogLink
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,12 @@ class Terms:
     random: tuple[Term, ...] = ()
 
     @property
+    def all(self) -> tuple[Term, ...]:
+        return self.fixed + self.random
+
+    @property
     def variables(self) -> list[str]:
-        return list(dict.fromkeys(name for term in self.fixed + self.random for name in term))
+        return list(dict.fromkeys(name for term in self.all for name in term))
 
     def __str__(self) -> str:
         fixed = [":".join(term) for term in self.fixed]
@@ -37,7 +43,7 @@ class Cells:
     """Units pooled by their combination of some variables. Pooling loses nothing that the fit needs."""
 
     frame: Frame
-    response: Normal | Family
+    response: Response
     of_finest: Array
     """For each of the submodel's finest cells, the cell that holds it."""
     sample: Array
@@ -46,6 +52,8 @@ class Cells:
 
 class Submodel:
     def __init__(self, name: SubmodelName, records: Records, spec: ModelSpec) -> None:
+        # With any other mean, the weights would change the residual variance or the information in a unit.
+        records = replace(records, weight=records.weight / records.weight.mean())
         self.name, self.records, self.spec = name, records, spec
         self.options = spec.submodel(name)
         self.bases = {
@@ -54,7 +62,25 @@ class Submodel:
         }
         self.finest, self.cell_of_unit, _ = records.frame.group(records.frame.names)
         self._response = _response(name, records, spec).pooled(self.cell_of_unit, self.finest.size)
+        self.shape_start = np.array(() if isinstance(self._response, Normal) else self._response.shape_start)
         self._cells: dict[frozenset[str], Cells] = {}
+        self._aliased: dict[frozenset[str], bool] = {}
+
+    def under(self, spec: ModelSpec) -> "Submodel":
+        """The same pooled records, for a spec that differs in how they are fitted."""
+        other = copy(self)
+        other.spec, other.options = spec, spec.submodel(self.name)
+        return other
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return bool(np.ptp(self.records.weight) > 1e-9)
+
+    @property
+    def uses_sandwich(self) -> bool:
+        by_area = self.is_weighted and self.records.survey is not None
+        cases = {"area_weights": by_area, "any_weights": self.is_weighted, "always": True, "never": False}
+        return cases[self.spec.sandwich]
 
     def cells(self, variables: Iterable[str]) -> Cells:
         key = frozenset(variables)
@@ -74,13 +100,23 @@ class Submodel:
         units = np.bincount(self.cell_of_unit)
         return {name: factor.counts(units) for name, factor in self.finest.factors.items()}
 
+    def is_aliased(self, first: str, second: str) -> bool:
+        """Whether one variable's effects cannot all be told from the other's, as when one is nested in it."""
+        pair = frozenset((first, second))
+        if pair not in self._aliased:
+            together = self.design([(first,), (second,)])
+            columns = [len(self.level_counts.get(n, ())) or self.bases[n].width for n in pair]
+            self._aliased[pair] = together.rank < sum(columns) - (pair <= self.level_counts.keys())
+        return self._aliased[pair]
+
     def is_constant(self, name: str) -> bool:
         if name in self.finest.factors:
             return len(self.finest.factors[name].levels) < 2
-        return bool(np.ptp(self.finest.covariates[name]) == 0)
+        values = self.finest.covariates[name]
+        return bool(np.ptp(values) <= 1e-14 * np.abs(values).max())
 
 
-def _response(name: SubmodelName, records: Records, spec: ModelSpec) -> Normal | Family:
+def _response(name: SubmodelName, records: Records, spec: ModelSpec) -> Response:
     n, weight = len(records), records.weight
     if name == "binomial":
         return Binomial(weight * records.is_positive, weight, np.ones(n), float(np.log(weight).sum()))
@@ -88,7 +124,7 @@ def _response(name: SubmodelName, records: Records, spec: ModelSpec) -> Normal |
         return Normal(weight, np.log(records.catch / records.effort), 0.0, n, float(np.log(weight).sum()))
     if spec.family == "negative_binomial" and (records.catch % 1).any():
         raise FitError(
-            f"The negative binomial needs counts, but a catch is {records.catch[records.catch % 1 > 0][0]:g}. "
+            f"The negative binomial needs counts, but a catch is {records.catch[records.catch % 1 > 0][0]:.12g}. "
             "Give the catch in numbers, or use family: tweedie or delta_lognormal."
         )
     family = Gamma if spec.family == "delta_gamma" else Tweedie if spec.family == "tweedie" else NegativeBinomial

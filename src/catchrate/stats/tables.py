@@ -10,7 +10,6 @@ from catchrate.stats.design import term_name
 from catchrate.stats.estimate import Estimate
 from catchrate.stats.families import Normal
 from catchrate.stats.fitting import Model
-from catchrate.stats.lognormal import log_se
 from catchrate.stats.records import Records
 from catchrate.stats.selection.log import Log
 from catchrate.stats.submodel import YEAR
@@ -18,7 +17,7 @@ from catchrate.stats.type3 import Test
 from catchrate.stats.uncertainty import Uncertainty
 
 
-def model_tables(model: Model, tests: list[Test], log: Log) -> dict[str, pd.DataFrame]:
+def model_tables(model: Model, tests: list[Test], log: Log, statsmodels_gap: float) -> dict[str, pd.DataFrame]:
     fit, response = model.fit, model.cells.response
     terms = [{"term": term_name(term), "kind": "fixed"} for term in model.terms.fixed] + [
         {"term": term_name(term), "kind": "random", "n_levels": block.width, "variance": variance}
@@ -27,7 +26,7 @@ def model_tables(model: Model, tests: list[Test], log: Log) -> dict[str, pd.Data
     parameters = {} if isinstance(response, Normal) else response.parameters(fit.shape)
     summary = {
         "model": str(model.terms),
-        "distribution": "lognormal" if isinstance(response, Normal) else _DISTRIBUTIONS[type(response).__name__],
+        "distribution": model.distribution,
         "method": fit.method,
         "is_bias_reduced": fit.is_bias_reduced,
         "n_units": len(model.submodel.records),
@@ -43,6 +42,8 @@ def model_tables(model: Model, tests: list[Test], log: Log) -> dict[str, pd.Data
         "iterations": fit.iterations,
         "gradient": fit.gradient,
         "is_converged": fit.gradient < 1e-3,
+        "has_sandwich_variance": model.submodel.uses_sandwich,
+        "statsmodels_gap": statsmodels_gap,
     }
     return {
         "index_terms": pd.DataFrame(terms).assign(term_order=range(1, len(terms) + 1)),
@@ -52,14 +53,6 @@ def model_tables(model: Model, tests: list[Test], log: Log) -> dict[str, pd.Data
         "backward_runs": pd.DataFrame(log.backward_runs),
         "mixed_model_comparisons": pd.DataFrame(log.mixed_models),
     }
-
-
-_DISTRIBUTIONS = {
-    "Binomial": "binomial",
-    "Gamma": "gamma",
-    "NegativeBinomial": "negative_binomial",
-    "Tweedie": "tweedie",
-}
 
 
 def nominal_table(records: Records, spec: ModelSpec) -> pd.DataFrame:
@@ -88,7 +81,7 @@ def index_table(nominal: pd.DataFrame, estimate: Estimate, spread: Uncertainty, 
         index_value=estimate.index,
         se=spread.se,
         cv=spread.cv,
-        log_se=log_se(spread.cv),
+        log_se=spread.log_se,
         lower=spread.lower,
         upper=spread.upper,
         probability=presence.value * caught * is_delta,

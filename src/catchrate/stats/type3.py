@@ -45,9 +45,6 @@ def _test(model: Model, term: Term, slopes: list[Array] | None) -> Test:
 def _contrasts(model: Model, term: Term) -> Array:
     submodel, design = model.submodel, model.design
     settings = average_settings(submodel, design, observed=False)
-    for name, basis in submodel.bases.items():
-        if basis.knots is None:  # As in SAS and R, a factor that interacts with a slope is tested at zero.
-            settings[name] = Setting(np.zeros((1, 1)))
     parts = {}
     for name in term:
         if name in submodel.bases:

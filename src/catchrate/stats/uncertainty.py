@@ -1,22 +1,28 @@
 """CVs, limits and the between-year covariance of an index, from its formulas or from a bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from catchrate.errors import FitError
-from catchrate.spec.model import ModelSpec
+from catchrate.errors import FitError, listed
+from catchrate.spec.model import Bootstrap, ModelSpec
+from catchrate.stats.bootstrap import resampled_with_catch, with_redrawn_effects
 from catchrate.stats.estimate import Estimate
 from catchrate.stats.frame import Array
-from catchrate.stats.lognormal import limits, log_se
+from catchrate.stats.lognormal import limits_from_log_se, log_se
 from catchrate.stats.notes import Note
+from catchrate.stats.series import PeriodFit
+
+# With fewer units, or vessels, that caught anything, a year's replicates can agree by luck.
+FEW_TO_RESAMPLE = {"unit": 20, "vessel": 10}
 
 
 @dataclass(frozen=True)
 class Uncertainty:
     se: Array
     cv: Array
+    log_se: Array
     lower: Array
     upper: Array
     correlation: Array
@@ -25,7 +31,7 @@ class Uncertainty:
         """Scaled so that its diagonal is the published log_se squared."""
         first, second = np.nonzero(np.outer(~np.isnan(self.cv), ~np.isnan(self.cv)))
         correlation = np.where(first == second, 1.0, self.correlation[first, second])
-        spread = log_se(self.cv)
+        spread = self.log_se
         columns = {"year": years[first], "other_year": years[second]}
         return pd.DataFrame(
             columns | {"covariance": correlation * spread[first] * spread[second], "correlation": correlation}
@@ -39,12 +45,19 @@ def _cv(se: Array, index: Array) -> Array:
 def from_formulas(estimate: Estimate, spec: ModelSpec) -> Uncertainty:
     se = np.sqrt(estimate.variance)
     cv = _cv(se, estimate.index)
-    return Uncertainty(se, cv, *limits(estimate.index, cv, spec.limit_multiplier), estimate.log_correlation())
+    # With one log link, the CV is already the model's standard error on the log scale.
+    on_log_scale = log_se(cv) if "binomial" in spec.submodel_names else cv
+    lower, upper = limits_from_log_se(estimate.index, on_log_scale, spec.limit_multiplier)
+    return Uncertainty(se, cv, on_log_scale, lower, upper, estimate.log_correlation())
 
 
 def from_replicates(
-    estimate: Estimate, replicates: Array, spec: ModelSpec, notes: list[Note]
+    period: PeriodFit, replicates: Array, spec: ModelSpec, notes: list[Note]
 ) -> tuple[Uncertainty, pd.DataFrame]:
+    estimate, options = period.estimate, spec.bootstrap
+    assert options is not None
+    if options.random_effects == "redrawn":
+        replicates = with_redrawn_effects(replicates, period, options)
     fitted = (~np.isnan(replicates)).sum(axis=0)
     year = estimate.years[fitted.argmin()]
     summary = f"{fitted.min():,} of {len(replicates):,} bootstrap replicates gave an index for {year}."
@@ -65,8 +78,13 @@ def from_replicates(
     se = np.nanstd(replicates, axis=0, ddof=1) * caught
     cv = _cv(se, estimate.index)
     low, high = np.nanquantile(replicates, [0.025, 0.975], axis=0) * caught
-    by_percentile = spec.bootstrap is not None and spec.bootstrap.limits == "percentile"
-    lower, upper = (low, high) if by_percentile else limits(estimate.index, cv, spec.limit_multiplier)
+    least_cv, least_log_se = _least_spread(period, cv, spec, options)
+    is_raised = log_se(cv) < least_log_se
+    notes += _thin_year_notes(estimate.years[is_raised], bool((log_se(cv) < least_log_se / 2).any()), options)
+    published_cv, on_log_scale = np.where(is_raised, least_cv, cv), np.where(is_raised, least_log_se, log_se(cv))
+    lower, upper = limits_from_log_se(estimate.index, on_log_scale, spec.limit_multiplier)
+    if options.limits == "percentile":
+        lower, upper = np.where(is_raised, lower, low), np.where(is_raised, upper, high)
     correlation = pd.DataFrame(np.log(np.where(replicates > 0, replicates, np.nan))).corr().fillna(0).to_numpy()
     table = {
         "year": estimate.years,
@@ -77,4 +95,27 @@ def from_replicates(
         "percentile_lower": low,
         "percentile_upper": high,
     }
-    return Uncertainty(se, cv, lower, upper, correlation), pd.DataFrame(table)
+    se = np.where(is_raised, published_cv * estimate.index, se)
+    return Uncertainty(se, published_cv, on_log_scale, lower, upper, correlation), pd.DataFrame(table)
+
+
+def _least_spread(period: PeriodFit, cv: Array, spec: ModelSpec, options: Bootstrap) -> tuple[Array, Array]:
+    """The CV and log SE that a thinly sampled year has at least; zero in the other years."""
+    counts = resampled_with_catch(period.records, options)
+    is_thin = counts < FEW_TO_RESAMPLE[options.by]
+    formulas = from_formulas(replace(period.estimate, variance=period.estimate.independent_variance), spec)
+    least_cv, least_log_se = formulas.cv, formulas.log_se
+    if options.by == "vessel" and not is_thin.all():
+        # The formulas may know nothing of how vessels differ, but the well-sampled years do.
+        by_vessels = np.sqrt(np.median((cv**2 * counts)[~is_thin]) / counts.clip(1))
+        least_cv, least_log_se = np.maximum(least_cv, by_vessels), np.maximum(least_log_se, log_se(by_vessels))
+    return least_cv * is_thin, least_log_se * is_thin
+
+
+def _thin_year_notes(years: Array, is_serious: bool, options: Bootstrap) -> list[Note]:
+    message = (
+        f"Fewer than {FEW_TO_RESAMPLE[options.by]} {options.by}s caught anything in {listed(years, 30)}, too few to "
+        "resample, so the bootstrap CV was raised to what that much sampling can support."
+    )
+    remedy = "bootstrap_summaries has the replicates' own CV."
+    return [Note("warning" if is_serious else "note", "bootstrap_thin_year", message, remedy)] if len(years) else []

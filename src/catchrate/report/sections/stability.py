@@ -23,7 +23,9 @@ def blocks(paper: Paper) -> Blocks:
             for row in rows
             if row["year"] == row["last_year"] and row["relative_difference"] is not None
         ]
-        caption = "Retrospective runs with the final terms, each rescaled to the full index over its years."
+        caption = (
+            "Retrospective runs, each with its own selection of terms and rescaled to the full index over its years."
+        )
         caption += f" Mohn's ρ is {fmean(ends):.3f}." if ends else ""
         yield Figure("retrospective", caption, Chart([panel], legend=legend), rows)
 

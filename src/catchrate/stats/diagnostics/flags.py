@@ -7,19 +7,30 @@ import numpy as np
 from catchrate.errors import listed
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design import term_name
+from catchrate.stats.diagnostics.second_fit import LARGEST_GAP
 from catchrate.stats.estimate import Estimate
 from catchrate.stats.families import NegativeBinomial, Normal, Tweedie
 from catchrate.stats.fitting import Model
 from catchrate.stats.frame import Array
+from catchrate.stats.margins import Conditions
 from catchrate.stats.notes import Note
 from catchrate.stats.type3 import Test
 
+# Presence and absence cannot be overdispersed, so a scale this large comes from a few surprising units.
+LARGE_SCALE = 2.0
 
-def model_notes(model: Model, tests: list[Test]) -> Iterator[Note]:
+
+def model_notes(model: Model, tests: list[Test], statsmodels_gap: float) -> Iterator[Note]:
     name, fit, response = model.submodel.name, model.fit, model.cells.response
-    if fit.is_bias_reduced:
-        message = f"The {name} model shows separation{_separating_levels(model)}, so Firth's bias reduction was used."
-        yield Note("warning", "separation", message, "Merge that level with a neighbour or drop the term.", name)
+    yield from _separation_notes(model)
+    yield from _covariate_notes(model)
+    if statsmodels_gap > LARGEST_GAP:
+        message = f"statsmodels' fit of the {name} model differs from catchrate's by {statsmodels_gap:.2g}."
+        yield Note("warning", "second_fit", message, "Do not use the index; report this as a bug.", name)
+    caught = model.submodel.records.catch
+    if name == "positive" and (n_tiny := int((caught < 1e-9 * np.median(caught)).sum())):
+        message = f"{n_tiny:,} positive catches are under a billionth of the median, and may be rounding noise."
+        yield Note("warning", "tiny_catch", message, "Wrap the catch in round(), so that they count as zeros.", name)
     for term, variance in zip(model.terms.random, fit.variances, strict=True):
         if variance == 0:
             message = f"The variance of '{term_name(term)}' in the {name} model is zero."
@@ -27,11 +38,11 @@ def model_notes(model: Model, tests: list[Test]) -> Iterator[Note]:
     for term, test in zip(model.terms.fixed, tests, strict=True):
         if not test.numerator_df and term != ("year",):
             message = f"'{test.term}' is aliased with other terms of the {name} model and cannot be tested."
-            yield Note("warning", "aliased_term", message, "The index is not affected; drop one of the terms.", name)
+            yield Note("note", "aliased_term", message, "The index is not affected; drop one of the terms.", name)
     if isinstance(response, Normal) and fit.scale < 1e-12:
         message = "The positive catch rates have no residual variation, so the CVs leave that source out."
         yield Note("warning", "no_variation", message, "Check the catch and effort, or use negative_binomial.", name)
-    elif model.residual_df - sum(model.rank_gains) < 3 and len(fit.shape) + isinstance(response, Normal):
+    elif model.error_df < 3 and len(fit.shape) + isinstance(response, Normal):
         message = f"The {name} model has fewer than 3 residual degrees of freedom, so its CVs are unreliable."
         yield Note("warning", "few_degrees_of_freedom", message, "Use fewer terms.", name)
     if name == "binomial" and model.residual_df < 1:
@@ -40,6 +51,9 @@ def model_notes(model: Model, tests: list[Test]) -> Iterator[Note]:
     if name == "binomial" and fit.scale < 0.5:
         message = f"The binomial scale is {fit.scale:.2g}, so its standard errors are probably too small."
         yield Note("warning", "small_scale", message, "Set binomial.scale: fixed or estimator: laplace.", name)
+    if name == "binomial" and fit.scale > LARGE_SCALE and model.submodel.spec.binomial.rows == "records":
+        message = f"The binomial scale is {fit.scale:.3g}: a few units are positive, or zero, against all expectation."
+        yield Note("warning", "large_scale", message, "Check them in residuals, and set binomial.scale: fixed.", name)
     if isinstance(response, NegativeBinomial) and fit.shape[0] > 10:
         message = "The counts are no more variable than Poisson counts, so theta is unbounded."
         yield Note("note", "poisson_limit", message, "The fit is valid and equals a Poisson fit.", name)
@@ -48,13 +62,54 @@ def model_notes(model: Model, tests: list[Test]) -> Iterator[Note]:
         yield Note("warning", "power_at_limit", message, "Use negative_binomial for counts, or delta_gamma.", name)
 
 
-def _separating_levels(model: Model) -> str:
-    records, found = model.submodel.records, []
-    for name in model.design.variables:
-        if factor := records.frame.factors.get(name):
+def _separation_notes(model: Model) -> Iterator[Note]:
+    if model.fit.separated is None:
+        return
+    name, records, found = model.submodel.name, model.submodel.records, []
+    is_expected = np.zeros(model.cells.frame.size, dtype=bool)
+    for variable in model.design.variables:
+        if factor := records.frame.factors.get(variable):
             share = factor.counts(records.is_positive) / factor.counts()
-            found += [f"{name} {level}" for level in factor.levels[(share == 0) | (share == 1)]]
-    return f" (units are all positive or all zero in {listed(found)})" if found else ""
+            found += [f"{variable} {level}" for level in factor.levels[(share == 0) | (share == (name == "binomial"))]]
+            is_expected |= (share == 0)[model.cells.frame.factors[variable].codes]
+    if model.submodel.spec.levels_without_catch == "kept" and is_expected[model.fit.separated].all():
+        message = f"Nothing was caught in {listed(found)}, so the {name} model was fitted with bias reduction."
+        yield Note("note", "separation", message, "The index is an average over the other levels.", name)
+    else:
+        where = f" (units are all positive or all zero in {listed(found)})" if found else ""
+        message = f"The {name} model shows separation{where}, so Firth's bias reduction was used."
+        yield Note("warning", "separation", message, "Merge that level with a neighbour or drop the term.", name)
+
+
+def _covariate_notes(model: Model) -> Iterator[Note]:
+    submodel, terms = model.submodel, set(map(frozenset, model.terms.fixed))
+    for name in filter(submodel.bases.__contains__, model.design.variables):
+        basis, asked = submodel.bases[name], submodel.spec.covariates[name].spline or 1
+        if basis.width < asked:
+            message = f"'{name}' has too few values in the {submodel.name} model for a spline with {asked} df."
+            yield Note("note", "spline", message, f"It has {basis.width} df, which fit every value.", submodel.name)
+        elif basis.has_moved_knots:
+            message = f"So many values of '{name}' are tied in the {submodel.name} model that its quantiles coincide."
+            yield Note("note", "spline", message, "The knots are at quantiles of the distinct values.", submodel.name)
+        for term in model.terms.fixed:
+            if name in term and len(term) > 1 and frozenset(term) - {name} not in terms:
+                rest = term_name(tuple(other for other in term if other != name))
+                message = f"The {submodel.name} model has '{term_name(term)}' without '{rest}'."
+                remedy = f"'{rest}' is taken to have no effect at the mean of '{name}', where R takes none at zero."
+                yield Note("note", "interaction_alone", message, remedy, submodel.name)
+
+
+def condition_notes(model: Model, conditions: Conditions) -> Iterator[Note]:
+    for name, value in conditions.covariates.items():
+        values = model.submodel.finest.covariates[name]
+        if name in model.design.variables and not values.min() <= value <= values.max():
+            message = (
+                f"The {model.submodel.name} model is predicted at {name} = {value:.4g}, outside the range of its units "
+                f"({values.min():.4g} to {values.max():.4g})."
+            )
+            yield Note(
+                "warning", "extrapolation", message, "Filter to a range that every period has.", model.submodel.name
+            )
 
 
 def index_notes(estimate: Estimate, status: Array, spec: ModelSpec) -> Iterator[Note]:

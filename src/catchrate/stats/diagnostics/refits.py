@@ -1,23 +1,20 @@
 """The index refitted with fewer terms (steps) or fewer years (retrospective)."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from catchrate.errors import FitError
-from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design import term_name
-from catchrate.stats.estimate import Estimate, estimate, fit_final, refit
-from catchrate.stats.fitting import Model
+from catchrate.stats.estimate import estimate, fit_final
 from catchrate.stats.notes import Note
-from catchrate.stats.records import Records
+from catchrate.stats.series import Fitter, PeriodFit
 from catchrate.stats.submodel import Terms
 
 
-def step_table(final: Estimate, models: Mapping[SubmodelName, Model], spec: ModelSpec) -> pd.DataFrame:
+def step_table(period: PeriodFit, spec: ModelSpec) -> pd.DataFrame:
     """Fixed main effects enter one at a time, in both submodels together; all other terms enter last."""
+    final, models = period.estimate, period.models
     main_effects = [term for model in reversed(list(models.values())) for term in model.terms.fixed if len(term) == 1]
     order = list(dict.fromkeys([("year",), *main_effects]))
     fitted = {(name, model.terms): model for name, model in models.items()}
@@ -30,7 +27,8 @@ def step_table(final: Estimate, models: Mapping[SubmodelName, Model], spec: Mode
             for name, terms in keys:
                 if (name, terms) not in fitted:
                     fitted[name, terms] = fit_final(models[name].submodel, terms)
-            index = estimate(final.years, {name: fitted[name, terms] for name, terms in keys}, spec).index
+            its_models = {name: fitted[name, terms] for name, terms in keys}
+            index = estimate(final.years, its_models, spec, period.conditions).index
         except FitError:
             continue  # A step is an illustration: the final model has been fitted.
         steps.append((term_name(added), index))
@@ -43,20 +41,38 @@ def step_table(final: Estimate, models: Mapping[SubmodelName, Model], spec: Mode
 
 
 def retrospective_table(
-    records: Records, final: Estimate, terms: Mapping[SubmodelName, Terms], spec: ModelSpec, notes: list[Note]
+    fitter: Fitter, name: str, period: PeriodFit, spec: ModelSpec, notes: list[Note]
 ) -> pd.DataFrame | None:
-    peels = []
-    for peel in range(1, min(spec.retrospective, len(final.years) - 2) + 1):
-        full, years = final.index[:-peel], final.years[:-peel]
+    """Each run starts again from the records up to its last year: levels, weights and the selection of terms."""
+    final, peels = period.estimate, []
+    for last_year in final.years[1:-1][::-1][: spec.retrospective]:
         try:
-            index = refit(records.where(records.year.codes < len(years)), spec, terms).index
+            then = fitter.up_to(name, last_year).fit(spec)[name]
         except FitError as error:
-            message = f"The retrospective run that ends in {years[-1]} failed. {error}"
+            message = f"The retrospective run that ends in {last_year} failed. {error}"
             notes.append(Note("note", "retrospective", message, "The index itself is not affected."))
             continue
+        years, index = then.estimate.years, then.estimate.index
+        full = final.index[np.searchsorted(final.years, years)]
         # Scaled to the full series over the years they share, so that only the shape is compared.
         rescaled = index * full.mean() / index.mean() if index.any() else index
         difference = np.divide(rescaled - full, full, out=np.full(len(full), np.nan), where=full > 0)
-        columns = {"last_year": years[-1], "year": years, "index_value": index, "rescaled_index": rescaled}
-        peels.append(pd.DataFrame(columns | {"relative_difference": difference}))
+        changes = _other_terms(then, period)
+        if changes:
+            revision = np.nanmax(np.abs(difference), initial=0)
+            message = (
+                f"Up to {last_year}, selection chose other terms ({changes}); years differ by up to {revision:.0%}."
+            )
+            notes.append(Note("note", "retrospective", message, "Pin the terms with `fixed` for a steadier series."))
+        columns = {"last_year": last_year, "year": years, "index_value": index, "rescaled_index": rescaled}
+        peels.append(pd.DataFrame(columns | {"relative_difference": difference, "other_terms": changes or None}))
     return pd.concat(peels) if peels else None
+
+
+def _other_terms(then: PeriodFit, now: PeriodFit) -> str:
+    changes = []
+    for name in filter(then.models.__contains__, now.models):
+        old, new = ({frozenset(t): t for t in fit.models[name].terms.all} for fit in (then, now))
+        changes += [f"{name} with {term_name(term)}" for key, term in old.items() if key not in new]
+        changes += [f"{name} without {term_name(term)}" for key, term in new.items() if key not in old]
+    return ", ".join(changes)

@@ -33,6 +33,8 @@ def residual_tables(model: Model) -> dict[str, pd.DataFrame]:
 def _residuals(model: Model, rows: Array, eta: Array, uniform: Array) -> tuple[Array, Array, Array, Array]:
     records, family, fit = model.submodel.records, model.cells.response, model.fit
     catch, effort, root_weight = records.catch[rows], records.effort[rows], np.sqrt(records.weight[rows])
+    if model.submodel.uses_sandwich:  # A sampling weight says nothing of its unit's variance.
+        root_weight = np.ones(len(rows))
     if isinstance(family, Normal):
         observed = np.log(catch / effort)
         standardised = root_weight * (observed - eta) / np.sqrt(fit.scale)
@@ -101,5 +103,6 @@ def quantile_bins(values: Array, most: int = 6) -> tuple[Array, list[str]]:
     """Bins of about equal size for showing a covariate like a factor."""
     edges = np.unique(np.quantile(values, np.linspace(0, 1, most + 1)))
     edges = edges if len(edges) > 1 else np.repeat(edges, 2)
-    labels = [f"{low:.4g} to {high:.4g}" for low, high in zip(edges[:-1], edges[1:], strict=True)]
+    digits = next((d for d in range(4, 17) if len({f"{edge:.{d}g}" for edge in edges}) == len(set(edges))), 17)
+    labels = [f"{low:.{digits}g} to {high:.{digits}g}" for low, high in zip(edges[:-1], edges[1:], strict=True)]
     return np.searchsorted(edges[1:-1], values, side="right"), labels

@@ -8,7 +8,7 @@ from catchrate.errors import FitError
 from catchrate.spec.model import Term
 from catchrate.stats.fitting import fit_terms
 from catchrate.stats.margins import why_not_estimable
-from catchrate.stats.selection.log import Log
+from catchrate.stats.selection.log import Log, is_close
 from catchrate.stats.submodel import YEAR, Submodel, Terms
 from catchrate.stats.type3 import type3_tests
 
@@ -26,6 +26,9 @@ def select_backward(submodel: Submodel, candidates: list[str], log: Log) -> tupl
         for i, test in enumerate(tests):
             is_dropped = i == weakest and not is_final
             log.backward_runs.append({"run": run, "aic": model.fit.aic, **asdict(test), "is_dropped": is_dropped})
+        for i, (term, p_value) in enumerate(zip(terms, p_values, strict=True)):
+            if (is_final or i == weakest) and is_close(p_value, submodel.spec.selection.p_to_stay):
+                log.close_call(term, is_final, p_value)
         if is_final:
             break
         terms = terms[:weakest] + terms[weakest + 1 :]

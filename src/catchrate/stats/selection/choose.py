@@ -1,9 +1,11 @@
 """A submodel's final terms: those that the spec pins, or those that selection finds."""
 
+from itertools import permutations
+
 from catchrate.errors import FitError
 from catchrate.limits import MAX_FRACTIONAL_LEVELS, MAX_MODEL_COLUMNS
 from catchrate.spec.model import Term, parse_term
-from catchrate.stats.design import Design
+from catchrate.stats.design import Design, term_name
 from catchrate.stats.estimate import fit_final
 from catchrate.stats.fitting import Model, rank_of
 from catchrate.stats.matrix import Block
@@ -23,6 +25,7 @@ def choose_and_fit(submodel: Submodel, log: Log) -> Model:
         if name != "year" and submodel.name in (spec.variables[name].submodels or [submodel.name])
     ]
     pinned = _usable(submodel, [parse_term(text) for text in options.fixed or []], log)
+    pinned = list(dict.fromkeys(_without_nesting(submodel, term, log) for term in pinned))
     always = [(name,) for name in offered if name in spec.factors and spec.factors[name].random]
     random = [parse_term(text) for text in options.random] + [term for term in always if term not in pinned]
     random = _usable(submodel, list(dict.fromkeys(random)), log)
@@ -71,6 +74,18 @@ def _usable(submodel: Submodel, terms: list[Term], log: Log) -> list[Term]:
         else:
             usable.append(term)
     return usable
+
+
+def _without_nesting(submodel: Submodel, term: Term, log: Log) -> Term:
+    """R's region/area writes region:area, which is area itself when each area lies in one region."""
+    factors = [name for name in term if name in submodel.finest.factors and name != "year"]
+    for outer, inner in permutations(factors, 2):
+        if submodel.finest.combinations((outer, inner))[1] == len(submodel.level_counts[inner]):
+            rest = tuple(name for name in term if name != outer)
+            message = f"'{inner}' is nested in '{outer}', so '{term_name(term)}' was fitted as '{term_name(rest)}'."
+            log.remark("nested_term", message, "The two are the same model.")
+            return _without_nesting(submodel, rest, log)
+    return term
 
 
 def _identifiable(submodel: Submodel, terms: Terms, log: Log) -> Terms:

@@ -15,9 +15,14 @@ from catchrate.stats.fitting import fit_terms
 from catchrate.stats.frame import Array
 from catchrate.stats.linalg import Cholesky
 from catchrate.stats.margins import why_not_estimable
-from catchrate.stats.selection.log import Log, Row
+from catchrate.stats.selection.log import CloseCall, Log, Row, is_close
 from catchrate.stats.solvers.glm import NO_SHAPE, fit_glm
 from catchrate.stats.submodel import YEAR, Cells, Submodel, Terms
+
+# DELTA% within this share of its threshold is a close call.
+CLOSE_GAIN = 0.5
+# With many units, a term that is this certainly real can still explain too little to enter.
+CERTAIN = 0.001
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,8 @@ class Trial:
     deviance: Deviance
     eta: Array
     dispersion: float = 1.0
-    is_separated: bool = False
+    n_separated: int = 0
+    """Units whose estimates run off to infinity."""
 
 
 def is_year_interaction(term: Term) -> bool:
@@ -92,10 +98,24 @@ class Forward:
                 chosen = term if rows[term]["outcome"] == "added" else chosen
             for row in sorted(rows.values(), key=lambda row: row.get("deviance_per_df", np.inf)):
                 self._record(row)
+            self._note_close_calls({term: rows[term] for term in trials if chosen in (None, term)})
             if chosen is None:
                 return
             self.base = trials[chosen]
             pool = [term for term in pool if term != chosen and not rows[term]["outcome"].startswith("left out")]
+
+    def _note_close_calls(self, rows: dict[Term, Row]) -> None:
+        p_to_enter, least, real = self.options.p_to_enter, self.options.min_delta_percent, []
+        for term, row in rows.items():
+            gain, p_value, is_in = row["delta_percent"], row["p_value"], row["outcome"] == "added"
+            if row["outcome"].startswith("left out") or p_value > 2 * p_to_enter:
+                continue
+            if abs(gain - least) <= CLOSE_GAIN * least or (gain >= least and is_close(p_value, p_to_enter)):
+                self.log.close_call(term, is_in, p_value, gain)
+            elif not is_in and p_value < CERTAIN and (len(term) == 1 or is_year_interaction(term)):
+                real.append(term)
+        if real:
+            self.log.close_calls.append(CloseCall(tuple(real), f"had p < {CERTAIN} but too small a DELTA%"))
 
     def _judge(self, term: Term, trial: Trial, row: Row, is_open: bool) -> str:
         significant = row["p_value"] < self.options.p_to_enter
@@ -119,9 +139,14 @@ class Forward:
         trial = trial if fixed == trial.terms else self._fit(fixed, None)
         if reason := why_not_estimable(self.submodel, trial.design):
             return reason
-        if len(term) > 1 and trial.is_separated and not self._fit(fixed[:-1], None).is_separated:
-            return "it does not converge, because some of its cells hold only zeros or only positives"
-        return None
+        if len(term) == 1 or not trial.n_separated:
+            return None
+        before = self._fit(fixed[:-1], None).n_separated
+        # Kept levels with no catch are separated from the start, which must not excuse an interaction that adds more.
+        is_excused = before >= trial.n_separated or (before and self.submodel.spec.levels_without_catch == "dropped")
+        return (
+            None if is_excused else "it does not converge, because some of its cells hold only zeros or only positives"
+        )
 
     def _fit(self, terms: tuple[Term, ...], nearby: Trial | None) -> Trial:
         cells = self.submodel.cells(Terms(terms).variables)
@@ -134,12 +159,14 @@ class Forward:
             right = matrix.sums(response.weight * response.mean)
             eta = matrix.times(Cholesky(matrix.gram(response.weight)).solve(right))
             return Trial(terms, cells, design, Deviance(response.deviance(eta), df), eta)
-        start = None if nearby is None or nearby.is_separated else nearby.eta[nearby.cells.of_finest[cells.sample]]
+        start = None if nearby is None or nearby.n_separated else nearby.eta[nearby.cells.of_finest[cells.sample]]
         mode = fit_glm(matrix, response, self.shape, start, tolerance=1e-3)
-        has_dispersion = isinstance(response, LogLink) and "dispersion" in response.parameters(self.shape)
-        dispersion = response.pearson(mode.eta, self.shape) / df if has_dispersion else 1.0  # type: ignore[attr-defined]
+        dispersion = 1.0
+        if isinstance(response, LogLink) and "dispersion" in response.parameters(self.shape):
+            dispersion = response.pearson(mode.eta, self.shape) / df
         deviance = Deviance(response.deviance(mode.eta, self.shape), df)
-        return Trial(terms, cells, design, deviance, mode.eta, dispersion, mode.is_separated)
+        separated = 0 if mode.separated is None else mode.separated[cells.of_finest[self.submodel.cell_of_unit]].sum()
+        return Trial(terms, cells, design, deviance, mode.eta, dispersion, int(separated))
 
     def _row(self, name: str, trial: Trial, base: Trial | None) -> Row:
         null, model = self.null.deviance, trial.deviance

@@ -6,7 +6,7 @@ from catchrate.errors import FitError
 from catchrate.spec.model import Term
 from catchrate.stats.design import term_name
 from catchrate.stats.fitting import Model, fit_terms
-from catchrate.stats.selection.log import Log, Row
+from catchrate.stats.selection.log import Log, Row, is_close
 from catchrate.stats.submodel import Submodel, Terms
 
 
@@ -40,6 +40,8 @@ def choose_by_tests(submodel: Submodel, base: Terms, candidates: list[Term], log
             continue
         comparison.record(models, reference, term)
         p_value = likelihood_ratio(reference[0].fit.minus_two_log_likelihood, models[0].fit.minus_two_log_likelihood)[1]
+        if is_close(p_value, options.p_to_enter):
+            log.close_call(term, p_value < options.p_to_enter, p_value)
         if p_value < options.p_to_enter and comparison.score(models[0]) < comparison.score(best[0]):
             best = models
     for row in log.mixed_models:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from statsmodels.tools import eval_measures
 
+from catchrate.stats.families import Family
 from catchrate.stats.frame import Array
 
 
@@ -28,10 +30,17 @@ class Fit:
     iterations: int = 1
     gradient: float = 0.0
     """The Newton decrement: how many standard errors the estimates still are from the optimum."""
-    is_bias_reduced: bool = False
+    separated: Array | None = None
+    """The cells that called for a bias-reduced fit, if any did."""
+    adjusted: Family | None = None
+    """The data with that fit's pseudo-observations."""
     covariance_slopes: Callable[[], list[Array]] | None = None
     """The covariance's change per standard error of each independent variance estimate (Satterthwaite)."""
 
     @property
+    def is_bias_reduced(self) -> bool:
+        return self.separated is not None
+
+    @property
     def aic(self) -> float:
-        return self.minus_two_log_likelihood + 2 * self.n_parameters
+        return float(eval_measures.aic(-self.minus_two_log_likelihood / 2, self.n_observations, self.n_parameters))

@@ -1,17 +1,20 @@
 """Fixed-effect GLMs by Newton's method, and Firth's bias-reduced logistic regression."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from catchrate.stats.families import Binomial, Family
+from catchrate.stats.families import Family
 from catchrate.stats.frame import Array
 from catchrate.stats.linalg import Cholesky, Singular
 from catchrate.stats.matrix import Matrix
 from catchrate.stats.solvers.newton import NotConverged
 
 NO_SHAPE = np.empty(0)
+LONGEST_STEP = 4.0
+Adjusted = TypeVar("Adjusted", bound=Family)
 
 
 class ModelMatrix(Protocol):
@@ -27,17 +30,24 @@ class Mode:
     coefficients: Array
     eta: Array
     iterations: int
-    is_separated: bool
-    """Some estimates run off to infinity. The deviance has still reached its limit."""
+    separated: Array | None = None
+    """The cells whose estimates run off to infinity, if any. The deviance has still reached its limit."""
+
+    @property
+    def is_separated(self) -> bool:
+        return self.separated is not None
 
 
 def fit_glm(
     matrix: ModelMatrix, family: Family, shape: Array = NO_SHAPE, start: Array | None = None, tolerance: float = 1e-7
 ) -> Mode:
     """Stops once no cell's η moves by `tolerance`; the error left is about its square."""
-    eta = family.start() if start is None else start.clip(-30, 30)
+    eta = family.start() if start is None else start
     _, score, curvature = family.derivatives(eta, shape)
-    coefficients = _solve(matrix.gram(curvature), matrix.sums(curvature * eta + score))
+    right = np.column_stack([matrix.sums(curvature * eta), matrix.sums(score)])
+    nearest, step = _solve(matrix.gram(curvature), right).T
+    # Far from the optimum a log link's Newton step can be in the hundreds, from where there is no way back.
+    coefficients = nearest + step * LONGEST_STEP / np.abs(matrix.times(step)).max(initial=LONGEST_STEP)
     eta = matrix.times(coefficients)
     current = family.derivatives(eta, shape)
     for iteration in range(2, 200):
@@ -45,10 +55,10 @@ def fit_glm(
         move = matrix.times(step)
         largest, gain = np.abs(move).max(), float(current.score @ move)
         if largest < tolerance:
-            return Mode(coefficients + step, eta + move, iteration, is_separated=False)
+            return Mode(coefficients + step, eta + move, iteration)
         # Under separation each step moves some η by about 1 while the likelihood has stopped rising.
         if gain < 1e-10 and largest > 0.05:
-            return Mode(coefficients, eta, iteration, is_separated=True)
+            return Mode(coefficients, eta, iteration, current.curvature < 1e-9)
         length = min(1.0, 10 / largest)
         floor = current.log_likelihood - 1e-12 * abs(current.log_likelihood) - 1e-12
         while not (trial := family.derivatives(eta + length * move, shape)).log_likelihood >= floor:
@@ -57,7 +67,8 @@ def fit_glm(
                 raise NotConverged
         coefficients, eta, current = coefficients + length * step, eta + length * move, trial
         if gain < 1e-18:
-            return Mode(coefficients, eta, iteration, is_separated=bool(current.curvature.min() < 1e-10))
+            separated = current.curvature < 1e-10
+            return Mode(coefficients, eta, iteration, separated if separated.any() else None)
     raise NotConverged
 
 
@@ -70,19 +81,21 @@ def _solve(information: Array, score: Array) -> Array:
         return Cholesky(information + np.diag(ridge)).solve(score)
 
 
-def with_firth_adjustment(matrix: Matrix, data: Binomial) -> tuple[Binomial, Mode]:
-    """Firth's estimates, and the data plus half of each cell's leverage as a success and as a failure.
+def with_firth_adjustment(
+    matrix: Matrix, data: Family, adjust: Callable[[Array], Adjusted], shape: Array = NO_SHAPE
+) -> tuple[Adjusted, Mode]:
+    """Firth's estimates, and the data plus the pseudo-observations that `adjust` makes of the cells' leverages.
 
     Maximum likelihood on the adjusted data gives those estimates, and a mixed model can be fitted to them too.
     """
     leverage = np.full(matrix.n_rows, matrix.width / matrix.n_rows)
     eta = None
     for iteration in range(1, 500):
-        adjusted = replace(data, positives=data.positives + leverage / 2, trials=data.trials + leverage)
-        mode = fit_glm(matrix, adjusted, start=eta, tolerance=1e-5)
+        adjusted = adjust(leverage)
+        mode = fit_glm(matrix, adjusted, shape, start=eta, tolerance=1e-5)
         if eta is not None and np.abs(mode.eta - eta).max() < 1e-8:
             return adjusted, replace(mode, iterations=iteration)
         eta = mode.eta
-        curvature = data.derivatives(eta, NO_SHAPE).curvature
+        curvature = data.derivatives(eta, shape).curvature
         leverage = curvature * matrix.quadratic_forms(Cholesky(matrix.gram(curvature)).inverse())
     raise NotConverged

@@ -9,13 +9,14 @@ from functools import cache, cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
+from statsmodels.tools.numdiff import approx_fprime, approx_hess2
 
 from catchrate.stats.families import Family
 from catchrate.stats.frame import Array
 from catchrate.stats.linalg import Cholesky
 from catchrate.stats.matrix import Block, Matrix
 from catchrate.stats.solvers.fit import Fit
-from catchrate.stats.solvers.glm import Mode
+from catchrate.stats.solvers.glm import NO_SHAPE, Mode
 from catchrate.stats.solvers.mixed_equations import MAX_VARIANCE, ZERO_VARIANCE, Equations, MixedMatrix
 from catchrate.stats.solvers.newton import NotConverged, minimise
 
@@ -104,8 +105,7 @@ class Approximation:
             log_likelihood = at.log_likelihood + model.family.constant(shape)
             return float(leverage @ at.curvature + shift @ at.score - 2 * log_likelihood)
 
-        steps = SHAPE_STEP * np.eye(len(self.shape))
-        shape = [(profile(self.shape + step) - profile(self.shape - step)) / (2 * SHAPE_STEP) for step in steps]
+        shape = approx_fprime(self.shape, profile, 2 * SHAPE_STEP, centered=True).ravel() if len(self.shape) else []
         return np.concatenate([coefficients, variances, shape])
 
     def curvature(self) -> Array:
@@ -120,24 +120,18 @@ class Approximation:
     def _shape_curvature(self) -> Array:
         family = self.model.family
 
-        def value(step: Array) -> float:
-            shape = self.shape + step
+        def value(shape: Array) -> float:
             return -2 * (family.derivatives(self.eta, shape).log_likelihood + family.constant(shape))
 
-        steps = SHAPE_STEP * np.eye(len(self.shape))
-        if not len(steps):
-            return steps
-        centre = value(0 * self.shape)
-        hessian = np.diag([value(step) + value(-step) - 2 * centre for step in steps])
-        if len(steps) == 2:
-            both = value(steps.sum(0)) + value(-steps.sum(0)) - 2 * centre
-            hessian[0, 1] = hessian[1, 0] = (both - hessian.trace()) / 2
-        values, vectors = np.linalg.eigh(hessian / SHAPE_STEP**2)
+        if not len(self.shape):
+            return np.empty((0, 0))
+        values, vectors = np.linalg.eigh(approx_hess2(self.shape, value, SHAPE_STEP))
         return np.asarray((vectors * np.abs(values).clip(1e-4)) @ vectors.T)
 
 
-def fit_laplace(fixed: Matrix, random: Sequence[Block], family: Family, start: Mode, n_observations: int) -> Fit:
-    shape = np.array(family.shape_start)
+def fit_laplace(
+    fixed: Matrix, random: Sequence[Block], family: Family, start: Mode, n_observations: int, shape: Array = NO_SHAPE
+) -> Fit:
     model = LaplaceModel(fixed, random, family, family.derivatives(start.eta, shape).curvature.sum())
     bounds = [(-np.inf, np.inf)] * fixed.width + [(ZERO_VARIANCE, MAX_VARIANCE)] * len(random)
     lower, upper = np.array([*bounds, *family.shape_bounds]).T

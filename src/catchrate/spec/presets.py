@@ -1,0 +1,84 @@
+"""The keys in which the papers' method and the recommended one differ."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+Spec = TypeVar("Spec", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Choice:
+    key: str
+    """Its path in an index, with dots."""
+    papers: str
+    recommended: str
+    cause: str
+    """Why the papers' value can mislead."""
+
+    def value_in(self, spec: BaseModel) -> str | None:
+        """None when the block that holds it is absent."""
+        value: Any = spec
+        for name in self.key.split("."):
+            value = getattr(value, name, None)
+        return value
+
+    def of(self, preset: str) -> str:
+        return self.papers if preset == "papers" else self.recommended
+
+
+CHOICES = (
+    Choice(
+        "variance",
+        "correlated",
+        "independent",
+        "the correlation of presence and catch rate across years is taken for a correlation of their errors",
+    ),
+    Choice(
+        "positive.lo_df",
+        "containment",
+        "residual",
+        "Lo's correction uses the few degrees of freedom of a random year interaction for the residual variance",
+    ),
+    Choice(
+        "binomial.scale",
+        "free",
+        "fixed",
+        "a scale is estimated from presence and absence, where one unexpected catch can inflate it",
+    ),
+    Choice(
+        "levels_without_catch",
+        "dropped",
+        "kept",
+        "the units of factor levels with no catch are deleted, which removes zeros from the poor years",
+    ),
+    Choice(
+        "period_means",
+        "own",
+        "common",
+        "each period is predicted at its own covariate means and factor levels, so a drift in them becomes a step",
+    ),
+    Choice("sandwich", "area_weights", "any_weights", "the weights are taken for precisions, not sampling weights"),
+    Choice(
+        "laplace_variances",
+        "ml",
+        "reml",
+        "maximum likelihood makes the variance of a random year interaction too small",
+    ),
+    Choice(
+        "bootstrap.random_effects",
+        "held",
+        "redrawn",
+        "every bootstrap replicate has the same random effects, so their variation is left out",
+    ),
+)
+
+
+def with_keys(spec: Spec, values: Mapping[str, object]) -> Spec:
+    """A copy with other values at these dotted paths."""
+    for path, value in values.items():
+        name, _, rest = path.partition(".")
+        spec = spec.model_copy(update={name: with_keys(getattr(spec, name), {rest: value}) if rest else value})
+    return spec

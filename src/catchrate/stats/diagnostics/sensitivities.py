@@ -1,0 +1,233 @@
+"""Cross-examine an index: refit it under the other preset, and with or without the terms that were close calls."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from catchrate.errors import FitError, listed
+from catchrate.spec.base import SubmodelName
+from catchrate.spec.model import ModelSpec
+from catchrate.spec.presets import Choice, with_keys
+from catchrate.stats.design import term_name
+from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, LARGE_TREND_CHANGE, Movement, Yearly
+from catchrate.stats.estimate import estimate, fit_final
+from catchrate.stats.frame import Array
+from catchrate.stats.notes import Note
+from catchrate.stats.periods import WHOLE_SERIES
+from catchrate.stats.selection.forward import is_year_interaction
+from catchrate.stats.selection.log import CloseCall
+from catchrate.stats.series import Fitter, Series
+from catchrate.stats.submodel import Terms
+from catchrate.stats.uncertainty import from_formulas, from_replicates
+
+# A difference of under this share of a warning's is in the table, but gets no note.
+WORTH_A_NOTE = 0.3
+# One year interaction in twenty is significant by chance, and as a random term it then widens the CVs by a quarter.
+BEYOND_CHANCE = 0.005
+
+
+@dataclass
+class Alternative:
+    name: str
+    kind: str
+    cause: str
+    remedy: str
+    period: str = WHOLE_SERIES
+    submodel: str | None = None
+    values: Yearly | None = None
+    movement: Movement | None = None
+    failure: str = ""
+    is_warning: bool = False
+
+    @property
+    def size(self) -> float:
+        return self.movement.size if self.movement else 0.0
+
+    @property
+    def message(self) -> str:
+        opening = self.name[0].upper() + self.name[1:] if self.kind == "term" else f"With {self.name},"
+        if self.movement is None:
+            return f"{opening} the index cannot be fitted. {self.failure}"
+        return f"{opening.removesuffix(',')}, {self.movement}. {self.cause}".strip()
+
+
+@dataclass
+class CrossExamination:
+    fitter: Fitter
+    series: Series
+    spec: ModelSpec
+    replicates: Mapping[str, Array]
+    """The bootstrap's, by period. They are not drawn again, so other choices leave a bootstrap's CVs as they are."""
+    alternatives: list[Alternative] = field(default_factory=list)
+
+    def run(self) -> "CrossExamination":
+        self.alternatives = [*self._presets(), *self._variance_function(), *self._close_calls()]
+        return self
+
+    def notes(self) -> list[Note]:
+        return [
+            Note("warning" if each.is_warning else "note", "sensitivity", each.message, each.remedy, each.submodel)
+            for each in self.alternatives
+            if each.is_warning or (each.size > WORTH_A_NOTE and each.kind != "key")
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        rows, values = [], []
+        for each in self.alternatives:
+            row: dict[str, object] = {
+                "alternative": each.name,
+                "kind": each.kind,
+                "period": each.period,
+                "submodel": each.submodel,
+            }
+            if each.movement and each.values:
+                row |= {
+                    "max_trend_change": each.movement.largest_trend_change,
+                    "year_of_max_change": each.movement.year_of_largest_change,
+                    "min_cv_ratio": each.movement.cv_ratio.min(),
+                    "median_cv_ratio": np.median(each.movement.cv_ratio),
+                    "max_cv_ratio": each.movement.cv_ratio.max(),
+                }
+                index = each.values.index
+                columns = {"year": each.values.years, "index_value": index, "relative_index": index / index.mean()}
+                values.append(pd.DataFrame({"alternative": each.name, **columns, "cv": each.values.cv}))
+            severity = "warning" if each.is_warning else "note"
+            rows.append(row | {"severity": severity, "message": each.message, "remedy": each.remedy})
+        table = pd.DataFrame(rows)
+        if "year_of_max_change" in table:
+            table["year_of_max_change"] = table.year_of_max_change.astype("Int64").astype(object).replace({pd.NA: None})
+        return {"index_sensitivities": table} | ({"index_sensitivity_values": pd.concat(values)} if values else {})
+
+    def _presets(self) -> Iterator[Alternative]:
+        """Only a departure from the recommended method can be a fault, and only if the departures do not cancel."""
+        spec = self.spec
+        departures = [choice for choice in spec.choices if self._departs(choice)]
+        mended = {choice.key: choice.recommended for choice in departures}
+        singly = [self._with_key(choice) for choice in departures]
+        remedy = f"Set {listed(each.name for each in singly)}." if singly else ""
+        together = self._with_keys(Alternative("preset: recommended", "preset", "", remedy), mended)
+        if together.size > 1:
+            culprits = [each for each in singly if each.size > 1]
+            together.is_warning = not culprits
+            together.cause = max(singly, key=lambda each: each.size).cause
+            for each in culprits:
+                each.is_warning = True
+        if spec.preset == "papers" or departures:
+            yield together
+        if spec.preset == "recommended":
+            papers = {choice.key: choice.papers for choice in spec.choices}
+            yield self._with_keys(Alternative("preset: papers", "preset", "", "The recommended method stands."), papers)
+        yield from singly
+
+    def _departs(self, choice: Choice) -> bool:
+        """Whether the spec has another value than the recommended one, in a key that could matter to it."""
+        spec, models = self.spec, [model for period in self.series.values() for model in period.models.values()]
+        matters = {
+            "variance": "binomial" in spec.submodel_names and not spec.bootstrap,
+            "positive.lo_df": any(model.distribution == "lognormal" and model.random for model in models),
+            "binomial.scale": any(model.submodel.name == "binomial" for model in models),
+            "levels_without_catch": any(period.without_catch for period in self.fitter.periods.values()),
+            "period_means": len(self.series) > 1,
+            "sandwich": any(model.submodel.is_weighted and not model.submodel.uses_sandwich for model in models),
+            "laplace_variances": any(model.fit.method == "laplace" for model in models),
+            "bootstrap.random_effects": any(model.random for model in models),
+        }
+        return choice.value_in(spec) != choice.recommended and matters[choice.key]
+
+    def _with_key(self, choice: Choice) -> Alternative:
+        name = f"{choice.key}: {choice.recommended}"
+        cause = f"As it stands, {choice.cause}." if choice.value_in(self.spec) == choice.papers else ""
+        alternative = Alternative(name, "key", cause, f"Set {name}, as preset: recommended does.")
+        return self._with_keys(alternative, {choice.key: choice.recommended})
+
+    def _variance_function(self) -> Iterator[Alternative]:
+        """A sandwich also shows whether the units vary more than the family allows."""
+        models = [model for period in self.series.values() for model in period.models.values()]
+        if self.spec.bootstrap or any(model.submodel.is_weighted or model.submodel.uses_sandwich for model in models):
+            return
+        cause = "The model's variance does not describe the catches."
+        alternative = Alternative("sandwich: always", "key", "", "Try another family, or set sandwich: always.")
+        self._with_keys(alternative, {"sandwich": "always"})
+        movement = alternative.movement
+        # A trend that moves means that backward selection kept other terms, and those CVs are not comparable.
+        if movement and movement.judged_ratios[0] < CV_TOO_SMALL and movement.largest_trend_change < LARGE_TREND_CHANGE:
+            alternative.is_warning, alternative.cause = True, cause
+        yield alternative
+
+    def _with_keys(self, alternative: Alternative, values: Mapping[str, str]) -> Alternative:
+        spec = with_keys(self.spec, values)
+        is_noisy = bool(spec.bootstrap) or (spec.sandwich != self.spec.sandwich and self._changes_variance(spec))
+        own = self._yearly(self.series, self.spec, self.replicates)
+        return self._measured(
+            alternative, own, lambda: self._yearly(self.fitter.fit(spec), spec, self.replicates), is_noisy
+        )
+
+    def _changes_variance(self, spec: ModelSpec) -> bool:
+        submodels = [model.submodel for period in self.series.values() for model in period.models.values()]
+        return any(each.under(spec).uses_sandwich != each.uses_sandwich for each in submodels)
+
+    def _close_calls(self) -> Iterator[Alternative]:
+        own = self._yearly(self.series, self.spec, {})
+        for period, fit in self.series.items():
+            for name, log in fit.logs.items():
+                for call in log.close_calls:
+                    if alternative := self._close_call(own, period, name, call):
+                        yield alternative
+
+    def _close_call(self, own: Yearly, period: str, name: SubmodelName, call: CloseCall) -> Alternative | None:
+        fit = self.series[period]
+        terms, called = fit.models[name].terms, listed(f"'{term_name(term)}'" for term in call.terms)
+        is_in = call.terms[0] in terms.all
+        if is_in != call.is_in:
+            return None  # It passed one test and then clearly failed another.
+        if is_in:
+            other = Terms(
+                *(tuple(t for t in ts if not set(call.terms[0]) <= set(t)) for ts in (terms.fixed, terms.random))
+            )
+        else:
+            random = tuple(filter(is_year_interaction, call.terms))
+            other = Terms(terms.fixed + tuple(t for t in call.terms if t not in random), terms.random + random)
+
+        def refit() -> Yearly:
+            models = fit.models | {name: fit_final(fit.models[name].submodel, other)}
+            changed = replace(
+                fit, models=models, estimate=estimate(fit.estimate.years, models, self.spec, fit.conditions)
+            )
+            return self._yearly(self.series | {period: changed}, self.spec, {})
+
+        where = f"the {name} model" + f" of period {period}" * (period != WHOLE_SERIES)
+        keys = f"{name}.fixed" + f" and {name}.random" * any(map(is_year_interaction, call.terms))
+        remedy = f"Decide from what is known of the fishery, and pin the terms with {keys}."
+        title = f"{'without' if is_in else 'with'} {called} in {where}"
+        cause = f"{'It' if len(call.terms) == 1 else 'They'} {call.verdict}."
+        alternative = self._measured(Alternative(title, "term", cause, remedy, period, name), own, refit, False)
+        if movement := alternative.movement:
+            is_chance = call.p_value > BEYOND_CHANCE and movement.largest_trend_change <= LARGE_TREND_CHANGE
+            alternative.is_warning = movement.size > 1 and not is_chance
+        return alternative
+
+    def _measured(
+        self, alternative: Alternative, own: Yearly, fit: Callable[[], Yearly], is_noisy: bool
+    ) -> Alternative:
+        try:
+            alternative.values = fit()
+            alternative.movement = Movement.between(own, alternative.values, is_noisy)
+        except (FitError, np.linalg.LinAlgError) as error:
+            alternative.failure = str(error)
+        return alternative
+
+    def _yearly(self, series: Series, spec: ModelSpec, replicates: Mapping[str, Array]) -> Yearly:
+        parts = []
+        for name, fit in series.items():
+            cv = from_formulas(fit.estimate, spec).cv
+            if name in replicates:
+                own = self.series[name]
+                by_year = dict(
+                    zip(own.estimate.years, from_replicates(own, replicates[name], spec, [])[0].cv, strict=True)
+                )
+                cv = np.array([by_year.get(year, np.nan) for year in fit.estimate.years])
+            parts.append((fit.estimate.years, fit.estimate.index, cv))
+        years, index, cv = map(np.concatenate, zip(*sorted(parts, key=lambda part: part[0][0]), strict=True))
+        return Yearly(years, index, cv)

@@ -1,0 +1,104 @@
+"""Variances of the coefficients that do not take the weights for precisions.
+
+With A = [X Z], W the units' information, G the random effects' variances and C = A'WA + diag(0, G⁻¹), the error of
+the estimates is C⁻¹(Σ aᵢwᵢsᵢ − [0; G⁻¹u]), where sᵢ is a unit's score and wᵢ its weight. Its variance is
+
+    C⁻¹ (Σ aᵢaᵢ' wᵢ² sᵢ²/(1 − hᵢ)² + diag(0, G⁻¹)) C⁻¹
+
+with each score inflated by its leverage h. Without random terms that is MacKinnon and White's HC3.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from catchrate.stats.families import Binomial, LogLink, Normal
+from catchrate.stats.frame import Array
+from catchrate.stats.solvers.fit import Fit
+from catchrate.stats.solvers.mixed_equations import ZERO_VARIANCE, Equations, MixedMatrix
+from catchrate.stats.solvers.reml import LinearModel
+from catchrate.stats.submodel import Cells, Submodel
+
+# With fewer effective units than this, a year's own residuals can be small by luck.
+FEW_EFFECTIVE_UNITS = 30
+# A unit with more leverage than this has next to no residual, so its modelled variance stands in.
+HIGH_LEVERAGE = 0.9
+
+
+class Linearised:
+    """How a fitted model's coefficients respond to each unit and to each random effect."""
+
+    def __init__(self, submodel: Submodel, cells: Cells, matrix: MixedMatrix, fit: Fit, by_reml: bool) -> None:
+        self.submodel, self.matrix, self.size = submodel, matrix, cells.frame.size
+        self.cell = cells.of_finest[submodel.cell_of_unit]
+        self.score, self.information = _unit_derivatives(submodel, cells, fit, fit.eta[self.cell])
+        weight = submodel.records.weight
+        information = self._by_cell(weight * self.information).clip(1e-300)
+        self._products, self._estimated = matrix.cross_products(information), fit.variances
+        variances = fit.variances
+        if by_reml:
+            # The working response is a poor guide where levels have few units, and there it errs low.
+            response = fit.eta + self._by_cell(weight * self.score) / information
+            working = LinearModel(matrix, Normal(information, response, 0.0, self.size, 0.0), fixed_scale=True)
+            start = np.log1p(variances / working.unit).clip(ZERO_VARIANCE)
+            variances = np.maximum(variances, working.optimum(start, tolerance=1e-5).point.ratios)
+        self.equations = self._equations_at(variances)
+        self.response = self.equations.shrunk(np.eye(matrix.width, matrix.n_fixed))
+
+    def _equations_at(self, variances: Array) -> Equations:
+        return Equations(self.matrix, self._products, self.matrix.scales(variances.clip(1e-14)), self.matrix.n_fixed)
+
+    def gain_from_reml(self) -> Array:
+        """What the restricted variances add to the covariance that the estimated ones give."""
+        size = self.matrix.n_fixed
+        return np.asarray(self.response[:size] - self._equations_at(self._estimated).core_inverse[:size, :size])
+
+    def sandwich(self) -> Array:
+        meat = self.matrix.cross_products(self._by_cell(self._squared_scores))
+        from_units = self._overdispersion() * self.response.T @ meat.times(self.response)
+        return np.asarray(from_units + self.from_random_terms(range(len(self.matrix.spans))))
+
+    def from_random_terms(self, terms: Iterable[int]) -> Array:
+        """The part of the coefficients' covariance that comes from which effects these terms happened to have."""
+        scaled = self.response / self.equations.scales[:, None]
+        rows = np.vstack([scaled[:0], *(scaled[self.matrix.spans[k]] for k in terms)])
+        return np.asarray(rows.T @ rows)
+
+    @cached_property
+    def _squared_scores(self) -> Array:
+        weight, year = self.submodel.records.weight, self.submodel.records.year
+        leverage = weight * self.information * self.equations.leverages()[self.cell]
+        modelled = weight**2 * self.information
+        inflated = (weight * self.score / (1 - leverage.clip(0, HIGH_LEVERAGE))) ** 2
+        seen = np.where(leverage > HIGH_LEVERAGE, modelled, inflated)
+        is_thin = year.counts(weight) ** 2 < FEW_EFFECTIVE_UNITS * year.counts(weight**2)
+        is_lucky = is_thin & (year.counts(seen) < year.counts(modelled))
+        return np.where(is_lucky[year.codes], modelled, seen)
+
+    def _overdispersion(self) -> float:
+        """With cells as observations, how much more they vary than their units account for."""
+        df = self.size - float(self.equations.effective_levels().sum()) - self.matrix.n_fixed
+        options = self.submodel.spec.binomial
+        if self.submodel.name != "binomial" or (options.rows, options.scale) != ("cells", "free") or df < 1:
+            return 1.0
+        squares = self._by_cell(self.submodel.records.weight * self.score) ** 2
+        return max(1.0, float(squares.sum() / self._squared_scores.sum()) * self.size / df)
+
+    def _by_cell(self, by_unit: Array) -> Array:
+        return np.bincount(self.cell, by_unit, self.size)
+
+
+def _unit_derivatives(submodel: Submodel, cells: Cells, fit: Fit, eta: Array) -> tuple[Array, Array]:
+    """Each unit's score and expected information in η, before its weight."""
+    records, family = submodel.records, cells.response
+    if isinstance(family, Normal):
+        return (np.log(records.catch / records.effort) - eta) / fit.scale, np.full(len(eta), 1 / fit.scale)
+    if isinstance(family, Binomial):
+        p = expit(eta)
+        return (records.is_positive - p) / fit.scale, p * (1 - p) / fit.scale
+    assert isinstance(family, LogLink)
+    mu = records.effort * np.exp(eta)
+    variance = family.variance_function(mu, fit.shape) * family.parameters(fit.shape).get("dispersion", 1.0)
+    return (records.catch - mu) * mu / variance, mu**2 / variance

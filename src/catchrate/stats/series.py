@@ -1,0 +1,123 @@
+"""An index's periods fitted under a spec, and again under others with whatever they can share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from catchrate.spec.base import SubmodelName
+from catchrate.spec.model import ModelSpec, parse_term
+from catchrate.stats.conditions import conditions_of
+from catchrate.stats.estimate import ConditionsBySubmodel, Estimate, estimate, fit_final, submodels_of
+from catchrate.stats.fitting import Model
+from catchrate.stats.periods import ready_to_fit, require_enough, split_into_periods, units_in_levels_without_catch
+from catchrate.stats.records import Records
+from catchrate.stats.selection.choose import choose_and_fit, refuse_continuous_factors
+from catchrate.stats.selection.log import Log
+from catchrate.stats.submodel import Submodel
+
+Progress = Callable[[str], None]
+Chosen = tuple[Model, Log]
+
+
+@dataclass(frozen=True)
+class PeriodFit:
+    records: Records
+    models: dict[SubmodelName, Model]
+    logs: dict[SubmodelName, Log]
+    conditions: ConditionsBySubmodel
+    estimate: Estimate
+
+
+Series = dict[str, PeriodFit]
+"""By the period's name."""
+
+
+class _Period:
+    def __init__(self, records: Records) -> None:
+        self.all_records, self.without_catch = records, units_in_levels_without_catch(records)
+        self._records: dict[frozenset[str], Records] = {}
+        self._chosen: dict[tuple[SubmodelName, frozenset[str]], list[Chosen]] = {}
+
+    def _dropped(self, spec: ModelSpec) -> frozenset[str]:
+        return frozenset(filter(spec.drops_levels_of, self.without_catch))
+
+    def records(self, spec: ModelSpec) -> Records:
+        dropped = self._dropped(spec)
+        if dropped not in self._records:
+            self._records[dropped] = ready_to_fit(self.all_records, [self.without_catch[name] for name in dropped])
+        return self._records[dropped]
+
+    def choose(self, name: SubmodelName, spec: ModelSpec, progress: Progress) -> Chosen | None:
+        # Only zeros are ever dropped, so the positive units change only if they share a survey's area with them.
+        is_unaffected = name == "positive" and self.all_records.survey is None
+        earlier = self._chosen.setdefault((name, frozenset() if is_unaffected else self._dropped(spec)), [])
+        submodel = (
+            earlier[0][0].submodel.under(spec) if earlier else submodels_of(self.records(spec), spec, [name]).get(name)
+        )
+        if submodel is None:
+            return None
+        for model, log in earlier:
+            if _options(model.submodel) == _options(submodel):
+                return model, log
+        progress(f"{'re' * bool(earlier)}fitting the {name} model to {len(submodel.records):,} units")
+        earlier.append(_choose_again(submodel, earlier))
+        return earlier[-1]
+
+
+def _options(submodel: Submodel) -> tuple[object, ...]:
+    return _scale(submodel), submodel.uses_sandwich, submodel.spec.laplace_variances
+
+
+def _scale(submodel: Submodel) -> str | None:
+    return submodel.spec.binomial.scale if submodel.name == "binomial" else None
+
+
+def _choose_again(submodel: Submodel, earlier: list[Chosen]) -> Chosen:
+    """Forward selection goes by deviances, which depend on neither the scale nor the sandwich."""
+    selection = submodel.spec.selection
+    is_settled = selection.method == "forward" and selection.binomial_likelihood == "laplace"
+    if not earlier or not (is_settled or submodel.options.fixed is not None):
+        log = Log(submodel.name)
+        return choose_and_fit(submodel, log), log
+    for model, log in earlier:
+        if _scale(model.submodel) == _scale(submodel) or model.fit.method in ("laplace", "maximum_likelihood"):
+            return replace(model, submodel=submodel), log
+    return fit_final(submodel, earlier[0][0].terms), earlier[0][1]
+
+
+class Fitter:
+    """The specs that it is given may differ in the preset's keys only."""
+
+    def __init__(self, periods: dict[str, _Period], progress: Progress) -> None:
+        self.periods, self.progress = periods, progress
+
+    @classmethod
+    def of(cls, records: Records, spec: ModelSpec, progress: Progress) -> "Fitter":
+        return cls({name: _Period(part) for name, part in split_into_periods(records, spec).items()}, progress)
+
+    def up_to(self, period: str, last_year: int) -> "Fitter":
+        """On the records that an analyst had at the end of that year."""
+        records = self.periods[period].all_records
+        earlier = {name: each for name, each in self.periods.items() if each.all_records.year.levels[-1] < last_year}
+        return Fitter(earlier | {period: _Period(records.where(records.years <= last_year))}, self.progress)
+
+    def fit(self, spec: ModelSpec) -> Series:
+        records = {name: period.records(spec) for name, period in self.periods.items()}
+        require_enough(records, spec)
+        random = {name for name, factor in spec.factors.items() if factor.random}
+        random |= {part for name in spec.submodel_names for t in spec.submodel(name).random for part in parse_term(t)}
+        chosen: dict[str, dict[SubmodelName, Chosen]] = {}
+        for name, period in self.periods.items():
+            refuse_continuous_factors(records[name], random)
+            found = {submodel: period.choose(submodel, spec, self.progress) for submodel in spec.submodel_names}
+            chosen[name] = {submodel: choice for submodel, choice in found.items() if choice}
+        series = {}
+        for name, its in chosen.items():
+            models = {submodel: model for submodel, (model, _) in its.items()}
+            conditions = {
+                key: conditions_of(model.submodel, [c[key][0].submodel for c in chosen.values() if key in c], spec)
+                for key, model in models.items()
+            }
+            logs = {submodel: log for submodel, (_, log) in its.items()}
+            result = estimate(records[name].year.levels, models, spec, conditions)
+            series[name] = PeriodFit(records[name], models, logs, conditions, result)
+        return series

@@ -1,0 +1,2 @@
+def topics(result):
+    return {note.topic: note for note in result.notes}

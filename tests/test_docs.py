@@ -44,4 +44,4 @@ def test_links_lead_somewhere():
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             path = page.parent / target if target else page
             assert path.exists(), (page, target)
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower(), (page, anchor)
+            assert not anchor or f"#-{anchor}\n" in path.read_text("utf-8").lower().replace(" ", "-"), (page, anchor)

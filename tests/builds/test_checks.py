@@ -73,6 +73,7 @@ INDEX_FAULTS = {
     "limits_out_of_order": {"upper": 0.1},
     "impossible_proportion": {"probability": 1.1},
     "very_large_cv": {"cv": 2.1},
+    "statsmodels_disagrees": {"statsmodels_gap": 0.001},
 }
 
 
@@ -116,11 +117,17 @@ def test_faulty_index_is_caught(tmp_path, name):
         "lower": 0.5,
         "upper": 2.0,
         "probability": 0.5,
+        "statsmodels_gap": 1e-9,
     }
     with duckdb.connect() as connection:
         connection.from_df(pd.DataFrame([good, good | {"year": 2002} | INDEX_FAULTS[name]])).create("years")
-        arguments = connection, {"index_values": "from years"}, "indices", Locations(PROJECT, tmp_path, tmp_path)
-        if name == "very_large_cv":
+        arguments = (
+            connection,
+            dict.fromkeys(("index_values", "model_fits"), "from years"),
+            "indices",
+            Locations(PROJECT, tmp_path, tmp_path),
+        )
+        if name in ("very_large_cv", "statsmodels_disagrees"):
             assert checks.run(*arguments).to_pandas().query("not is_passed").check_name.item() == name
         else:
             with pytest.raises(InputError, match=f"Check {name} "):

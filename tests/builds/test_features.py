@@ -167,7 +167,9 @@ def test_ordinary_files_give_exactly_the_clean_files_index(results):
 def test_area_weights(results):
     area = SETS.depth.map({"shallow": 1450, "middle": 190, "deep": 1050})
     frame = SETS.assign(weight=area / SETS.groupby("depth").depth.transform("size"))
-    result = fit_index(frame, catch="pounds", factors=["area", "depth"], covariates=["temp"], weights="weight")
+    result = fit_index(
+        frame, catch="pounds", factors=["area", "depth"], covariates=["temp"], weights="weight", sandwich="always"
+    )
     assert_allclose(numbers(results, "by_area"), result.values[["n_units", "index_value", "cv"]], rtol=1e-9)
 
 

@@ -119,11 +119,14 @@ def test_two_surveys_stacked_blocked_and_weighted_by_area(results):
         block=np.digitize(sets["Start latitude"], [49.5, 50.3]), weight=weight, present=1 * (sets.catch > 0)
     )
     positives, terms = sets.query("present == 1"), " ~ 0 + C(year) + C(block, Sum)"
-    rate = smf.wls("np.log(cpue)" + terms, positives, weights=positives.weight).fit()
+    rate = smf.wls("np.log(cpue)" + terms, positives, weights=positives.weight).fit(cov_type="HC3")
     presence = smf.glm("present" + terms, sets, family=sm.families.Binomial(), var_weights=sets.weight).fit(tol=1e-12)
     values = results.mart("index_values", "combined")
     assert_allclose(values.n_units, sets.groupby("year").size())
-    assert_allclose(values[["log_mean", "log_mean_se"]].T, [rate.params[:-2], rate.bse[:-2]], rtol=1e-7)
+    assert_allclose(values.log_mean, rate.params[:-2], rtol=1e-7)
+    # A year with few effective units is held to its modelled variance, and shares the blocks with the other years.
+    excess = values.log_mean_se / rate.bse[:-2].to_numpy() - 1
+    assert excess.min() > -1e-7 and excess.median() < 1e-2
     assert_allclose(values.probability, 1 / (1 + np.exp(-presence.params[:-2])), rtol=1e-7)
 
 

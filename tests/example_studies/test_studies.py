@@ -27,8 +27,11 @@ def example(study, name):
 def test_build_says_what_it_made_and_where(default_build):
     results, text = default_build
     status = results.mart("index_status").set_index("index_id")
-    assert status.status[status.status != "ok"].to_dict() == dict.fromkeys(
-        ["finetooth_logbook", "bonnethead_logbook"], "skipped"
+    assert set(status.index[status.status == "skipped"]) == {"finetooth_logbook", "bonnethead_logbook"}
+    # The studies follow the papers, and the cross-examination is all that has anything against them.
+    warnings = results.mart("fit_notes").query("severity == 'warning' and topic != 'skipped'")
+    assert set(warnings.topic) == {"sensitivity"} and set(warnings.index_id) == set(
+        status.index[status.status == "warning"]
     )
     assert set(status.dataset) == set(STUDIES) and status.is_simulated.all()
     assert str(results.output / "report" / "index.html") in text
@@ -142,7 +145,12 @@ def test_every_mart_has_a_contract_descriptions_and_a_parquet_file(results):
 
 def test_no_mart_column_is_always_empty(results):
     # A Python table that lacks a column of its contract would leave it NULL. Other tests fill these.
-    unused_here = {"model_fits.power", "check_results.rows_file", "input_files.notes"}
+    unused_here = {
+        "model_fits.power",
+        "check_results.rows_file",
+        "input_files.notes",
+        "index_retrospectives.other_terms",
+    }
     counts = {name: results.mart(name).count() for name in set(results.mart("data_dictionary").table_name)}
     empty = {f"{name}.{column}" for name, count in counts.items() if count.any() for column in count.index[count == 0]}
     assert empty <= unused_here

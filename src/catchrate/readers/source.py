@@ -9,6 +9,7 @@ import duckdb
 import pyarrow as pa
 
 from catchrate.errors import InputError
+from catchrate.readers.dates import EXCEL_EPOCH
 from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, snake_case
 from catchrate.spec.dataset import File
 from catchrate.sql import identifier
@@ -22,9 +23,13 @@ class Source(ABC):
     headers: list[str]
     delimiter: str | None = None
     format: str
+    serial_epoch = EXCEL_EPOCH
+    """Day 0 of the dates that the file holds as plain numbers."""
 
     def __init__(self, path: Path, options: File) -> None:
         self.path, self.options = path, options
+        self.notes: list[str] = []
+        """What the reader made of the file, for input_files."""
         self.rename = {snake_case(old): snake_case(new) for old, new in (options.rename or {}).items()}
         self.constants = {snake_case(name): value for name, value in options.constants.items()}
 

@@ -1,19 +1,33 @@
 """The keys of a dataset: which files hold its records and what their columns mean."""
 
 from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from catchrate.errors import suggest
 from catchrate.spec.base import Expression, Section, Text, Texts, as_list, shorthand_for
 
-ColumnType = Literal["text", "number", "date", "excel_date", "time"]
+ColumnType = Literal["text", "number", "date", "excel_date", "time", "duration"]
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"'{name}' is not a time zone. {suggest(name, sorted(available_timezones()))}") from None
+    return name
 
 
 class ReadOptions(Section):
     """These keys may stand on a dataset, on one of its tables, or on one file; the nearest wins."""
 
     missing: Texts | dict[Text, Texts] | None = None
-    """Codes for a missing value beside blank, NA and '.': a list for all columns, or a list for each column."""
+    """Codes for a missing value beside the usual ones: a list for all columns, or a list for each column."""
+    not_missing: Texts | dict[Text, Texts] | None = None
+    """Usual codes for a missing value, such as NA or '.', that are real values here: a list, or one for each column."""
+    time_zone: Annotated[Text, AfterValidator(_known_zone)] | None = None
+    """The zone, such as America/Chicago, in which a file's instants are read as local times."""
     date_order: Literal["day_first", "month_first"] | None = None
     """How to read a date such as 3/4/2003."""
     decimal: Literal["point", "comma"] | None = None
@@ -27,7 +41,7 @@ class ReadOptions(Section):
     sheet: Text | None = None
     """The worksheet of an Excel workbook."""
     table: Text | None = None
-    """The table of a DuckDB file."""
+    """The table of a DuckDB file, the data frame of an .RData file, or the member of a zip archive."""
 
 
 class File(ReadOptions):
@@ -55,6 +69,8 @@ class Lookup(ReadOptions):
     """The name of a CSV file in seeds/."""
     files: Files = []
     """Or files, as for any table."""
+    where: Expression | None = None
+    """The rows that are read at all."""
     match: dict[Text, Expression] = {}
     """Look-up column → the expression that it must equal."""
     ranges: list[Range] = []
@@ -74,6 +90,8 @@ class Lookup(ReadOptions):
 class Table(ReadOptions):
     files: Files = Field(min_length=1)
     """Files, stacked by column name."""
+    where: Expression | None = None
+    """The rows that are read at all, before any check. The rest are counted in input_files."""
     columns: dict[Text, Expression] = {}
     """New column → expression."""
     lookups: dict[Text, Lookup] = {}
@@ -81,8 +99,8 @@ class Table(ReadOptions):
 
 
 class Units(Table):
-    key: Texts = Field(min_length=1)
-    """The columns that identify a unit."""
+    key: Texts = []
+    """The columns that identify a unit, derived ones too. Without it each row is a unit, and nothing can be joined."""
     collapse_repeats: bool = False
     """Take rows that agree in every column the spec uses as one unit."""
 
@@ -92,6 +110,20 @@ class Catch(Table):
     """The species column."""
     amount: Expression
     """The amount caught; 1 for a row per animal."""
+
+
+class WideCatch(Section):
+    wide: Texts = Field(min_length=1)
+    """Columns of the units, or patterns such as "*_kg", that each hold one species' catch and are named after it."""
+
+
+def _catch_form(value: object) -> str:
+    return "wide form" if isinstance(value, WideCatch) or (isinstance(value, dict) and "wide" in value) else "long form"
+
+
+CatchTable = Annotated[
+    Annotated[Catch, Tag("long form")] | Annotated[WideCatch, Tag("wide form")], Discriminator(_catch_form)
+]
 
 
 class Lengths(Table):
@@ -166,8 +198,8 @@ class Dataset(ReadOptions):
     """The fewest vessels in a map cell of fishery data."""
     units: Units
     """The effort records: one row for each trip, set or tow."""
-    catch: Catch | None = None
-    """A long catch table, joined on the units' key."""
+    catch: CatchTable | None = None
+    """A long catch table, joined on the units' key; or the units' own columns, one for each species."""
     lengths: Lengths | None = None
     """A table of animals, joined on the units' key."""
     details: dict[Text, Details] = {}
@@ -193,4 +225,8 @@ class Dataset(ReadOptions):
     def _check(self) -> Self:
         if self.allocation and not self.catch:
             raise ValueError("`allocation` needs a `catch` table")
+        joined = {"catch": isinstance(self.catch, Catch), "lengths": self.lengths, "details": self.details}
+        for key, is_joined in (joined | {"units.collapse_repeats": self.units.collapse_repeats}).items():
+            if is_joined and not self.units.key:
+                raise ValueError(f"`{key}` needs `units.key`, the columns that identify a trip, set or tow")
         return self

@@ -5,6 +5,12 @@ MAX_FILE_BYTES = 50 * 1024**3
 MAX_IN_MEMORY_FILE_BYTES = 4 * 1024**3
 MAX_UNITS = 50_000_000
 
+# One spec or expectations file. All but its bytes are counted as if every alias and merge key were written out.
+MAX_YAML_BYTES = 2 * 1024**2
+MAX_YAML_VALUES = 200_000
+MAX_YAML_CHARACTERS = 5_000_000
+MAX_YAML_DEPTH = 100
+
 # Fixed-effect columns plus the levels of every random term but the largest: the dense part of a fit.
 MAX_MODEL_COLUMNS = 5_000
 # Levels of the largest random term times the dense columns.

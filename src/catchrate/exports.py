@@ -1,16 +1,25 @@
 """Indices in the forms that assessment models read. All take log-scale SEs, and none takes a zero year."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import count
 from pathlib import Path
 from statistics import fmean
 
+from catchrate.build.context import say
+from catchrate.errors import listed
 from catchrate.report.marts import Marts, Row, column, grouped
 from catchrate.spec.index import Index
 from catchrate.text_files import file_name, write_csv
 from catchrate.workbook import write_workbook
 
 Series = Mapping[str, list[Row]]
+
+SS3_NOTES = (
+    "Paste these rows into the Stock Synthesis 3.30 data file, in the CPUE and survey abundance section, after its",
+    "table of `Fleet Units Errtype SD_Report`. That section must have one -9999 row, at its end.",
+    "In that table give each fleet Errtype 0 (lognormal), and Units 0 if the catch is in numbers or 1 if in weight.",
+    "Each fleet with an index also needs a row under Q_setup in the control file.",
+)
 
 
 def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> None:
@@ -24,8 +33,12 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
         _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1})
         _write_spict(folder / "spict" / f"{name}.csv", rows, export.month)
     _write_ss3(folder / "ss3_indices.dat", series, specs, fleets)
-    _write_jabba(folder / "jabba_cpue.csv", series, "index_value")
-    _write_jabba(folder / "jabba_se.csv", series, "log_se")
+    years = _jabba_years(series, specs)
+    _write_jabba(folder / "jabba_cpue.csv", series, "index_value", years)
+    _write_jabba(folder / "jabba_se.csv", series, "log_se", years)
+    warnings = list(_years_left_out(series, years))
+    for warning in warnings:
+        say(warning)
     write_workbook(marts, folder / "tables.xlsx")
     notes = [
         f"Assessment inputs from catchrate run {marts.run['run_number']} ({marts.run['run_id']}).",
@@ -35,6 +48,15 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
             f"{_title(index_id, rows)}: fleet {fleets[index_id]} in ss3_indices.dat; files named {file_name(index_id)}"
             for index_id, rows in series.items()
         ),
+        "",
+        "Stock Synthesis (ss3_indices.dat, or one file of ss3/)",
+        *SS3_NOTES,
+        "",
+        "JABBA (jabba_cpue.csv, jabba_se.csv)",
+        f"The rows run from {years[0]} to {years[-1]}." if years else "There are no rows.",
+        "Pass them to build_jabba() as `cpue` and `se`. They must have exactly the years of the catch series:",
+        "to pad them with NA, set `export: {first_year: ..., last_year: ...}` on any index.",
+        *warnings,
     ]
     (folder / "README.txt").write_text("\n".join(notes) + "\n", encoding="utf-8")
 
@@ -51,7 +73,7 @@ def _title(index_id: str, rows: list[Row]) -> str:
 
 
 def _write_ss3(path: Path, series: Series, specs: Mapping[str, Index], fleets: Mapping[str, int]) -> None:
-    lines = ["#_year month fleet obs log_se"]
+    lines = [*(f"# {note}" for note in SS3_NOTES), "#_year month fleet obs log_se"]
     for index_id, rows in series.items():
         lines.append(f"# {_title(index_id, rows)}")
         when = f"{specs[index_id].export.month:g} {fleets[index_id]}"
@@ -59,10 +81,25 @@ def _write_ss3(path: Path, series: Series, specs: Mapping[str, Index], fleets: M
     path.write_text("\n".join([*lines, "-9999 0 0 0 0"]) + "\n", encoding="utf-8")
 
 
-def _write_jabba(path: Path, series: Series, value: str) -> None:
+def _jabba_years(series: Series, specs: Mapping[str, Index]) -> range:
+    """JABBA pairs these rows with the catch by position, so a stated range is never stretched to fit an index."""
+    years = [row["year"] for rows in series.values() for row in rows]
+    firsts = [spec.export.first_year for spec in specs.values() if spec.export.first_year is not None] or years
+    lasts = [spec.export.last_year for spec in specs.values() if spec.export.last_year is not None] or years
+    return range(min(firsts), max(lasts) + 1) if firsts and lasts else range(0)
+
+
+def _years_left_out(series: Series, years: range) -> Iterator[str]:
+    for index_id, rows in series.items():
+        if outside := [row["year"] for row in rows if row["year"] not in years]:
+            yield (
+                f"Warning: {index_id}: the JABBA files leave out {listed(outside)}. To keep them, widen "
+                "`export.first_year` or `export.last_year`, and the catch series with it."
+            )
+
+
+def _write_jabba(path: Path, series: Series, value: str, span: range) -> None:
     by_year = [{row["year"]: row[value] for row in rows} for rows in series.values()]
-    years = [year for values in by_year for year in values]
-    span = range(min(years, default=1), max(years, default=0) + 1)
     write_csv(
         path, ["Year", *series], ([year, *(v.get(year, "NA") for v in by_year)] for year in span), for_excel=False
     )

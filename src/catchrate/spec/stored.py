@@ -10,6 +10,7 @@ from catchrate.spec.index import Index
 # make an untouched spec look edited.
 LATER_KEYS = {
     "Index": {"preset", "sandwich", "laplace_variances", "levels_without_catch", "period_means", "sensitivities"},
+    "Export": {"first_year", "last_year"},
     "Positive": {"lo_df"},
     "Bootstrap": {"random_effects"},
 }

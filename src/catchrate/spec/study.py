@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from catchrate.errors import SpecError, suggest
+from catchrate.errors import SpecError, listed, suggest
 from catchrate.spec.dataset import Dataset
 from catchrate.spec.index import Index, SpecFile
-from catchrate.spec.validation import validated
-from catchrate.spec.yaml_file import read_yaml
+from catchrate.spec.yaml_file import read_yaml, validated_yaml
 
 
 @dataclass
@@ -32,9 +31,12 @@ def load_study(folder: Path) -> Study:
         except SpecError as error:
             faults.append(str(error))
     faults = faults or [
-        f"{study.files['indices', name]}: indices.{name}.{fault}"
-        for name, index in study.indices.items()
-        for fault in _unmet_needs(index, study)
+        *(
+            f"{study.files['indices', name]}: indices.{name}.{fault}"
+            for name, index in study.indices.items()
+            for fault in _unmet_needs(index, study)
+        ),
+        *_shared_fleets(study),
     ]
     if faults or not study.indices:
         raise SpecError("\n".join(faults) or f"The specs in {folder} define no index. Add one under `indices`.")
@@ -46,15 +48,31 @@ def _add(study: Study, path: Path) -> None:
     if isinstance(content, dict):
         # A top-level key that starts with x- only holds anchors for the rest of the file.
         content = {key: value for key, value in content.items() if not str(key).startswith("x-") and value is not None}
-    spec = validated(SpecFile, content, path)
+    spec = validated_yaml(SpecFile, content, path)
+    defined = {(kind, name.lower()): other_path for (kind, name), other_path in study.files.items()}
     for kind, names in (("datasets", spec.datasets), ("indices", spec.indices)):
         for name in names:
-            for (other_kind, other), other_path in study.files.items():
-                if (other_kind, other.lower()) == (kind, name.lower()):
-                    raise SpecError(f"{path}: {kind}.{name} is also defined in {other_path}; rename one.")
+            if other_path := defined.get((kind, name.lower())):
+                raise SpecError(f"{path}: {kind}.{name} is also defined in {other_path}; rename one.")
+            defined[kind, name.lower()] = path
             study.files[kind, name] = path
     study.datasets |= spec.datasets
     study.indices |= spec.indices
+
+
+def _shared_fleets(study: Study) -> Iterator[str]:
+    fleets: dict[int, list[str]] = {}
+    for name, index in study.indices.items():
+        if index.export.fleet is not None:
+            fleets.setdefault(index.export.fleet, []).append(name)
+    for fleet, (first, *others) in fleets.items():
+        if others:
+            yield (
+                f"{study.files['indices', others[0]]}: indices.{others[0]}.export.fleet: {listed([first, *others])} "
+                f"share fleet {fleet}, first set in {study.files['indices', first].name}. Stock Synthesis rejects two "
+                "rows for one fleet and time, so give each index its own number. A merge key (`<<`) copies `export` "
+                "too: add `export: {fleet: N}` beside it, or `export: {}` for a free number."
+            )
 
 
 def _unmet_needs(index: Index, study: Study) -> Iterator[str]:

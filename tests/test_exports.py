@@ -1,0 +1,84 @@
+"""Fleet numbers and year ranges, from the spec to the files."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from catchrate import SpecError, exports
+from catchrate.spec.stored import stored_form
+from catchrate.spec.study import load_study
+from study import DATASET
+
+YEARS = {"a": (2001, 2003), "b": (2003, 2004)}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(a, b):
+        indices = f"indices:\n  a: &a {{dataset: sets, catch: kg, {a}}}\n  b: {{<<: *a, {b}}}\n"
+        (tmp_path / "spec.yml").write_text(DATASET + indices)
+        return load_study(tmp_path).indices
+
+    return load
+
+
+@pytest.fixture
+def export(load, tmp_path, monkeypatch):
+    monkeypatch.setattr(exports, "write_workbook", lambda *_: None)
+
+    def export(a, b):
+        rows = [
+            {"index_id": name, "year": year, "index_value": year - 2000, "log_se": 0.5, "is_simulated": False}
+            for name, years in YEARS.items()
+            for year in years
+        ]
+        marts = SimpleNamespace(rows=lambda _: rows, run={"run_number": 1, "run_id": "x"})
+        exports.write_exports(marts, load(f"export: {a}", f"export: {b}"), tmp_path / "exports")
+        return lambda name: (tmp_path / "exports" / name).read_text()
+
+    return export
+
+
+def test_a_fleet_copied_by_a_merge_key_is_refused(load):
+    with pytest.raises(SpecError, match=r"spec.yml: indices.b.export.fleet: a, b share fleet 3.*merge key"):
+        load("export: {fleet: 3}", "")
+
+
+def test_a_fleet_shared_between_files_is_refused(load, tmp_path):
+    (tmp_path / "other.yml").write_text("indices: {c: {dataset: sets, catch: kg, export: {fleet: 4, month: 1}}}")
+    with pytest.raises(SpecError, match=r"spec.yml: .* c, b share fleet 4, first set in other.yml"):
+        load("export: {fleet: 3}", "export: {fleet: 4}")
+
+
+def test_stock_synthesis_rows_and_where_they_go(export):
+    read = export("{fleet: 1}", "{}")
+    rows = np.loadtxt(read("ss3_indices.dat").splitlines())
+    assert rows[:, [0, 2]].tolist() == [[2001, 1], [2003, 1], [2003, 2], [2004, 2], [-9999, 0]]
+    assert all("Errtype 0 (lognormal)" in read(name) for name in ("ss3_indices.dat", "ss3/a.dat", "README.txt"))
+
+
+def test_jabba_files_span_the_widest_range(export):
+    read = export("{first_year: 2000, last_year: 2003}", "{first_year: 2002, last_year: 2005}")
+    values = ["Year,a,b", "2000,NA,NA", "2001,1,NA", "2002,NA,NA", "2003,3,3", "2004,NA,4", "2005,NA,NA"]
+    assert read("jabba_cpue.csv").split() == values
+    assert read("jabba_se.csv").split()[1:3] == ["2000,NA,NA", "2001,0.5,NA"]
+    assert "from 2000 to 2005" in read("README.txt") and "Warning" not in read("README.txt")
+
+
+def test_a_year_outside_the_range_is_named_and_shifts_nothing(export):
+    read = export("{first_year: 2002}", "{}")
+    assert read("jabba_cpue.csv").split() == ["Year,a,b", "2002,NA,NA", "2003,3,3", "2004,NA,4"]
+    assert "Warning: a: the JABBA files leave out 2001." in read("README.txt")
+    assert "\n2001 7 1 1 0.5\n" in read("ss3_indices.dat")
+
+
+def test_a_backward_range_is_refused(load):
+    with pytest.raises(SpecError, match=r"indices.a.export: `first_year` is after `last_year`"):
+        load("export: {first_year: 2005, last_year: 2000}", "")
+
+
+def test_a_spec_without_a_range_is_stored_as_before(load):
+    indices = load("", "export: {first_year: 1950}")
+    assert stored_form(indices["a"])["export"] == {"fleet": None, "month": 7}
+    assert stored_form(indices["b"])["export"] == {"fleet": None, "month": 7, "first_year": 1950}

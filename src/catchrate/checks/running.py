@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import duckdb
 
+from catchrate.checks.operands import matched
 from catchrate.checks.suites import Expectation, Suite
 from catchrate.checks.validator import validate
 from catchrate.errors import SpecError, suggest
@@ -52,28 +53,39 @@ def run_expectation(connection: Connection, table: str, suite: Suite, expectatio
         if column not in known:
             hint = "" if suite.dataset or suite.table != "units" else " For a file's own columns, name its `dataset`."
             raise SpecError(f"{where}: table {suite.table} has no column '{column}'. {suggest(column, known)}{hint}")
-    kind, kwargs = expectation.type.removeprefix("expect_column_values_to_"), expectation.kwargs
+    try:
+        operands = matched(connection, rows, expectation.type, expectation.kwargs)
+    except (ValueError, OverflowError) as error:
+        raise SpecError(f"{where}: {error}.") from None
+    kind, kwargs = expectation.type.removeprefix("expect_column_values_to_"), operands.kwargs
     is_valuewise = kind in _VALUE_BY_VALUE and not kwargs.keys() & {"mostly", "row_condition"}
     columns = known if "row_condition" in kwargs or not expectation.columns else expectation.columns
     listed = ", ".join(map(identifier, columns))
+    for key, sql in operands.stand_ins.items():
+        # Beside the column, which a row_condition and the list of offending rows still need.
+        name = f"{kwargs[key]} as {key}"
+        listed, kwargs = f"{listed}, {sql} as {identifier(name)}", kwargs | {key: name}
     query = f"select {'distinct' * is_valuewise} {listed} from ({rows})"
     if is_valuewise and kind == "not_be_null":
         query = f"select any_value({listed}) as {listed} from ({rows}) group by {listed} is null"
     values = connection.sql(query).to_arrow_table()
     if is_valuewise and not len(values):
         return Outcome(is_passed=True)
-    verdict = validate(values.to_pandas(), expectation.type, kwargs)
+    verdict = validate(values, expectation.type, kwargs)
     if verdict.error:
         raise SpecError(f"{where}: Great Expectations cannot run it. {verdict.error}")
+    # With no values, a mean is NaN.
+    is_observed = verdict.observed is not None and verdict.observed == verdict.observed
+    observed = operands.show(verdict.observed) if is_observed else None
     if verdict.is_passed or not verdict.offending:
-        return Outcome(verdict.is_passed, verdict.observed)
+        return Outcome(verdict.is_passed, observed)
 
     connection.register("offending_values", values.take(verdict.offending))
     same = " and ".join(f"checked.{c} is not distinct from offending_values.{c}" for c in map(identifier, columns))
     shown = _ONE_ROW_PER_NAME if suite.table == "names" else (*_IDENTIFYING, *expectation.columns)
     selected = ", ".join(identifier(name) for name in dict.fromkeys(shown) if name in known and name != "unit_id")
     query = f"select {selected} from ({rows}) as checked semi join offending_values on {same} order by all"
-    return Outcome(False, verdict.observed, connection.sql(query))
+    return Outcome(False, observed, connection.sql(query))
 
 
 def _in_scope(connection: Connection, table: str, suite: Suite, where: str) -> str:

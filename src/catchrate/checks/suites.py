@@ -1,21 +1,39 @@
 """The files in expectations/."""
 
+import re
+import reprlib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import PrivateAttr, model_validator
 
+from catchrate.checks import operands
 from catchrate.errors import SpecError, suggest
+from catchrate.readers.column_types import Use
 from catchrate.readers.headers import snake_case
 from catchrate.spec.base import Section, Text
-from catchrate.spec.validation import validated
-from catchrate.spec.yaml_file import read_yaml
+from catchrate.spec.yaml_file import read_yaml, validated_yaml
 
 if TYPE_CHECKING:
     from catchrate.planning.dataset_plan import DatasetPlanner
 
 COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list")
+_USE_REGEX = "it needs a SQL data source. Use the `regex` expectation of the same name"
+_USE_DBT = "it needs a SQL data source. Write the query as a dbt test"
+CANNOT_RUN = {
+    "expect_column_values_to_match_like_pattern": _USE_REGEX,
+    "expect_column_values_to_match_like_pattern_list": _USE_REGEX,
+    "expect_column_values_to_not_match_like_pattern": _USE_REGEX,
+    "expect_column_values_to_not_match_like_pattern_list": _USE_REGEX,
+    "expect_query_results_to_match_comparison": _USE_DBT,
+    "expect_table_row_count_to_equal_other_table": _USE_DBT,
+    "unexpected_rows_expectation": _USE_DBT,
+    "expect_multicolumn_values_to_be_unique": (
+        "Great Expectations does not implement it. Use expect_select_column_values_to_be_unique_within_record"
+    ),
+}
+LONGEST_KWARGS_SHOWN = 300
 
 
 class Expectation(Section):
@@ -27,12 +45,25 @@ class Expectation(Section):
 
     @model_validator(mode="after")
     def _match_headers(self) -> Self:
+        if self.type in CANNOT_RUN:
+            raise ValueError(f"{self.type} cannot run here: {CANNOT_RUN[self.type]}.")
         for key in self.kwargs.keys() & set(COLUMN_ARGUMENTS):
             value = self.kwargs[key]
+            names = value if key == "column_list" and isinstance(value, list) else [value]
+            if any(isinstance(name, list | dict) for name in names):
+                raise ValueError(f"kwargs.{key} must be {'a list of names' if key == 'column_list' else 'one name'}")
             self.kwargs[key] = (
                 [snake_case(str(v)) for v in value] if isinstance(value, list) else snake_case(str(value))
             )
+        if self.description is None and len(str(self.kwargs)) > LONGEST_KWARGS_SHOWN:
+            # Without a description a failure prints the kwargs, which aliases can make huge.
+            self.description = f"It does not hold that: {self.type} {reprlib.repr(self.kwargs)[:LONGEST_KWARGS_SHOWN]}."
         return self
+
+    @property
+    def condition_words(self) -> set[str]:
+        """The words of `row_condition`, among which are the columns that it uses."""
+        return set(re.findall(r"[a-z_0-9]+", str(self.kwargs.get("row_condition") or "")))
 
     @property
     def columns(self) -> list[str]:
@@ -62,7 +93,7 @@ def load_suites(folder: Path) -> list[Suite]:
     suites = []
     for path in sorted(folder.glob("[!.]*")):
         if path.suffix.lower() in (".yml", ".yaml", ".json"):
-            suites.append(validated(Suite, read_yaml(path), path))
+            suites.append(validated_yaml(Suite, read_yaml(path), path))
             suites[-1]._path = path
     if not suites:
         raise SpecError(
@@ -75,13 +106,25 @@ def plan_suite_columns(
     suites: list[Suite], planners: Mapping[str, "DatasetPlanner"], datasets: Collection[str], indices: Collection[str]
 ) -> None:
     """Have the readers load the columns that a dataset's own suite names."""
+    own: dict[str, list[Expectation]] = {}
     for suite in suites:
         for key, name, known in (("dataset", suite.dataset, datasets), ("index", suite.index, indices)):
             if name is not None and name not in known:
                 raise SpecError(f"{suite.path}: there is no {key} '{name}'. {suggest(name, known)}")
         if suite.table == "units" and suite.dataset is not None and suite.dataset in planners:
-            for expectation in suite.expectations:
-                bounds = [expectation.kwargs.get(key) for key in ("min_value", "max_value")]
-                kinds = {"date" if isinstance(bound, str) else "number" for bound in bounds if bound is not None}
-                for column in expectation.columns:
-                    planners[suite.dataset].units.uses[column].kinds |= kinds
+            own.setdefault(suite.dataset, []).extend(suite.expectations)
+    for dataset, expectations in own.items():
+        units = planners[dataset].units
+        in_conditions = {word for each in expectations for word in each.condition_words} & {
+            *units.file_columns,
+            *units.added,
+        }
+        as_values = {name for each in expectations if not operands.reads_text(each.type) for name in each.columns}
+        # 0123 keeps its zero for a regex, unless that would change what an index or another check reads.
+        already_typed = {*units.uses, *in_conditions, *as_values}
+        for expectation in expectations:
+            kinds = operands.kinds_of_bounds(expectation.type, expectation.kwargs)
+            for column in expectation.columns:
+                units.uses[column].kinds |= kinds if column in already_typed else {"characters"}
+        for column in sorted(in_conditions):
+            units.uses.setdefault(column, Use())

@@ -3,31 +3,50 @@
 from functools import cache
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+
 from catchrate import background
+from catchrate.checks.frames import typed_frame
+from catchrate.errors import suggest
+
+LONGEST_ERROR = 400
 
 
 class Verdict(NamedTuple):
     is_passed: bool
     offending: list[int]
-    """Positions in the frame."""
-    observed: str | None
+    """Positions in the table."""
+    observed: Any
     error: str | None = None
 
 
-def validate(frame: Any, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
+def validate(table: pa.Table, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
     background.start(__name__)
-    return background.call(_verdict_or_error, frame, expectation_type, kwargs)
+    return background.call(_verdict_or_error, table, expectation_type, kwargs)
 
 
 def warm_up() -> None:
     _batch_definition()
 
 
-def _verdict_or_error(frame: Any, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
+def _verdict_or_error(table: pa.Table, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
     try:
-        return _verdict(_batch_definition(), frame, expectation_type, kwargs)
+        classes = expectation_classes()
+        if expectation_type not in classes:
+            return Verdict(
+                False, [], None, f"It has no type '{expectation_type}'. {suggest(expectation_type, classes)}"
+            )
+        return _verdict(classes[expectation_type](**kwargs), typed_frame(table, expectation_type, kwargs))
     except Exception as error:  # A suite's own mistake comes as any of many types.
-        return Verdict(False, [], None, " ".join(str(error).split()))
+        return Verdict(False, [], None, " ".join(str(error).split())[:LONGEST_ERROR])
+
+
+@cache
+def expectation_classes() -> dict[str, Any]:
+    from great_expectations import expectations
+
+    members = [member for member in vars(expectations).values() if isinstance(member, type)]
+    return {name: member for member in members if (name := getattr(member, "expectation_type", None))}
 
 
 @cache
@@ -44,17 +63,12 @@ def _batch_definition() -> Any:
     return source.add_dataframe_asset("table").add_batch_definition_whole_dataframe("rows")
 
 
-def _verdict(batches: Any, frame: Any, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
-    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
-    from great_expectations.expectations.registry import get_expectation_impl
-
-    get_expectation_impl(expectation_type)
-    expectation = ExpectationConfiguration(type=expectation_type, kwargs=kwargs).to_domain_obj()
+def _verdict(expectation: Any, frame: Any) -> Verdict:
     result_format = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
-    result = batches.get_batch({"dataframe": frame}).validate(expectation, result_format=result_format)
+    result = _batch_definition().get_batch({"dataframe": frame}).validate(expectation, result_format=result_format)
     for problem in [result.exception_info, *result.exception_info.values()]:
         if hasattr(problem, "get") and problem.get("raised_exception"):
-            return Verdict(False, [], None, problem["exception_message"])
+            return Verdict(False, [], None, problem["exception_message"][:LONGEST_ERROR])
     observed = result.result.get("observed_value")
     offending = [int(position) for position in result.result.get("unexpected_index_list") or []]
-    return Verdict(bool(result.success), offending, None if observed is None else str(observed))
+    return Verdict(bool(result.success), offending, observed)

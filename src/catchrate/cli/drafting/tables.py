@@ -1,0 +1,146 @@
+"""Open the files, each sheet, member and record type apart, and stack those that have the same columns."""
+
+import glob
+import zipfile
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path, PurePosixPath
+
+import duckdb
+from python_calamine import CalamineWorkbook
+
+from catchrate.cli.drafting import names
+from catchrate.cli.drafting.profiles import Part, Table
+from catchrate.errors import InputError
+from catchrate.readers.delimited import DelimitedSource
+from catchrate.readers.forms import form_of
+from catchrate.readers.headers import ROWS_SEARCHED, snake_case
+from catchrate.readers.opening import WORKBOOKS, open_files, reading
+from catchrate.readers.source import Connection, GridSource, Source
+from catchrate.spec.dataset import File
+
+_NOT_RECORDS = ("", ".pdf", ".doc", ".docx", ".htm", ".html", ".xml", ".md", ".json", ".png", ".jpg")
+_BLANKS = ("", "na", ".", "nan", "null", "n/a", "#n/a")
+LEAST_OVERLAP = 0.75
+
+
+def read_tables(connection: Connection, paths: Sequence[Path]) -> tuple[list[Table], list[File]]:
+    """Also the sheets and members that could not be read."""
+    stacks: list[list[Part]] = []
+    unread: list[File] = []
+    for path in dict.fromkeys(file.resolve() for pattern in paths for file in _expand(pattern)):
+        parts, faulty = _parts_of(path)
+        unread += faulty
+        for part in parts:
+            if stack := next((stack for stack in stacks if _are_alike(stack[0], part)), None):
+                stack.append(part)
+            else:
+                stacks.append([part])
+    tables = [Table(connection, parts, f"profiled_{number}") for number, parts in enumerate(stacks)]
+    if filled := [table for table in tables if table.columns]:
+        return filled, unread
+    raise InputError(f"{stacks[0][0].entry.path} has a header but no rows. Draft from a file that holds records.")
+
+
+def _expand(pattern: Path) -> list[Path]:
+    """Windows shells leave a * as it is. A name that matches nothing is left for the reader to report."""
+    path = pattern.expanduser()
+    return [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path)))] or [path]  # noqa: PTH207
+
+
+def _parts_of(path: Path) -> tuple[list[Part], list[File]]:
+    """Notes and read-me files lie beside the records in workbooks and archives, and are passed over."""
+    parts, faults = [], []
+    for entry in _entries(path):
+        try:
+            parts += _open(entry)
+        except InputError as error:
+            faults.append((entry, error))
+    if not parts:
+        raise faults[0][1]
+    return [part for part in parts if _has_numbers(part.source)] or parts, [entry for entry, _ in faults]
+
+
+def _entries(path: Path) -> list[File]:
+    key, inside = "table", []
+    with reading(path):
+        suffix = path.suffix.lower() if path.is_file() else ""
+        if suffix in WORKBOOKS:
+            with CalamineWorkbook.from_path(path) as workbook:
+                key, inside = "sheet", workbook.sheet_names
+        elif suffix == ".zip":
+            with zipfile.ZipFile(path) as archive:
+                members = map(PurePosixPath, archive.namelist())
+                inside = [str(m) for m in members if m.suffix.lower() not in _NOT_RECORDS and m.name[0] != "."]
+        elif suffix in (".duckdb", ".ddb"):
+            with duckdb.connect(path, read_only=True) as database:
+                inside = [name for (name,) in database.execute("show tables").fetchall()]
+    choices = [{key: name} for name in inside] if len(inside) > 1 else [{}]
+    return [File.model_validate({"path": str(path)} | choice) for choice in choices]
+
+
+def _open(entry: File) -> list[Part]:
+    def opened() -> Source:
+        # Any zone will do for counting values; `catchrate check` asks for the true one if the spec needs it.
+        return open_files([entry.model_copy(update={"time_zone": "UTC"})], [], Path(), set())[0]
+
+    source = opened()
+    if isinstance(source, DelimitedSource) and source.record_types:
+        parts = []
+        for record_type, columns in source.record_types.items():
+            chosen = opened()
+            assert isinstance(chosen, DelimitedSource)
+            chosen.choose_record_type(record_type)
+            parts.append(Part(entry, chosen, [name for name in columns if name], record_type))
+        return parts
+    if isinstance(source, GridSource) and _header_is_a_record(source):
+        # Its cells are not shown: they may name a vessel.
+        raise InputError(
+            f"{entry.path} has no header: row {source.header_row} holds values, like the rows under it. "
+            "Add a first row that names each column."
+        )
+    return [Part(entry, source, source.columns)]
+
+
+def _first_records(source: GridSource) -> list[Sequence[str]]:
+    return list(islice((cells for number, cells in source.rows() if number > source.header_row), ROWS_SEARCHED))
+
+
+def _is_value(cell: str) -> bool:
+    return form_of(cell.strip()) != "text"
+
+
+def _has_numbers(source: Source) -> bool:
+    if not isinstance(source, GridSource):
+        return True
+    return len(source.columns) > 1 and any(_is_value(cell) for cells in _first_records(source) for cell in cells)
+
+
+def _header_is_a_record(source: GridSource) -> bool:
+    """Numbers can be headers, as species codes are, but then beside words that stand over numbers."""
+    records = _first_records(source)
+    n_values = n_titles = n_recurring = 0
+    is_familiar = False
+    for i, header in enumerate(cell.strip() for cell in source.headers):
+        cells = [cell for row in records if i < len(row) and (cell := row[i].strip()).lower() not in _BLANKS]
+        if _is_value(header):
+            n_values += 1
+        elif header.lower() in _BLANKS:
+            continue
+        elif sum(map(_is_value, cells)) > len(cells) / 2:
+            n_titles += 1
+            is_familiar |= names.is_like(snake_case(header), names.WHEN, names.HAUL, names.TRIP, *names.EFFORT)
+        else:
+            n_recurring += header in cells
+    return not is_familiar and (n_values + n_recurring > 0) and n_values + n_recurring >= n_titles
+
+
+def _are_alike(first: Part, second: Part) -> bool:
+    """Yearly files gain and lose a few columns, but one with a species column is another kind of table."""
+    ours, theirs = set(first.columns), set(second.columns)
+    has_species = [any(names.is_like(name, *names.SPECIES) for name in columns) for columns in (ours, theirs)]
+    return (
+        first.record_type == second.record_type
+        and has_species[0] == has_species[1]
+        and len(ours & theirs) >= LEAST_OVERLAP * len(ours | theirs)
+    )

@@ -1,0 +1,52 @@
+"""`catchrate init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from catchrate.cli.schema import SCHEMA_FILE, schema_text
+from catchrate.errors import CatchrateError
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The study folder to make.")],
+    more_files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="More files, after --from FILE.")
+    ] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="FILE",
+            help="Draft a spec from these files, such as sets and catch, instead of copying the examples.",
+        ),
+    ] = None,
+) -> None:
+    """Make a study folder in which `dbt build` works at once."""
+    from catchrate.study_folder import create_study
+
+    if folder.is_file() or (more_files and not files):
+        raise CatchrateError("Name the new folder first, then the files: catchrate init DIR --from FILE [FILE ...]")
+    if files:
+        _draft(folder, [*files, *(more_files or [])])
+    else:
+        create_study(folder, with_examples=True)
+        typer.echo(f"Made {folder}, with five example studies on simulated records. Next:")
+    (folder / SCHEMA_FILE).write_text(schema_text(), encoding="utf-8")
+    typer.echo(f"  cd {folder}\n  catchrate check\n  dbt build")
+
+
+def _draft(folder: Path, files: list[Path]) -> None:
+    from catchrate.cli.drafting import TO_FILL_IN, draft_spec
+    from catchrate.study_folder import create_study
+    from catchrate.text_files import file_name
+
+    draft = draft_spec(files, folder / "indices")
+    create_study(folder, with_examples=False)
+    spec = folder / "indices" / f"{file_name(draft.name)}.yml"
+    spec.write_text(draft.text, encoding="utf-8")
+    typer.echo(f"Drafted {spec}: {draft.shape}.")
+    for doubt in draft.doubts:
+        typer.echo(f"  Unsure: {doubt}")
+    typer.echo(f"Check its guesses{f' and replace each {TO_FILL_IN}' * (TO_FILL_IN in draft.text)}, then:")

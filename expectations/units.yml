@@ -5,7 +5,7 @@ expectations:
   - name: blank_key
     type: expect_column_values_to_not_be_null
     kwargs: {column: unit_key}
-    description: A unit has a blank in its key. Fill it in, or remove the row if it is a total or a note.
+    description: A unit's key is blank. Fill it in, or remove the row if it is a total or a note.
 
   - name: duplicate_key
     type: expect_column_values_to_be_between

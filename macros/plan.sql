@@ -19,13 +19,17 @@
 {% endmacro %}
 
 {# A dataset's units under their own column names, which is where a spec's expressions are evaluated. #}
-{% macro own_columns(dataset_name) -%}
+{% macro own_columns(dataset_name, with_source=false) -%}
 (
     select
         unit_id as _unit_id,
         year as _year,
         effort as _effort,
         vessel as _vessel,
+        {%- if with_source %}
+        source_file as _source_file,
+        source_row as _source_row,
+        {%- endif %}
         unnest({{ quoted('columns of ' ~ dataset_name) }})
     from {{ ref('stg_units') }}
     where dataset = {{ text(dataset_name) }}

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import jsonschema
 import pytest
@@ -7,7 +8,7 @@ from typer.testing import CliRunner
 from catchrate import CatchrateError
 from catchrate.cli import app
 from catchrate.spec.yaml_file import read_yaml
-from study import PROJECT, SETS
+from study import PROJECT, SETS, run
 
 
 def catchrate(*arguments):
@@ -62,3 +63,17 @@ def test_init_overwrites_nothing(tmp_path):
 def test_show_before_a_build(tmp_path):
     with pytest.raises(CatchrateError, match="Run `dbt build` first"):
         catchrate("show", "--project-dir", tmp_path)
+
+
+def test_init_wants_the_folder_before_the_files(tmp_path):
+    sets, study = tmp_path / "sets.csv", tmp_path / "study"
+    SETS.to_csv(sets)
+    for arguments in (["--from", sets, sets, study], [study, sets]):
+        with pytest.raises(CatchrateError, match="Name the new folder first"):
+            catchrate("init", *arguments)
+    assert not study.exists()
+
+
+def test_help_imports_nothing_slow():
+    code = "import sys, catchrate.cli; print(sorted({'duckdb', 'numpy', 'pandas', 'pydantic'} & set(sys.modules)))"
+    assert run([sys.executable, "-c", code], PROJECT).strip() == "[]"

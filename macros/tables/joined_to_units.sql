@@ -4,6 +4,7 @@ select
     {{ text(dataset.name) }} as dataset,
     units.unit_id,
     case when units.unit_id is null then animals._unit_key end as unmatched_key,
+    case when units.unit_id is null then {{ text(dataset.key | join(', ')) }} end as key_columns,
     animals.* exclude (_unit_key)
 from (
     select

@@ -25,4 +25,4 @@ inner join {{ ref('stg_indices') }} as indices
     on units.index_id = indices.index_id and indices.subset_method = 'stephens_maccall'
 inner join {{ ref('stg_catch') }} as catch on indices.dataset = catch.dataset and units.unit_id = catch.unit_id
 anti join not_predictors on units.index_id = not_predictors.index_id and catch.species = not_predictors.species
-where units.failed_rule is null and catch.species is not null and (catch.amount > 0 or catch.amount is null)
+where units.failed_rule is null and catch.species is not null and catch.is_present

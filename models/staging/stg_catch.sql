@@ -3,12 +3,17 @@
 
 {{ no_rows({
     'dataset': 'varchar', 'unit_id': 'integer', 'unmatched_key': 'varchar', 'species': 'varchar',
-    'amount': 'double', 'source_file': 'varchar', 'source_row': 'bigint'
+    'amount': 'double', 'is_present': 'boolean', 'key_columns': 'varchar', 'source_file': 'varchar', 'source_row': 'bigint'
 }) }}
 {% for dataset in plan.datasets if dataset.catch %}
     union all by name
-    {{ joined_to_units(dataset, dataset.catch, {
-        'species': 'lower(trim(' ~ dataset.catch.species ~ '::varchar))',
-        'amount': finite(dataset.catch.amount)
-    }) }}
+    {% if dataset.catch.wide %}
+        {{ wide_catch(dataset) }}
+    {% else %}
+        {{ joined_to_units(dataset, dataset.catch, {
+            'species': 'lower(trim(' ~ dataset.catch.species ~ '::varchar))',
+            'amount': finite(dataset.catch.amount),
+            'is_present': 'coalesce(' ~ finite(dataset.catch.amount) ~ ' > 0, true)'
+        }) }}
+    {% endif %}
 {% endfor %}

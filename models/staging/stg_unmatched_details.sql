@@ -9,7 +9,7 @@ with details as (
     {% for dataset in plan.datasets %}
         {% for details in dataset.details %}
             union all by name
-            {{ joined_to_units(dataset, {'relation': details.relation, 'steps': []}, {}) }}
+            {{ joined_to_units(dataset, details, {}) }}
         {% endfor %}
     {% endfor %}
 )

@@ -98,6 +98,9 @@ def records_from(
         is_known = factors[name].codes > 0 if name in factors else ~np.isnan(covariates[name])
         needs[f"lacks '{name}'"] = needs.get(f"lacks '{name}'", True) & (~applies | is_known)
     keep, notes = ~np.isnan(years), columns.notes
+    if len(blank := np.setdiff1d(years[keep & np.isnan(catches)], years[catches == 0]).astype(int)):
+        message = f"Some rows have no '{catch}' and were left out, and none has a catch of zero in {listed(blank, 30)}."
+        notes.append(Note("warning", "blank_catch", message, "If blank means none, use fillna(0)."))
     for reason, is_met in needs.items():
         if (keep & ~is_met).any():
             notes += _lost_years(years[keep], years[keep & is_met], reason)

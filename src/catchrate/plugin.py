@@ -8,6 +8,7 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt_common.exceptions import DbtRuntimeError
 
 from catchrate.build.context import locations
+from catchrate.build.functions import add_functions
 from catchrate.errors import CatchrateError
 from catchrate.publishing.warehouse import SETTINGS, prepare_work_database
 
@@ -24,10 +25,4 @@ class Plugin(BasePlugin):
             raise DbtRuntimeError(str(error)) from None
 
     def configure_connection(self, conn: duckdb.DuckDBPyConnection) -> None:
-        conn.create_function("t_test_p_value", _t_test_p_value, ["DOUBLE", "DOUBLE"], "DOUBLE")
-
-
-def _t_test_p_value(t: float, df: float) -> float:
-    from scipy.special import stdtr
-
-    return float(2 * stdtr(df, -abs(t)))
+        add_functions(conn)

@@ -42,17 +42,19 @@ def _rows(connection: Connection, query: str) -> str:
 
 def _key_faults(connection: Connection, dataset: Plan) -> Iterator[tuple[str, str]]:
     units, key = dataset["units"]["relation"], [identifier(column) for column in dataset["key"]]
-    if rows := _rows(connection, f"from {units} where {' or '.join(f'{column} is null' for column in key)}"):
-        yield "blank_key", f"The key is blank in {rows}."
+    if not key:
+        return
+    if rows := _rows(connection, f"from {units} where {' and '.join(f'{column} is null' for column in key)}"):
+        yield "blank_key", f"The key ({listed(dataset['key'])}) is blank in {rows}."
     repeated = f"from {units} qualify count(*) over (partition by {', '.join(key)}) > 1"
     if not dataset["collapse_repeats"] and (rows := _rows(connection, repeated)):
         yield (
             "duplicate_key",
             f"Duplicate keys ({listed(dataset['key'])}) in {rows}. Remove them, or add a column to units.key.",
         )
-    same = " and ".join(f"units.{column}::varchar = animals.{column}::varchar" for column in key)
+    same = " and ".join(f"units.{column}::varchar is not distinct from animals.{column}::varchar" for column in key)
     for role, check in (("catch", "catch_without_effort"), ("lengths", "animal_without_effort")):
-        if dataset[role] and (
+        if "relation" in (dataset[role] or ()) and (
             rows := _rows(connection, f"from {dataset[role]['relation']} animals anti join {units} units on {same}")
         ):
             yield check, f"No effort record has the key of {rows}."
@@ -63,7 +65,11 @@ def _negatives(connection: Connection, dataset: Plan, indices: list[Plan]) -> It
     values |= {
         ("negative_catch_column", "Catch", "units", index["catch"]["sql"]) for index in indices if index["catch"]
     }
-    values |= {("negative_catch", "Catch", "catch", dataset["catch"]["amount"])} if dataset["catch"] else set()
+    values |= (
+        {("negative_catch", "Catch", "catch", dataset["catch"]["amount"])}
+        if "amount" in (dataset["catch"] or ())
+        else set()
+    )
     for check, what, role, sql in sorted(values):
         if rows := _rows(connection, f"from {dataset[role]['relation']} where {sql} < 0"):
             yield check, f"{what} is negative in {rows}. Mend it, or list the code under `missing` in the dataset."
@@ -71,7 +77,7 @@ def _negatives(connection: Connection, dataset: Plan, indices: list[Plan]) -> It
 
 def _unknown_species(connection: Connection, dataset: Plan, indices: list[Plan]) -> Iterator[tuple[str, str]]:
     tables = [dataset[role] for role in ("catch", "lengths") if dataset[role]]
-    if not tables or dataset["allocation"] or any(table["steps"] for table in tables):
+    if not tables or dataset["allocation"] or any(table.get("steps", True) for table in tables):
         return
     query = " union ".join(f"select distinct lower(trim({t['species']}::varchar)) from {t['relation']}" for t in tables)
     known = sorted(name for (name,) in connection.execute(query).fetchall() if name)

@@ -103,6 +103,9 @@ def test_faulty_inputs_stop_the_build_with_their_rows(study):
     assert found.pop("name_spelled_two_ways").other_spelling.item() == "atlantic_cod"
     assert {name: sorted(rows.source_row) for name, rows in found.items()} == OFFENDING_ROWS
     assert "Check duplicate_key (units.yml) failed. Several rows have the same key" in text
+    assert {name: set(found[name].key_columns) for name in ("blank_key", "duplicate_key", "catch_without_effort")} == {
+        name: {"set"} for name in ("blank_key", "duplicate_key", "catch_without_effort")
+    }
     assert "Check blank_species" not in text
     assert not (study.output / "catchrate.duckdb").exists()
 

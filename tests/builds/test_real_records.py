@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
+from catchrate.draft import draft_spec
 from numpy.testing import assert_allclose
 from scipy.stats import linregress
 
-from catchrate.draft import draft_spec
 from shared_data import DATA, SHARED, needs_shared
 from study import PROJECT, run
 

@@ -70,11 +70,20 @@ twin_levels as (
     group by index_id
 ),
 
+input_warnings as (
+    select
+        index_id,
+        string_agg(message, ' ' order by message) as message
+    from {{ ref('int_input_warnings') }}
+    group by index_id
+),
+
 remarks as (
     select
         funnels.*,
         nullif(concat_ws(
             ' ',
+            input_warnings.message,
             case when funnels.share_missing > 0.25 then printf(
                 '%.0f%% of the filtered units lack a value (mostly: %s). See filter_funnel.',
                 100 * funnels.share_missing, funnels.commonest_gap
@@ -89,6 +98,7 @@ remarks as (
         ), '') as remark
     from funnels
     left join losses on funnels.index_id = losses.index_id
+    left join input_warnings on funnels.index_id = input_warnings.index_id
     left join twin_levels on funnels.index_id = twin_levels.index_id
 )
 

@@ -20,7 +20,8 @@ models:
       - {name: role, data_type: varchar, description: "units, catch, lengths, a details table or a look-up."}
       - {name: file_name, data_type: varchar, description: "The file's path from the spec file."}
       - {name: format, data_type: varchar, description: "How it was read."}
-      - {name: n_rows, data_type: bigint, description: "Data rows."}
+      - {name: n_rows, data_type: bigint, description: "Data rows that were read."}
+      - {name: n_rows_left_out, data_type: bigint, description: "Data rows that did not meet the table's where."}
       - {name: sha256, data_type: varchar, description: "Checksum of its bytes."}
       - {name: notes, data_type: varchar, description: "Anything worth a look, such as a column that it lacks."}
 

@@ -11,6 +11,7 @@ with files as (
 select
     dataset,
     (file ->> 'n_rows')::bigint as n_rows,
+    (file ->> 'n_rows_left_out')::bigint as n_rows_left_out,
     file ->> 'role' as role,
     file ->> 'file' as file_name,
     file ->> 'format' as format,

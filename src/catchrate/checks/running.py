@@ -28,6 +28,7 @@ _IDENTIFYING = (
     "index_id",
     "source_file",
     "source_row",
+    "key_columns",
     "unit_key",
     "unmatched_key",
     "year",

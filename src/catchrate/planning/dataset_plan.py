@@ -8,10 +8,13 @@ from catchrate.errors import InputError, SpecError, suggest
 from catchrate.planning import guesses
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope, Step
+from catchrate.planning.wide_catch import species_columns
+from catchrate.readers.column_types import Use
+from catchrate.readers.degrees import degrees_sql
 from catchrate.readers.headers import snake_case
 from catchrate.readers.opening import open_files
 from catchrate.readers.source import Connection
-from catchrate.spec.dataset import Dataset, Details, File, Lookup, ReadOptions, Summary, Table
+from catchrate.spec.dataset import Catch, Dataset, Details, File, Lookup, ReadOptions, Summary, Table, WideCatch
 from catchrate.sql import identifier
 
 Plan = dict[str, Any]
@@ -29,7 +32,7 @@ class DatasetPlanner:
         self.scopes: dict[str, Scope] = {}
         self._lookups: list[Scope] = []
         tables = {"units": spec.units, "catch": spec.catch, "lengths": spec.lengths}
-        self._tables: dict[str, Table] = {role: table for role, table in tables.items() if table}
+        self._tables: dict[str, Table] = {role: table for role, table in tables.items() if isinstance(table, Table)}
         self._tables |= {f"details.{details}": table for details, table in spec.details.items()}
         for role, table in self._tables.items():
             self._open(role, table)
@@ -38,6 +41,13 @@ class DatasetPlanner:
         for role, table in self._tables.items():
             self._add_steps(role, table)
         self.plan = self._describe()
+        wide = spec.catch.wide if isinstance(spec.catch, WideCatch) else []
+        self.wide = species_columns(wide, self.units, f"{self.where}.catch.wide")
+
+    def species_named(self, name: str) -> str:
+        """In a wide table, a species goes by its own name or by its column's."""
+        by_species = {snake_case(species): species for species in self.wide.values()}
+        return by_species.get(snake_case(name)) or self.wide.get(snake_case(name), name)
 
     def _scope(self, role: str, files: list[File], defaults: list[ReadOptions], folder: Path, needs: set[str]) -> Scope:
         try:
@@ -47,10 +57,12 @@ class DatasetPlanner:
         return Scope(self.connection, sources, role, raw_relation(self.name, role))
 
     def _open(self, role: str, table: Table) -> None:
-        scope = self.scopes[role] = self._scope(role, table.files, [self.spec, table], self.folder, set(self.key))
-        for column in self.key:
+        added = [*table.columns, *(name for lookup in table.lookups.values() for name in lookup.take)]
+        in_files = [column for column in self.key if column not in map(snake_case, added)]
+        scope = self.scopes[role] = self._scope(role, table.files, [self.spec, table], self.folder, set(in_files))
+        for column in in_files:
             scope.require(column, f"{self.where}.units.key", "key")
-        for name in [*table.columns, *(name for lookup in table.lookups.values() for name in lookup.take)]:
+        for name in added:
             scope.declare(name, f"{self.where}.{role}")
 
     def _summaries(self, role: str, details: Details) -> list[Plan]:
@@ -75,6 +87,7 @@ class DatasetPlanner:
             scope.steps.append(Step({"kind": "column", "name": column, "sql": sql}, [pending], {column: sql}))
         for name, lookup in table.lookups.items():
             scope.steps.append(self._lookup(scope, name, lookup))
+        scope.keep_rows(table.where, f"{self.where}.{role}.where")
 
     def _lookup(self, scope: Scope, name: str, lookup: Lookup) -> Step:
         role = f"{scope.role}.lookups.{name}"
@@ -84,6 +97,7 @@ class DatasetPlanner:
         else:
             table = self._scope(role, lookup.files, [self.spec, lookup], self.folder, needs)
         self._lookups.append(table)
+        table.keep_rows(lookup.where, f"{where}.where")
         inputs = [scope.parse(text, f"{where}.match") for text in lookup.match.values()]
         # Both sides are keys: a date is then a date whichever way it is written.
         for pending in inputs:
@@ -133,17 +147,20 @@ class DatasetPlanner:
 
     def _position(self) -> Plan | None:
         where, declared = f"{self.where}.position", self.spec.position
-        if declared:
-            texts = [declared.latitude, declared.longitude]
-        else:
-            names = [
-                guesses.named_like(axis, self.units.file_columns) for axis in (guesses.LATITUDE, guesses.LONGITUDE)
-            ]
-            # Nobody asked for these columns, so text in them must not stop a build.
-            texts = [f"try_cast({column} as double)" for found in names if (column := self._only_column(found))]
-        if len(texts) < 2:
+        axes = {"latitude": guesses.LATITUDE, "longitude": guesses.LONGITUDE}
+        found = []
+        for axis, pattern in axes.items():
+            if declared:
+                found.append(self.units.sql(getattr(declared, axis), where, "number"))
+                if len(columns := self.units.pending[-1].expression.uses) == 1:
+                    self.units.mark(columns, Use({axis}))
+            elif column := self._only_column(guesses.named_like(pattern, self.units.file_columns)):
+                # Nobody asked for these columns, so text in them must not stop a build.
+                value = self.units.sql(column, where)
+                found.append(f"coalesce(try_cast({value} as double), {degrees_sql(f'{value}::varchar', axis)})")
+        if len(found) < 2:
             return None
-        latitude, longitude = (self.units.sql(text, where, "number") for text in texts)
+        latitude, longitude = found
         cell = declared.cell_degrees if declared else None
         return {"latitude": latitude, "longitude": longitude, "cell_degrees": cell, "is_declared": bool(declared)}
 
@@ -157,13 +174,19 @@ class DatasetPlanner:
         }
 
     def _animal_tables(self) -> Plan:
-        catch, lengths = self.spec.catch, self.spec.lengths
+        catch, lengths = self.spec.catch if isinstance(self.spec.catch, Catch) else None, self.spec.lengths
         plans: Plan = {}
         kinds = {"species": None, "amount": "number", "length": "number", "sex": None, "count": "number"}
         for role, table in (("catch", catch), ("lengths", lengths)):
             keys = [key for key in kinds if table and key in type(table).model_fields]
             plans[role] = {
                 k: self.scopes[role].sql(getattr(table, k), f"{self.where}.{role}.{k}", kinds[k]) for k in keys
+            }
+        if isinstance(self.spec.catch, WideCatch):
+            amounts = [self.units.sql(identifier(column), f"{self.where}.catch.wide", "number") for column in self.wide]
+            plans["catch"] = {
+                "wide": dict(zip(self.wide.values(), amounts, strict=True)),
+                "blank": self.spec.catch.blank,
             }
         if lengths:
             width = lengths.bin_width or BIN_WIDTHS[lengths.unit]
@@ -187,21 +210,45 @@ class DatasetPlanner:
             if scope_of_role := self.scopes.get(role):
                 steps = scope_of_role.check(summary_columns if role == "units" else ())
                 tables[role] = tables.get(role, {}) | {"relation": scope_of_role.relation, "steps": steps}
+        key_steps = [step.plan for step in self.units.steps_behind(self.key)]
+        if summaries_used := {s["name"] for its in self._details.values() for s in its} & self.units.depends_on(
+            set(self.key)
+        ):
+            raise SpecError(
+                f"{self.where}.units.key: '{min(summaries_used)}' is a summary, which is joined on the key."
+            )
+        tables["units"]["key_steps"] = [step for step in tables["units"]["steps"] if step in key_steps]
+        tables["units"]["steps"] = [step for step in tables["units"]["steps"] if step not in key_steps]
         columns = [name for name in self.connection.sql(self.units.shape).columns if not name.startswith("_")]
         described = {
             "columns": columns,
             "file_columns": list(self.units.file_uses()),
             "details": details,
             "files": files,
+            "warnings": [*(text for file in files for text in file["warnings"]), *self.warnings_under(self.where)],
         }
         return self.plan | {role: table or None for role, table in tables.items()} | described
+
+    def warnings_under(self, place: str) -> list[str]:
+        found = {
+            where: text for scope in [*self.scopes.values(), *self._lookups] for where, text in scope.warnings.items()
+        }
+        return [
+            f"{where.partition(': ')[2] or where}: {text}"
+            for where, text in found.items()
+            if where.startswith(f"{place}.")
+        ]
 
     def _check_named_columns(self) -> None:
         """A misspelt column under `types` or `missing` would otherwise be ignored."""
         scopes = [*self.scopes.values(), *self._lookups]
         known = [name for scope in scopes for name in scope.file_columns]
         for options in (source.options for scope in scopes for source in scope.sources):
-            for key, columns in (("types", options.types), ("missing", options.missing)):
+            for key, columns in (
+                ("types", options.types),
+                ("missing", options.missing),
+                ("not_missing", options.not_missing),
+            ):
                 for column in columns if isinstance(columns, dict) else ():
                     if snake_case(column) not in known:
                         raise SpecError(f"{self.where}: `{key}` names no column '{column}'. {suggest(column, known)}")
@@ -219,5 +266,4 @@ def _pass_uses_upstream(scope: Scope, lookups: list[Scope]) -> None:
     for step in scope.steps:
         for new, column in step.plan.get("take", {}).items():
             if new in scope.uses:
-                by_relation[step.plan["relation"]].uses[column].kinds |= scope.uses[new].kinds
-                by_relation[step.plan["relation"]].uses[column].literals |= scope.uses[new].literals
+                by_relation[step.plan["relation"]].uses[column].include(scope.uses[new])

@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 
 from catchrate.errors import SpecError
+from catchrate.planning.partial_functions import guarded, has_ambiguous_log
 from catchrate.readers.column_types import Use
 from catchrate.readers.forms import DATE_FORMS, NUMBER_FORMS, form_of
 from catchrate.readers.headers import snake_case
@@ -42,6 +43,7 @@ class Expression:
     """In parentheses, ready to stand in a query."""
     uses: dict[str, Use]
     """By name, for every name that it refers to, known or not."""
+    has_ambiguous_log: bool = False
 
 
 def parse(connection: Connection, text: str, columns: Collection[str], kind: str | None, where: str) -> Expression:
@@ -58,24 +60,31 @@ def parse(connection: Connection, text: str, columns: Collection[str], kind: str
         if len(query.get("select_list", [])) == 1 and query["from_table"]["type"] == "EMPTY":
             uses: dict[str, Use] = defaultdict(Use)
             _walk(query["select_list"][0], kind, set(), uses)
-            # The logarithm of zero is a missing value, as division by zero is, and not the end of the build.
+            tokens = _tokens(sql)
+            # The guards miss x.ln(), and try() cannot hold a window.
             is_partial = re.search(r'"function_name":"(ln|log|log2|log10|sqrt)"', serialized) and kind == "number"
-            return Expression(f"try{sql}" if is_partial and '"WINDOW' not in serialized else sql, dict(uses))
+            wrapper = "try" if is_partial and '"WINDOW' not in serialized else ""
+            return Expression(wrapper + guarded(tokens), dict(uses), has_ambiguous_log(tokens))
         complaint = complaint or tree.get("error_message", "it is more than one expression")
     raise SpecError(f"{where}: '{text}' is not a SQL expression ({complaint}).")
 
 
+def _tokens(text: str) -> list[str]:
+    """Each with the spaces and comments that follow it."""
+    data, starts = text.encode(), [start for start, _ in duckdb.tokenize(text)]
+    tokens = [
+        data[start:end].decode(errors="ignore") for start, end in zip(starts, [*starts[1:], len(data)], strict=False)
+    ]
+    return tokens if "".join(tokens) == text else [" " + text]
+
+
 def _spellings(text: str, columns: Collection[str]) -> Iterator[str]:
     """The text as typed, then with more and more of the keywords that are also columns in quotes."""
-    data = text.encode()
-    starts = [(start, kind) for start, kind in duckdb.tokenize(text)]
-    ends = [start for start, _ in starts[1:]] + [len(data)]
-    tokens = [data[start:end].decode(errors="ignore") for (start, _), end in zip(starts, ends, strict=False)]
+    tokens, keywords = _tokens(text), []
     if "".join(tokens) != text:
         yield text
         return
-    keywords = []
-    for i, (token, (_, kind)) in enumerate(zip(tokens, starts, strict=True)):
+    for i, (token, (_, kind)) in enumerate(zip(tokens, duckdb.tokenize(text), strict=True)):
         if token.startswith('"') and snake_case(token) in columns:
             tokens[i] = identifier(snake_case(token)) + " " * token.endswith(" ")
         elif kind == duckdb.token_type.keyword and token.strip().lower() in columns:
@@ -101,6 +110,10 @@ def _walk(node: Node, kind: str | None, literals: set[str], uses: dict[str, Use]
         order = ("date", "time", "number", "text")
         kind = next((kind for kind in order if kind in kinds), "ordered" if is_ordering else None)
         literals = {child["literal"]["text"] for child in children if _is_string(child)}
+        # x != '' is how people write "is not blank", and a missing value does fail it.
+        compared = {text.lower() for text in literals if text or "NOT" not in name}
+        for column in _columns(node, but_for=("OPERATOR_COALESCE", "ifnull", "CASE_EXPR", "concat", "concat_ws")):
+            uses[column].compared |= compared
     elif node["class"] == "CAST":
         kind = None if node["try_cast"] else _kind_of_value(node)
     elif name in ("date_part", "datepart", "extract"):
@@ -121,11 +134,13 @@ def _children(value: Any) -> Iterator[Node]:
             yield from _children(part)
 
 
-def _columns(node: Node) -> Iterator[str]:
+def _columns(node: Node, but_for: Collection[str] = ()) -> Iterator[str]:
+    if node.get("function_name", node["type"]) in but_for:
+        return
     if node["class"] == "COLUMN_REF":
         yield node["column_names"][0].lower()
     for child in _children(node):
-        yield from _columns(child)
+        yield from _columns(child, but_for)
 
 
 def _is_string(node: Node) -> bool:

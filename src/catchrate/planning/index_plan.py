@@ -8,6 +8,7 @@ from catchrate.errors import SpecError
 from catchrate.limits import COUNT_NOISE
 from catchrate.planning.dataset_plan import DatasetPlanner, Plan
 from catchrate.planning.exclusions import exclusion_rules
+from catchrate.readers.column_types import Use
 from catchrate.spec import filters
 from catchrate.spec.index import Factor, Index, Span
 from catchrate.spec.stored import stored_form
@@ -50,6 +51,7 @@ class IndexPlanner:
         plan: Plan = {
             "id": self.name,
             **spec.model_dump(mode="json", include=plain | {"trip_limit", "compare_with", "export", "periods"}),
+            "species": [self.dataset.species_named(name) for name in spec.species],
             "catch": spec.catch and self._expression(spec.catch, "catch", "number"),
             "filters": [self._filter(name, rule) for name, rule in spec.filters.items()],
             "factors": [self._factor(name, factor) for name, factor in spec.factors.items()],
@@ -61,6 +63,7 @@ class IndexPlanner:
             "spec": stored_form(spec),
         }
         rules = exclusion_rules(plan, plan.pop("filters"))
+        plan["warnings"] = self.dataset.warnings_under(self.where)
         return plan | {"rules": [rule | {"number": number} for number, rule in enumerate(rules, 1)]}
 
     def _expression(self, text: str, key: str, kind: str | None) -> Plan:
@@ -104,6 +107,9 @@ class IndexPlanner:
         plan = factor.model_dump(mode="json", exclude={"source", "labels"}) | self._expression(
             factor.source, f"factors.{name}", kind
         )
+        members = {member.lower() for group in groups for member in group.get("members", ())}
+        if "coalesce" not in factor.source.lower():
+            self.units.mark(self.units.pending[-1].expression.uses, Use(compared=members))
         return plan | {
             "name": name,
             "levels": levels,

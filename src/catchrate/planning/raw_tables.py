@@ -33,9 +33,9 @@ class RawTables:
         options = [(source.options.model_dump(), source.format, source.headers) for source in scope.sources]
         # A view in a DuckDB file, or its write-ahead log, can change while the file's bytes do not.
         is_live = any(source.format.startswith("DuckDB") for source in scope.sources)
-        key = fingerprint(
-            labels, checksums, options, {n: (sorted(u.kinds), sorted(u.literals)) for n, u in uses.items()}
-        )
+        where = scope.row_filter()
+        conditions = [scope.where.expression.sql, *(step.plan for step in scope.steps)] if scope.where else None
+        key = fingerprint(labels, checksums, options, {name: use.signature for name, use in uses.items()}, conditions)
         self._current.add(scope.relation)
         known = "select files from raw.loaded where relation = ? and fingerprint = ?"
         if not is_live and (stored := self.connection.execute(known, [scope.relation, key]).fetchall()):
@@ -46,11 +46,13 @@ class RawTables:
             f"{label} ({source.options.sheet or source.options.table})" if labels.count(label) > 1 else label
             for label, source in zip(labels, scope.sources, strict=True)
         ]
-        notes = stack_files(self.connection, scope.sources, uses, labels, scope.relation)
+        reports = stack_files(self.connection, scope.sources, uses, labels, scope.relation, where)
         counts = dict(self.connection.execute(f"select _file, count(*) from {scope.relation} group by 1").fetchall())
         if scope.role == "units" and sum(counts.values()) > MAX_UNITS:
             raise InputError(f"{scope.sources[0].path}: a dataset may have {MAX_UNITS:,} units. Split it by stock.")
         if not counts and scope.role in ("units", "catch"):
+            if scope.where and any(report.n_left_out for report in reports):
+                raise InputError(f"{scope.where.where}: no row of {scope.sources[0].path} meets it.")
             raise InputError(f"{scope.sources[0].path} has a header but no rows.")
         files = [
             {
@@ -59,9 +61,11 @@ class RawTables:
                 "format": source.format,
                 "n_rows": counts.get(label, 0),
                 "sha256": checksum,
-                "notes": " ".join(its_notes) or None,
+                "notes": " ".join(report.notes) or None,
+                "n_rows_left_out": report.n_left_out,
+                "warnings": report.warnings,
             }
-            for source, label, checksum, its_notes in zip(scope.sources, labels, checksums, notes, strict=True)
+            for source, label, checksum, report in zip(scope.sources, labels, checksums, reports, strict=True)
         ]
         self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, json.dumps(files)])
         return files

@@ -2,17 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import duckdb
 
 from catchrate.errors import InputError, SpecError, suggest
 from catchrate.planning.expression import Expression, parse
+from catchrate.planning.partial_functions import AMBIGUOUS_LOG
 from catchrate.readers.column_types import Use
 from catchrate.readers.headers import snake_case
 from catchrate.readers.source import Connection, Source
+from catchrate.readers.stacking import RowFilter
 from catchrate.sql import identifier
 
 _ALLOWED_TYPES = {
@@ -55,6 +57,9 @@ class Scope:
     steps: list[Step] = field(default_factory=list)
     shape: str = ""
     """A query with no rows and all the table's columns."""
+    where: Pending | None = None
+    warnings: dict[str, str] = field(default_factory=dict)
+    """By the place in the spec."""
     _parsed: dict[tuple[str, str | None, int], Expression] = field(default_factory=dict)
 
     @property
@@ -78,22 +83,71 @@ class Scope:
         self.uses[column].kinds |= {kind} if kind else set()
         return column
 
-    def parse(self, text: str, where: str, kind: str | None = None, is_aggregate: bool = False) -> Pending:
+    def parse(
+        self, text: str, where: str, kind: str | None = None, is_aggregate: bool = False, is_read: bool = True
+    ) -> Pending:
+        """Unless `is_read`, the expression adds nothing to the columns that are loaded or to their types."""
         known = {*self.file_columns, *self.added}
         wanted = kind if kind in ("number", "date", "time") else None
         if (text, wanted, len(known)) not in self._parsed:  # Indices share most of their expressions.
             self._parsed[text, wanted, len(known)] = parse(self.connection, text, known, wanted, where)
         expression = self._parsed[text, wanted, len(known)]
-        for name, use in expression.uses.items():
-            self.uses[name].kinds |= use.kinds
-            self.uses[name].literals |= use.literals
+        for name, use in expression.uses.items() if is_read else ():
+            self.uses[name].include(use)
+            self.uses[name].kinds.add("named")
+        if expression.has_ambiguous_log:
+            self.warnings[where] = AMBIGUOUS_LOG
         return Pending(expression, kind, where, is_aggregate)
 
     def sql(self, text: str, where: str, kind: str | None = None, is_aggregate: bool = False) -> str:
         self.pending.append(self.parse(text, where, kind, is_aggregate))
         return self.pending[-1].expression.sql
 
+    def mark(self, names: Iterable[str], use: Use) -> None:
+        """Add to how these columns, and those that they are made from, are used."""
+        for name in self.depends_on(set(names)):
+            self.uses[name].include(use)
+
+    def keep_rows(self, condition: str | None, where: str) -> None:
+        self.where = self.parse(condition, where, "condition", is_read=False) if condition else None
+
+    def row_filter(self) -> RowFilter | None:
+        """`where` sees the files' columns and the derived ones, with the types that it alone gives them."""
+        if (where := self.where) is None:
+            return None
+        steps = self.steps_behind(where.expression.uses)
+        derived = {name for step in steps if step.plan["kind"] == "column" for name in step.columns}
+        if self.added & self.depends_on(set(where.expression.uses)) - derived:
+            raise SpecError(f"{where.where}: it is applied before look-ups and summaries. Use a filter for those.")
+        uses: dict[str, Use] = defaultdict(Use)
+        for pending in [where, *(step.inputs[0] for step in steps)]:
+            for name, use in pending.expression.uses.items():
+                uses[name].include(use)
+                uses[name].kinds.add("named")
+
+        def rows_kept(table: str) -> str:
+            own = replace(self, relation=table, steps=steps, pending=[where])
+            own.check()
+            rows = own.shape.replace(f"{table} where false", table)
+            return f"select _file, _row from ({rows}) where {where.expression.sql}"
+
+        return RowFilter({name: uses[name] for name in self.file_columns if name in uses}, rows_kept)
+
+    def steps_behind(self, names: Iterable[str]) -> list[Step]:
+        """The steps that make these columns, and those that their inputs need."""
+        needed = set(names)
+        for _ in self.steps:
+            for step in self.steps:
+                if needed & step.columns.keys():
+                    needed |= {name for pending in step.inputs for name in pending.expression.uses}
+        return [step for step in self.steps if needed & step.columns.keys()]
+
     def file_uses(self) -> dict[str, Use]:
+        for step in self.steps * len(self.steps):  # A derived column that only renames passes its comparisons on.
+            for name, made in step.columns.items():
+                if step.plan["kind"] == "column" and "coalesce" not in made.lower() and "case" not in made.lower():
+                    for source in step.inputs[0].expression.uses:
+                        self.uses[source].compared |= self.uses[name].compared
         return {name: self.uses[name] for name in self.file_columns if name in self.uses}
 
     def check(self, extra_columns: Sequence[str] = ()) -> list[dict[str, Any]]:
@@ -128,7 +182,8 @@ class Scope:
             raise SpecError(f"{pending.where}: {self._explain(pending.expression, error)}") from None
         wanted, pattern = _ALLOWED_TYPES.get(pending.kind or "", ("", ".*"))
         if not re.fullmatch(pattern, result) and result != '"NULL"':
-            raise SpecError(f"{pending.where}: {sql} gives {result}, and this key needs {wanted}.")
+            hint = " For the hours in a duration, write epoch(...) / 3600." * (result == "INTERVAL")
+            raise SpecError(f"{pending.where}: {sql} gives {result}, and this key needs {wanted}.{hint}")
         return result
 
     def _explain(self, expression: Expression, error: duckdb.Error) -> str:
@@ -141,7 +196,7 @@ class Scope:
 
     def columns_in(self, text: str) -> set[str]:
         """The files' own columns behind an expression."""
-        return self.depends_on(set(self.parse(text, "").expression.uses)) & set(self.file_columns)
+        return self.depends_on(set(self.parse(text, "", is_read=False).expression.uses)) & set(self.file_columns)
 
     def depends_on(self, sql_uses: set[str]) -> set[str]:
         """Those names, and all that the derived columns among them are made from."""

@@ -15,14 +15,33 @@ class Use:
     """What the spec's expressions do with a column."""
 
     kinds: set[str] = field(default_factory=set)
-    """Any of: number, ordered (a number unless it is a date or a word), date, time, text, characters, key, optional."""
+    """Any of: number, ordered (a number unless it is a date or a word), date, time, text, characters, key, optional,
+    latitude, longitude, and named (by any expression)."""
     literals: set[str] = field(default_factory=set)
+    """Text that it is compared with as it stands."""
+    compared: set[str] = field(default_factory=set)
+    """In lower case, text that it or anything made from it is compared with."""
+
+    def include(self, other: "Use") -> None:
+        self.kinds |= other.kinds
+        self.literals |= other.literals
+        self.compared |= other.compared
+
+    @property
+    def signature(self) -> list[list[str]]:
+        return [sorted(each) for each in (self.kinds, self.literals, self.compared)]
 
 
 def kind_of(columns: Sequence[FileColumn], use: Use) -> str:
     forms = sum((column.forms for column in columns), Counter[str]())
     if declared := next((column.declared_type for column in columns if column.declared_type), None):
         return {"excel_date": "date", "text": "verbatim"}.get(declared, declared)
+    if forms["duration"] and forms.keys() <= {"duration", "time", "null_word"} and "text" not in use.kinds:
+        return "duration"
+    if not use.kinds and forms.keys() - {"null_word"}:
+        del forms["null_word"]
+    forms["text"] += forms.pop("null_word", 0)
+    forms = +forms
     numbers, dates = sum(forms[form] for form in NUMBER_FORMS), sum(forms[form] for form in DATE_FORMS)
     if "date" in use.kinds or (dates > numbers and use.kinds & {"number", "ordered", "time"}):
         return "date"

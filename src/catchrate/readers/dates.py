@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -11,6 +12,7 @@ SMALLEST_PLAIN_SERIAL = (date.today() - date(1960, 1, 1)).days + 366
 
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)? ?(?:([ap])\.?m\.?)?", re.I)
 _DATE_PART = re.compile(r"(.*?[0-9])(?:(?:,? +|[T:])([0-9]{1,2}:[0-9]{2}.*))?")
+_OFFSET = re.compile(r" ?(?:Z|UTC|([-+])([0-9]{2})(?::?([0-9]{2}))?)")
 _NUMERIC = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.][0-9]{2}")
 
 
@@ -25,15 +27,20 @@ def orders_shown(values: Iterable[str]) -> dict[str, str]:
     return shown
 
 
-def parse_date(text: str, day_first: bool, any_serial: bool) -> datetime:
-    """Raises ValueError with the reason. A time zone is dropped, so that the clock reads as it was written."""
+def parse_date(
+    text: str, day_first: bool, any_serial: bool, epoch: datetime = EXCEL_EPOCH, zone: str | None = None
+) -> datetime:
+    """Raises ValueError with the reason. Without a `zone` to move it to, a clock reads as it was written."""
     if re.fullmatch(r"(18|19|20)[0-9]{6}", text):
         return _date(int(text[:4]), int(text[4:6]), int(text[6:]))
     if re.fullmatch(r"[0-9]+([.,][0-9]*)?", text):
         serial = float(text.replace(",", "."))
         if not (1 if any_serial else SMALLEST_PLAIN_SERIAL) <= serial < 80_000:
-            raise ValueError("is not a date (if the column holds Excel serials, set `types: {column: excel_date}`)")
-        return EXCEL_EPOCH + timedelta(seconds=round(serial * 86_400))
+            raise ValueError(
+                "is not a date that is sure to be Excel's. If it is, set `types: {{column}: excel_date}`. If it counts "
+                "days from 1960 (SAS) or 1970 (R), add it to that date, as in date '1960-01-01' + {column}::integer"
+            )
+        return epoch + timedelta(seconds=round(serial * 86_400))
     match = _DATE_PART.fullmatch(text)
     parts = re.findall("[0-9]+|[a-zA-Z]+", match[1]) if match else []
     if match is None or len(parts) != 3:
@@ -50,10 +57,25 @@ def parse_date(text: str, day_first: bool, any_serial: bool) -> datetime:
         raise ValueError("is not a date")
     result = _date(_full_year(year), int(month) if month.isdigit() else MONTHS.index(month[:3].lower()) + 1, int(day))
     clock = _CLOCK.match(match[2] or "")
-    return result + _since_midnight(clock) if clock else result
+    if clock is None:
+        return result
+    result += _since_midnight(clock)
+    if zone and (offset := _OFFSET.fullmatch(match[2], clock.end())):
+        ahead = timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0)) * (-1 if offset[1] == "-" else 1)
+        return result.replace(tzinfo=timezone(ahead)).astimezone(ZoneInfo(zone)).replace(tzinfo=None)
+    return result
 
 
-def parse_time(text: str) -> time:
+def parse_duration(text: str) -> timedelta:
+    """26:00, 26:00:30, or 26 hours."""
+    if hours := re.fullmatch(r"(\S+) hours", text):
+        return timedelta(seconds=round(float(hours[1]) * 3600, 3))
+    if not (clock := re.fullmatch(r"(-?)([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?", text)):
+        raise ValueError("is not a duration such as 26:30")
+    return timedelta(hours=int(clock[2]), minutes=int(clock[3]), seconds=float(clock[4] or 0)) * (-1 if clock[1] else 1)
+
+
+def parse_time(text: str, zone: str | None = None) -> time:
     """5:01, 5:01 PM, 0501, or Excel's fraction of a day."""
     if re.fullmatch(r"[0-9]{1,4}(\.0*)?", text):
         text = "{}:{:02}".format(*divmod(int(float(text)), 100))
@@ -62,7 +84,7 @@ def parse_time(text: str) -> time:
     elif clock := _CLOCK.fullmatch(text):
         elapsed = _since_midnight(clock)
     elif _CLOCK.search(text):
-        return parse_date(text, day_first=False, any_serial=False).time()
+        return parse_date(text, day_first=False, any_serial=False, zone=zone).time()
     else:
         raise ValueError("is not a time of day")
     return (datetime.min + elapsed).time()
@@ -85,5 +107,5 @@ def _full_year(digits: str) -> int:
 def _since_midnight(clock: re.Match[str]) -> timedelta:
     hour, minute, second, half = int(clock[1]), int(clock[2]), int(clock[3] or 0), (clock[4] or "").lower()
     if minute > 59 or second > 59 or (hour, minute, second) > (24, 0, 0) or (half and hour > 12):
-        raise ValueError("is an impossible time of day")
+        raise ValueError("is an impossible time of day (for a duration, set `types: {{column}: duration}`)")
     return timedelta(hours=hour % 12 + 12 * (half == "p") if half else hour, minutes=minute, seconds=second)

@@ -3,16 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 
 import duckdb
 
-from catchrate.errors import InputError
+from catchrate.errors import InputError, listed, suggest
 from catchrate.readers.encoding import CHUNK, detect_encoding, is_gzipped, open_bytes
-from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header
-from catchrate.readers.source import Connection, GridSource, Row
+from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, snake_case
+from catchrate.readers.record_types import Block, all_headers, find_blocks, may_have_blocks
+from catchrate.readers.source import Connection, GridSource, Row, named_width
 from catchrate.spec.dataset import File
 from catchrate.sql import file_literal, identifier, literal
 
@@ -29,7 +30,58 @@ class DelimitedSource(GridSource):
         self.encoding = options.encoding or detect_encoding(path)
         self.delimiter = max(DELIMITERS, key=lambda delimiter: self._fit_of(delimiter, required))
         self.format = f"text, {self.encoding}, delimiter {self.delimiter!r}"
-        self.read_header(required)
+        self._blocks: list[Block] = []
+        self._chosen: str | None = None
+        self.read_header(set() if self._starts_with_a_record_type() else required)
+        if may_have_blocks(self.headers, [cells for number, cells in self._first_rows if number > self.header_row]):
+            blocks = find_blocks(self.rows(), self.headers[0])
+            if len(blocks) > 1 or self._starts_with_a_record_type() and blocks:
+                self._blocks, self.headers, self.header_row = blocks, all_headers(blocks), blocks[0].header_row
+
+    def _starts_with_a_record_type(self) -> bool:
+        return snake_case("".join(next(self.rows(), (0, []))[1][:1])) in ("recordtype", "record_type")
+
+    @property
+    def record_types(self) -> dict[str, list[str]]:
+        """Each kind of record's columns. Empty when all the file's headers are the same."""
+        types = {block.record_type: column_names(block.headers, self.rename) for block in self._blocks}
+        return types if len(set(map(tuple, types.values()))) > 1 else {}
+
+    def choose_record_type(self, record_type: str) -> None:
+        if record_type not in self.record_types:
+            raise InputError(f"{self.path} has no {record_type} records. {suggest(record_type, self.record_types)}")
+        self._chosen = record_type
+        self.headers = all_headers([block for block in self._blocks if block.record_type == record_type])
+
+    def narrow_to(self, columns: Collection[str], has_where: bool) -> None:
+        if has_where or self._chosen or not self.record_types:
+            return
+        wanted = set(columns) & set(column_names(self.headers, self.rename))
+        holding = [name for name, its_columns in self.record_types.items() if wanted <= set(its_columns)]
+        if len(holding) != 1:
+            raise InputError(
+                f"{self.path} holds {listed(self.record_types)} records. Say which this table is, as in "
+                f"`where: {self.columns[0]} = '{(holding or list(self.record_types))[0]}'`."
+            )
+        self._chosen = holding[0]
+        self.notes.append(f"Its {holding[0]} records were read, as only they have the columns used.")
+
+    def _data_rows(self) -> Iterator[Row]:
+        if not self._blocks:
+            yield from super()._data_rows()
+            return
+        names, first = [snake_case(header) for header in self.headers], self.headers[0].strip().lower()
+        starts, headers = {block.header_row: block for block in self._blocks}, self._blocks[0].headers
+        places: list[int | None] = []
+        for number, cells in self._rows_below_header():
+            if cells[0].strip().lower() == first:
+                headers, places = starts[number].headers if number in starts else cells, []
+            elif self._chosen in (None, cells[0].strip()):
+                if not places:
+                    own, named = [snake_case(header) for header in headers], named_width(headers)
+                    places = [own.index(name) if name in own else None for name in names]
+                self._refuse_if_ragged(number, cells, named)
+                yield number, ["" if place is None else cells[place] for place in places]
 
     def _open(self) -> io.TextIOWrapper:
         try:
@@ -80,7 +132,7 @@ class DelimitedSource(GridSource):
 
     def _stage_directly(self, connection: Connection, positions: dict[str, int], table: str) -> bool:
         """Straight through DuckDB, when each line of the file is one complete record."""
-        if self.path.stat().st_size < DIRECT_FROM_BYTES or not self.encoding.startswith("utf-8"):
+        if self._blocks or self.path.stat().st_size < DIRECT_FROM_BYTES or not self.encoding.startswith("utf-8"):
             return False
         all_columns = [f"c{i}" for i in range(len(self.headers))]
         selected = ", ".join(f"c{i} as {identifier(name)}" for name, i in positions.items())

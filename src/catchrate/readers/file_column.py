@@ -9,25 +9,31 @@ from typing import Any, NoReturn
 import pyarrow as pa
 
 from catchrate.errors import InputError
-from catchrate.readers.dates import orders_shown, parse_date, parse_time
-from catchrate.readers.forms import FORMS, GROUPING_GAP, NUMBER_FORMS, form_of
+from catchrate.readers.dates import orders_shown, parse_date, parse_duration, parse_time
+from catchrate.readers.degrees import degrees_sql
+from catchrate.readers.forms import FORMS, GROUPING_GAP, NULL_WORDS, NUMBER_FORMS, form_of
 from catchrate.readers.headers import snake_case
 from catchrate.readers.source import Connection, Source, stage_arrow
 from catchrate.sql import identifier, literal
 
 ALWAYS_MISSING = ("", "NA", ".")
 PADDING = " \t\r\n\xa0\u200b\ufeff"
-_NATIVE_FORMS = {r"U?(TINY|SMALL|BIG)?INT(EGER)?$": "integer", "FLOAT|DOUBLE|DECIMAL": "point", "DATE": "iso_date"}
+_NATIVE_FORMS = {
+    r"U?(TINY|SMALL|BIG)?INT(EGER)?$": "integer",
+    "FLOAT|DOUBLE|DECIMAL": "point",
+    "DATE": "iso_date",
+    "INTERVAL": "duration",
+}
 
 
 class FileColumn:
     def __init__(self, connection: Connection, source: Source, table: str, name: str, stored_type: str) -> None:
         self.connection, self.source, self.table, self.name = connection, source, table, name
         self.joins: list[str] = []
-        declared = source.options.missing or []
-        if isinstance(declared, dict):
-            declared = [code for column, codes in declared.items() if snake_case(column) == name for code in codes]
-        self._codes = [*ALWAYS_MISSING, *declared]
+        declared, self._real_codes = source.codes("missing", name), source.codes("not_missing", name)
+        self._codes = [*(code for code in ALWAYS_MISSING if code not in self._real_codes), *declared]
+        self._declared_codes = declared
+        self.null_words: list[str] = []
         self._numeric_codes = [float(code) for code in declared if form_of(code) in ("integer", "point")]
         self._stored_type = stored_type
         self._stored = literal(source.constants[name]) if name in source.constants else f"file.{identifier(name)}"
@@ -78,11 +84,65 @@ class FileColumn:
 
     def _count_if_all_integers(self) -> int:
         """A short cut for keys, whose millions of distinct values would each be matched against every form."""
-        if self._stored_type != "VARCHAR" or len(self._codes) > len(ALWAYS_MISSING):
+        if self._stored_type != "VARCHAR" or self._declared_codes:
             return 0
         if self._query("select 1", f"not regexp_full_match({self._stored}, {literal(FORMS['integer'])}) limit 1"):
             return 0
         return int(self._query(f"select approx_count_distinct({self._stored})")[0][0])
+
+    def take_null_words_as_missing(self) -> None:
+        """For a column of numbers, dates or times, where NaN or #N/A can be nothing else."""
+        if self.forms["null_word"]:
+            found = self._query(
+                f"select distinct {self.text}", f"regexp_full_match({self.text}, {literal(NULL_WORDS)})"
+            )
+            self.null_words = sorted(word for (word,) in found if word not in self._real_codes)
+            self._codes += self.null_words
+            del self.forms
+
+    def refuse_comparison_with_missing(self, compared: set[str]) -> None:
+        """Such a comparison is never true, and the rows would quietly take another branch."""
+        for code in (code for code in self._codes if code.lower() in compared and self._stored_type == "VARCHAR"):
+            stored = f"coalesce({_tidied(self._stored)}, '')"
+            if rows := self._query("select file._row", f"{stored} = {literal(code)} order by 1 limit 1"):
+                real = (
+                    "take it out of `missing`"
+                    if code in self._declared_codes
+                    else f'add `not_missing: ["{code}"]` to the dataset'
+                )
+                raise InputError(
+                    f"{self.source.path}, row {rows[0][0]}, column '{self.name}': the spec compares it with '{code}', "
+                    f"which is read as a missing value and so equals nothing. "
+                    f"{f'If it is a real code, {real}. ' * bool(code)}"
+                    f"To find missing values, write `{self.name} is null`."
+                )
+
+    def holds_na_as_a_code(self) -> bool:
+        """Among codes such as SA and NP, NA is more likely North Atlantic than missing."""
+        if (
+            "NA" not in self._codes
+            or self._stored_type != "VARCHAR"
+            or not 0 < self.forms["text"] == self.forms.total() < 100
+        ):
+            return False
+        stored = _tidied(self._stored)
+        [(has_na, are_alike)] = self._query(
+            f"select bool_or({stored} = 'NA'), bool_and(regexp_full_match({stored}, '([A-Z]{{2}})?'))"
+        )
+        return bool(has_na and are_alike) and "NA" not in self._declared_codes
+
+    def as_degrees(self, decimal: str, axis: str) -> str:
+        if self.forms.keys() <= NUMBER_FORMS:
+            return self.as_number(decimal, is_whole=False)
+        value = f"coalesce(try_cast(replace({self.text}, ',', '.') as double), {degrees_sql(self.text, axis)})"
+        if self._query("select 1", f"{self.text} is not null and {value} is null limit 1"):
+            self.refuse(f"{value} is null", f"is not a number, nor a {axis} in degrees and minutes")
+        return value
+
+    def as_duration(self) -> str:
+        if self._native_form == "duration":
+            return self._stored
+        return self._mapped(self._distinct(), parse_duration, pa.duration("us"))
 
     def as_number(self, decimal: str, is_whole: bool) -> str:
         if self.forms.keys() - NUMBER_FORMS:
@@ -112,13 +172,16 @@ class FileColumn:
             return f"{self.text}::timestamp"
         values, any_serial = self._distinct(), self.declared_type == "excel_date"
         day_first = self._date_order(values) == "day_first"
-        return self._mapped(values, lambda text: parse_date(text, day_first, any_serial), pa.timestamp("us"))
+        epoch, zone = self.source.serial_epoch, self.source.options.time_zone
+        return self._mapped(
+            values, lambda text: parse_date(text, day_first, any_serial, epoch, zone), pa.timestamp("us")
+        )
 
     def as_time(self) -> str:
         values = self._distinct()
         if all(value.isdigit() and int(value) <= 24 for value in values) and any(int(value) for value in values):
             self.refuse("true", "could be an hour or minutes past midnight; write times as 0501 or 5:01")
-        return self._mapped(values, parse_time, pa.time64("us"))
+        return self._mapped(values, lambda text: parse_time(text, self.source.options.time_zone), pa.time64("us"))
 
     def _date_order(self, values: list[str]) -> str | None:
         if self.source.options.date_order:
@@ -150,9 +213,7 @@ class FileColumn:
         if faults:
             reason = next(iter(faults.values()))
             alike = [value for value, its_reason in faults.items() if its_reason == reason][:1000]
-            self.refuse(
-                f"{self.text} in ({', '.join(map(literal, alike))})", reason.replace("{column:", f"{{{self.name}:")
-            )
+            self.refuse(f"{self.text} in ({', '.join(map(literal, alike))})", reason.replace("{column}", self.name))
         table = f"{self.table}_values_of_{self.name}"
         content = pa.table(
             {"text": pa.array(list(parsed), pa.string()), "value": pa.array(list(parsed.values()), kind)}

@@ -11,6 +11,9 @@ _AT = f"(?:(?:,? +|[T:]){_CLOCK} ?(?:Z|UTC|[-+][0-9]{{2}}(?::?[0-9]{{2}})?)?)?"
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*\.?"
 _YEAR = "(?:[0-9]{4}|[0-9]{2})"
 
+# Missing among numbers, dates and times. Among codes they may be codes.
+NULL_WORDS = r"(?i:-?nan|null|none|#?n/a|na|nat|<na>|\\n|#(?:div/0|value|num|ref|null)!)"
+
 # The first that matches wins. 37E5 is left as text: it is an ICES rectangle far more often than a number.
 FORMS = {
     "integer": "-?[0-9]{1,18}",
@@ -26,7 +29,9 @@ FORMS = {
         f"|[0-9]{{1,2}}[-/ ]?{_MONTH}[-/, ]*{_YEAR}|{_MONTH} [0-9]{{1,2}},? [0-9]{{4}}){_AT}"
     ),
     "time": _CLOCK,
+    "duration": r"-?[0-9.]+(?:e[-+]?[0-9]+)? hours",
     "boolean": "(?i:true|false)",
+    "null_word": NULL_WORDS,
 }
 NUMBER_FORMS = frozenset(
     ("integer", "point_or_thousands", "point", "comma_or_thousands", "grouped_point", "comma", "whole")

@@ -1,21 +1,29 @@
 """Expand a table's file entries and open each file with the reader for its format."""
 
 import glob
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 from catchrate.errors import CatchrateError, InputError, suggest
 from catchrate.limits import MAX_FILE_BYTES, MAX_IN_MEMORY_FILE_BYTES
+from catchrate.readers.archives import Archive
 from catchrate.readers.delimited import DelimitedSource
+from catchrate.readers.duckdb_files import DuckDBSource
 from catchrate.readers.excel import ExcelSource
+from catchrate.readers.parquet_files import ParquetSource
+from catchrate.readers.r_streams import is_r_file
+from catchrate.readers.sas_files import SasSource
 from catchrate.readers.source import Source
-from catchrate.readers.typed_files import ParquetSource, open_duckdb, open_rds, open_sas
+from catchrate.readers.unpacked import on_disk
 from catchrate.spec.dataset import File, ReadOptions
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-IN_MEMORY = {".sas7bdat": open_sas, ".xpt": open_sas, ".rds": open_rds}
+SAS_FILES = (".sas7bdat", ".xpt")
+R_FILES = (".rds", ".rdata", ".rda")
 
 
 def open_files(
@@ -26,11 +34,16 @@ def open_files(
     for entry in files:
         options = _with_defaults(entry, defaults)
         for path in _expand(entry.path, folder):
-            if (identity := (path.resolve(), options.sheet, options.table)) in seen:
-                raise InputError(f"{path} is listed twice for one table, so its rows would count twice. List it once.")
-            seen.add(identity)
             with reading(path):
-                sources.append(_open(path, options, required))
+                opened = _open_all(path, options, required)
+            for source in opened:
+                identity = (Path(source.path).resolve(), source.options.sheet, source.options.table)
+                if identity in seen:
+                    raise InputError(
+                        f"{source.path} is listed twice for one table, so its rows would count twice. List it once."
+                    )
+                seen.add(identity)
+            sources += opened
     return sources
 
 
@@ -43,6 +56,7 @@ def reading(path: Path) -> Iterator[None]:
         raise
     except Exception as error:
         cause = str(error).strip().partition("\n")[0] or type(error).__name__
+        cause = cause.replace(str(on_disk(path)), str(path))
         raise InputError(
             f"{path} cannot be read ({cause}). Check that it is complete, that its ending matches its format "
             "and that no other program has it open."
@@ -60,10 +74,15 @@ def _with_defaults(entry: File, defaults: Sequence[ReadOptions]) -> File:
 
 
 def _expand(pattern: str, folder: Path) -> list[Path]:
-    path = folder / Path(pattern.replace("\\", "/")).expanduser()
+    pattern, root = pattern.replace("\\", "/"), folder
+    first, _, rest = pattern.partition("/")
+    # The home folder becomes the root, since its own name is no pattern.
+    if rest and (home := os.path.expanduser(first)) != first:  # noqa: PTH111  Path's own raises for an unknown user.
+        pattern, root = rest, Path(home)
+    path = root / pattern
     if path.is_file():
         return [path]
-    matches = sorted(folder / name for name in glob.glob(pattern.replace("\\", "/"), root_dir=folder, recursive=True))  # noqa: PTH207
+    matches = sorted(root / name for name in glob.glob(pattern, root_dir=root, recursive=True))  # noqa: PTH207
     # Excel keeps a ~$ file beside each workbook that is open.
     if files := [match for match in matches if match.is_file() and not match.name.startswith("~$")]:
         return files
@@ -72,24 +91,60 @@ def _expand(pattern: str, folder: Path) -> list[Path]:
     raise InputError(f"There is no file {path} (paths are relative to the spec file). {hint}".strip())
 
 
-def _open(path: Path, options: File, required: set[str]) -> Source:
-    suffix = path.suffix.lower()
-    limit = MAX_IN_MEMORY_FILE_BYTES if suffix in (*WORKBOOKS, *IN_MEMORY) else MAX_FILE_BYTES
-    if (size := path.stat().st_size) > limit:
+def _open_all(path: Path, options: File, required: set[str]) -> list[Source]:
+    if _zip_kind(path) != "archive":
+        return [_open(path, options, required)]
+
+    def open_member(member: Path, its_options: File) -> Source:
+        with reading(member):
+            return _open(member, its_options, required)
+
+    return Archive(path, open_member, _check_size).sources(options, required)
+
+
+def _zip_kind(path: Path) -> str | None:
+    """Workbooks are zip files too."""
+    if path.suffix.lower() in WORKBOOKS:
+        return "workbook"
+    if path.suffix.lower() != ".zip" and not _start(path).startswith(b"PK\x03\x04"):
+        return None
+    with ZipFile(on_disk(path)) as archive:
+        names = set(archive.namelist())
+    is_workbook = names & {"xl/workbook.xml", "xl/workbook.bin"} or names >= {"mimetype", "content.xml"}
+    return "workbook" if is_workbook else "archive"
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(12)
+
+
+def _check_size(path: Path, size: int) -> None:
+    is_in_memory = path.suffix.lower() in (*WORKBOOKS, *SAS_FILES, *R_FILES)
+    if size > (limit := MAX_IN_MEMORY_FILE_BYTES if is_in_memory else MAX_FILE_BYTES):
         raise InputError(
-            f"{path} is {size / 1024**3:.1f} GB, and the limit for its format is {limit // 1024**3} GB. "
+            f"{path} holds {size / 1024**3:.1f} GB, and the limit for its format is {limit // 1024**3} GB. "
             "Save the columns that you need as Parquet or CSV, or split it."
         )
-    with path.open("rb") as file:
-        start = file.read(12)
-    if suffix in WORKBOOKS:
+
+
+def _open(path: Path, options: File, required: set[str]) -> Source:
+    _check_size(path, path.stat().st_size)
+    suffix, start, zip_kind = path.suffix.lower(), _start(path), _zip_kind(path)
+    if zip_kind == "workbook":
         return ExcelSource(path, options, required)
-    if suffix in IN_MEMORY:
-        return IN_MEMORY[suffix](path, options)
+    if zip_kind == "archive":
+        raise InputError(f"{path} is an archive inside an archive. Unzip the outer one.")
+    if suffix in SAS_FILES:
+        return SasSource(path, options)
+    if suffix in R_FILES or is_r_file(path):
+        from catchrate.readers.r_files import RSource  # rdata is slow to import.
+
+        return RSource(path, options, required)
     if suffix in (".parquet", ".pq") or start.startswith(b"PAR1"):
         return ParquetSource(path, options)
     if suffix in (".duckdb", ".ddb") or start.endswith(b"DUCK"):
-        return open_duckdb(path, options)
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite", b"%PDF")):
-        raise InputError(f"{path} is not a text file. Unzip it, or give it the ending of its format, such as .xlsx.")
+        return DuckDBSource(path, options)
+    if start.startswith((b"\xd0\xcf\x11\xe0", b"SQLite", b"%PDF", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ")):
+        raise InputError(f"{path} is not a text file. Unpack it, or give it the ending of its format, such as .xls.")
     return DelimitedSource(path, options, required)

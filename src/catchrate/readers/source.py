@@ -1,7 +1,7 @@
 """One input file, opened far enough to know its columns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from catchrate.errors import InputError
 from catchrate.readers.dates import EXCEL_EPOCH
-from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, snake_case
+from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, is_record, is_row_of_units, snake_case
 from catchrate.spec.dataset import File
 from catchrate.sql import identifier
 
@@ -30,12 +30,24 @@ class Source(ABC):
         self.path, self.options = path, options
         self.notes: list[str] = []
         """What the reader made of the file, for input_files."""
+        self.used_as_numbers: set[str] = set()
+        """Columns that the spec does arithmetic on. A duration among them stays the number that the file stores."""
         self.rename = {snake_case(old): snake_case(new) for old, new in (options.rename or {}).items()}
         self.constants = {snake_case(name): value for name, value in options.constants.items()}
 
     @property
     def columns(self) -> list[str]:
         return [name for name in (*column_names(self.headers, self.rename), *self.constants) if name]
+
+    def codes(self, key: str, column: str) -> list[str]:
+        """What `missing` or `not_missing` lists for a column."""
+        listed = getattr(self.options, key) or []
+        if isinstance(listed, dict):
+            return [code for name, codes in listed.items() if snake_case(name) == column for code in codes]
+        return list(listed)
+
+    def narrow_to(self, columns: Collection[str], has_where: bool) -> None:  # noqa: B027
+        """A file with several kinds of record chooses here those that a table with these columns means."""
 
     def positions(self, columns: Iterable[str]) -> dict[str, int]:
         """Where the file holds each of the columns that it has."""
@@ -68,6 +80,7 @@ class GridSource(Source):
     """A file of text cells in which the table may start anywhere."""
 
     header_row: int
+    """The last row before the records."""
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -79,6 +92,16 @@ class GridSource(Source):
         if found is None:
             raise InputError(f"{self.path} is empty.")
         self.header_row, self.headers = self._first_rows[found][0], list(self._first_rows[found][1])
+        below = [(number, cells) for number, cells in self._first_rows[found + 1 :] if "".join(cells).strip()]
+        body = [cells for _, cells in below]
+        if not (required and required <= set(self.columns)) and is_record(self.headers, body):
+            # Its cells are not shown, as they may identify a vessel.
+            raise InputError(
+                f"{self.path} has no header: row {self.header_row} is a record. Add a row of column names."
+            )
+        if len(body) > 1 and is_row_of_units(body[0], body[1:]):
+            self.header_row = below[0][0]
+            self.notes.append(f"Row {self.header_row} holds units of measurement, and was passed over.")
 
     def sample_cells(self) -> list[str]:
         return [cell.strip() for number, cells in self._first_rows if number > self.header_row for cell in cells]
@@ -92,14 +115,23 @@ class GridSource(Source):
         stage_arrow(connection, pa.Table.from_batches(batches, schema), table)
 
     def _data_rows(self) -> Iterator[Row]:
-        named = max(i for i, header in enumerate(self.headers, 1) if header.strip())
-        for number, cells in self.rows():
-            if number <= self.header_row or not "".join(cells).strip(" \t\xa0\x1a"):
-                continue
-            if len(cells) != len(self.headers) and (len(cells) < named or "".join(cells[named:]).strip()):
-                raise InputError(
-                    f"{self.path}, row {number}: it has {len(cells)} cells where the header has {named} "
-                    f"('{(self.delimiter or ',').join(cells)[:80]}'). Mend or remove the row; a cell that holds the "
-                    "delimiter needs quotes."
-                )
+        named = named_width(self.headers)
+        for number, cells in self._rows_below_header():
+            if len(cells) != len(self.headers):
+                self._refuse_if_ragged(number, cells, named)
             yield number, cells
+
+    def _rows_below_header(self) -> Iterator[Row]:
+        return (row for row in self.rows() if row[0] > self.header_row and "".join(row[1]).strip(" \t\xa0\x1a"))
+
+    def _refuse_if_ragged(self, number: int, cells: Sequence[str], named: int) -> None:
+        if len(cells) < named or "".join(cells[named:]).strip():
+            raise InputError(
+                f"{self.path}, row {number}: it has {len(cells)} cells where the header has {named} "
+                f"('{(self.delimiter or ',').join(cells)[:80]}'). Mend or remove the row; a cell that holds the "
+                "delimiter needs quotes."
+            )
+
+
+def named_width(headers: Sequence[str]) -> int:
+    return max(i for i, header in enumerate(headers, 1) if header.strip())

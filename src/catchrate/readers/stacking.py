@@ -1,49 +1,117 @@
 """Load a table's files into one typed DuckDB table, stacked by column name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from catchrate.errors import listed
 from catchrate.readers.column_types import Use, code_text, decimal_mark, kind_of
+from catchrate.readers.degrees import axis_named
 from catchrate.readers.file_column import FileColumn
 from catchrate.readers.forms import NUMBER_FORMS
 from catchrate.readers.opening import reading
 from catchrate.readers.source import Connection, Source
 from catchrate.sql import identifier, literal
 
-_SQL_TYPES = {"number": "double", "date": "timestamp", "time": "time", "boolean": "boolean"}
+_SQL_TYPES = {
+    "number": "double",
+    "latitude": "double",
+    "longitude": "double",
+    "date": "timestamp",
+    "time": "time",
+    "duration": "interval",
+    "boolean": "boolean",
+}
+_CODES = ("text", "verbatim")
+
+
+@dataclass(frozen=True)
+class RowFilter:
+    """A table's `where`."""
+
+    uses: Mapping[str, Use]
+    rows_kept: Callable[[str], str]
+    """From a table of those columns, a query for the `_file` and `_row` that stay."""
+
+
+@dataclass
+class FileReport:
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    n_left_out: int = 0
 
 
 def stack_files(
-    connection: Connection, sources: Sequence[Source], uses: Mapping[str, Use], labels: Sequence[str], table: str
-) -> list[list[str]]:
-    """Create `table` with the used columns, `_file` (from `labels`) and `_row`. Returns notes on each file."""
-    files = [_stage(connection, source, uses, f"staged_{number}") for number, source in enumerate(sources)]
+    connection: Connection,
+    sources: Sequence[Source],
+    uses: Mapping[str, Use],
+    labels: Sequence[str],
+    table: str,
+    where: RowFilter | None = None,
+) -> list[FileReport]:
+    """Create `table` with the used columns, `_file` (from `labels`) and `_row`."""
+    staged = [f"staged_{number}" for number in range(len(sources))]
+    wanted, left_out = [*uses, *(where.uses if where else ())], [0] * len(sources)
+    every_use = [*uses.items(), *(where.uses.items() if where else ())]
+    try:
+        for source, name in zip(sources, staged, strict=True):
+            source.used_as_numbers = {column for column, use in every_use if "number" in use.kinds}
+            with reading(source.path):
+                source.narrow_to(wanted, where is not None)
+                source.stage(connection, source.positions(wanted), name)
+        if where:
+            # Rows leave before their other cells are looked at, so a total or a note among them is no fault.
+            _create_typed(connection, sources, staged, where.uses, labels, "staged_where", is_temporary=True)
+            connection.execute(f"create or replace temp table staged_kept as {where.rows_kept('staged_where')}")
+            left_out = [_keep_rows(connection, name, label) for name, label in zip(staged, labels, strict=True)]
+            staged = [f"{name}_kept" for name in staged]
+        reports = _create_typed(connection, sources, staged, uses, labels, table)
+    finally:
+        _drop_staged(connection)
+    for report, count in zip(reports, left_out, strict=True):
+        report.n_left_out = count
+    return reports
+
+
+def _keep_rows(connection: Connection, staged: str, label: str) -> int:
+    kept = f"select _row from staged_kept where _file = {literal(label)}"
+    connection.execute(f"create or replace temp table {staged}_kept as from {staged} where _row in ({kept})")
+    return int(connection.execute(f"select (select count(*) from {staged}) - count(*) from ({kept})").fetchall()[0][0])
+
+
+def _create_typed(
+    connection: Connection,
+    sources: Sequence[Source],
+    staged: Sequence[str],
+    uses: Mapping[str, Use],
+    labels: Sequence[str],
+    table: str,
+    is_temporary: bool = False,
+) -> list[FileReport]:
+    files = [_columns(connection, source, uses, name) for source, name in zip(sources, staged, strict=True)]
     stacks = {name: [columns[name] for columns in files if name in columns] for name in uses}
-    kinds = {name: kind_of(stacks[name], use) for name, use in uses.items()}
+    kinds = {name: _settle_kind(name, stacks[name], use) for name, use in uses.items()}
     is_whole = {name: all(column.forms.keys() <= {"integer"} for column in stack) for name, stack in stacks.items()}
     selects = []
-    for number, (columns, label) in enumerate(zip(files, labels, strict=True)):
-        decimal = decimal_mark(list(columns.values()), [c for name, c in columns.items() if kinds[name] == "number"])
+    for name_staged, columns, label in zip(staged, files, labels, strict=True):
+        numeric = [column for name, column in columns.items() if _SQL_TYPES.get(kinds[name]) == "double"]
+        decimal = decimal_mark(list(columns.values()), numeric) if columns else "point"
         values = [f"{literal(label)} as _file", "file._row"]
         for name, kind in kinds.items():
             sql_type = "bigint" if kind == "number" and is_whole[name] else _SQL_TYPES.get(kind, "varchar")
             value = _value(columns[name], kind, uses[name], decimal, is_whole[name]) if name in columns else "null"
             values.append(f"{value}::{sql_type} as {identifier(name)}")
         joins = " ".join(join for column in columns.values() for join in column.joins)
-        selects.append(f"select {', '.join(values)} from staged_{number} as file {joins}")
+        selects.append(f"select {', '.join(values)} from {name_staged} as file {joins}")
     with reading(sources[0].path):
-        connection.execute(f"create or replace table {table} as {' union all '.join(selects)}")
+        connection.execute(f"create or replace {'temp' * is_temporary} table {table} as {' union all '.join(selects)}")
     _narrow_types(
         connection, table, {name: kind for name, kind in kinds.items() if not (kind == "number" and is_whole[name])}
     )
-    notes = [_notes(columns, kinds, uses) for columns in files]
-    _drop_staged(connection)
-    return notes
+    return [_report(source, columns, kinds, uses) for source, columns in zip(sources, files, strict=True)]
 
 
-def _stage(connection: Connection, source: Source, uses: Mapping[str, Use], table: str) -> dict[str, FileColumn]:
+def _columns(connection: Connection, source: Source, uses: Mapping[str, Use], table: str) -> dict[str, FileColumn]:
     with reading(source.path):
-        source.stage(connection, source.positions(uses), table)
         stored = {name: kind for name, kind, *_ in connection.execute(f"describe {table}").fetchall()}
         present = [name for name in uses if name in source.columns]
         columns = {name: FileColumn(connection, source, table, name, stored.get(name, "VARCHAR")) for name in present}
@@ -52,15 +120,25 @@ def _stage(connection: Connection, source: Source, uses: Mapping[str, Use], tabl
     return columns
 
 
+def _settle_kind(name: str, stack: Sequence[FileColumn], use: Use) -> str:
+    kind = kind_of(stack, use)
+    for column in stack:
+        if kind not in _CODES:
+            column.take_null_words_as_missing()
+        column.refuse_comparison_with_missing(use.compared)
+    axis = next((axis for axis in ("latitude", "longitude") if axis in use.kinds), axis_named(name))
+    return axis if axis and kind == "number" and any(column.forms["text"] for column in stack) else kind
+
+
 def _value(column: FileColumn, kind: str, use: Use, decimal: str, is_whole: bool) -> str:
     if not column.forms:
         return "null"
     if kind == "number":
         return column.as_number(decimal, is_whole)
-    if kind == "date":
-        return column.as_date()
-    if kind == "time":
-        return column.as_time()
+    if kind in ("latitude", "longitude"):
+        return column.as_degrees(decimal, kind)
+    if kind in ("date", "time", "duration"):
+        return {"date": column.as_date, "time": column.as_time, "duration": column.as_duration}[kind]()
     return code_text(column, use) if kind == "text" else column.text
 
 
@@ -78,15 +156,25 @@ def _narrow_types(connection: Connection, table: str, kinds: Mapping[str, str]) 
                 connection.execute(f"alter table {table} alter {column} type {narrower}")
 
 
-def _notes(columns: Mapping[str, FileColumn], kinds: Mapping[str, str], uses: Mapping[str, Use]) -> list[str]:
-    absent = [name for name in kinds if name not in columns and "optional" not in uses[name].kinds]
-    notes = [f"It has no column {listed(absent)}, so its rows are missing there."] if absent else []
+def _report(
+    source: Source, columns: Mapping[str, FileColumn], kinds: Mapping[str, str], uses: Mapping[str, Use]
+) -> FileReport:
+    report = FileReport(list(source.notes))
+    if absent := [name for name in kinds if name not in columns and "optional" not in uses[name].kinds]:
+        report.notes.append(f"It has no column {listed(absent)}, so its rows are missing there.")
     for name, column in columns.items():
         numbers = sum(column.forms[form] for form in NUMBER_FORMS)
-        if kinds[name] == "text" and 0 < column.forms["text"] <= numbers / 2:
-            row, _ = column.first_value({"text"})
-            notes.append(f"Column '{name}' holds numbers and some text (row {row}), and is read as codes.")
-    return notes
+        if kinds[name] == "text" and 0 < column.forms["text"] + column.forms["null_word"] <= numbers / 2:
+            row, _ = column.first_value({"text", "null_word"})
+            report.notes.append(f"Column '{name}' holds numbers and some text (row {row}), and is read as codes.")
+        if column.null_words:
+            report.notes.append(f"In column '{name}', {listed(column.null_words)} stand for a missing value.")
+        if kinds[name] in _CODES and column.holds_na_as_a_code():
+            report.warnings.append(
+                f"Column '{name}' of {source.path.name} has NA among other two-letter codes, and it was read as "
+                f"missing. Settle it with `not_missing: {{{name}: [NA]}}` or `missing: {{{name}: [NA]}}`."
+            )
+    return report
 
 
 def _drop_staged(connection: Connection) -> None:

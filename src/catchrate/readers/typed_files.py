@@ -1,96 +1,100 @@
-"""Files that carry their own column types: Parquet, SAS, R and DuckDB."""
+"""What the files that carry their own column types have in common: time zones, clock times and durations."""
 
-import warnings
-from pathlib import Path
+from abc import abstractmethod
 from typing import Any
 
-import duckdb
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from catchrate.errors import InputError, listed, suggest
+from catchrate.errors import InputError
+from catchrate.readers.headers import column_names, snake_case
 from catchrate.readers.source import Connection, Source, stage_arrow
-from catchrate.spec.dataset import File
-from catchrate.sql import file_literal, identifier
+
+Floats = NDArray[np.floating[Any]]
+DAY = 86_400
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": DAY, "weeks": 7 * DAY}
+NO_ZONE = (
+    "it holds instants but not their time zone, so their local dates and hours are unknown. Add the zone in which "
+    "they were recorded to the dataset, such as `time_zone: America/Chicago` or `time_zone: UTC`."
+)
 
 
-class ParquetSource(Source):
-    format = "Parquet"
+class TypedSource(Source):
+    def fault(self, position: int) -> str | None:
+        """Why a column cannot be read. That matters only if the spec uses it."""
+        return None
 
-    def __init__(self, path: Path, options: File) -> None:
-        super().__init__(path, options)
-        self._scan = f"read_parquet({file_literal(path)}, hive_partitioning = false)"
-        with duckdb.connect() as connection:
-            self._names = connection.sql(f"from {self._scan}").columns
-        import pyarrow.parquet
+    @property
+    def unreadable(self) -> dict[str, str]:
+        names = column_names(self.headers, self.rename)
+        return {name: fault for position, name in enumerate(names) if (fault := self.fault(position))}
 
-        # DuckDB renames a repeated header; the original names show the repeat.
-        self.headers = pyarrow.parquet.read_schema(path).names
+    def refuse_unreadable(self, positions: dict[str, int]) -> None:
+        for name, position in positions.items():
+            if fault := self.fault(position):
+                raise InputError(f"{self.path}, column '{name}': {fault}")
 
-    def stage(self, connection: Connection, positions: dict[str, int], table: str) -> None:
-        selected = "".join(f", {identifier(self._names[i])} as {identifier(name)}" for name, i in positions.items())
-        connection.execute(
-            f"create or replace temp view {identifier(table)} as "
-            f"select file_row_number + 1 as _row {selected} from {self._scan}"
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def zone_for(self, name: str, recorded: str | None) -> str:
+        zone = self.options.time_zone or recorded
+        assert zone, "A column with no zone has a fault."
+        self.note(f"Column '{name}' is read as the time in {zone}.")
+        return zone
+
+    def local_times(self, name: str, instants: pa.Array, recorded: str | None) -> pa.Array:
+        import pandas as pd
+
+        zone = self.zone_for(name, recorded)
+        try:
+            local = pd.DatetimeIndex(instants.to_numpy(zero_copy_only=False), tz="UTC").tz_convert(zone)
+        except (KeyError, ValueError):
+            raise self.unknown_zone(name, zone) from None
+        return pa.array(local.tz_localize(None))
+
+    def unknown_zone(self, name: str, zone: str) -> InputError:
+        return InputError(
+            f"{self.path}, column '{name}': its time zone '{zone}' is not known. Add one that is to the dataset, "
+            "such as `time_zone: America/Chicago`."
         )
 
+    def elapsed(self, name: str, values: Floats, unit: str) -> pa.Array:
+        """R and SAS keep clock times and durations alike, as a count. What no clock can show is a duration."""
+        declared = {snake_case(column): kind for column, kind in (self.options.types or {}).items()}.get(name)
+        if declared == "number" or (declared is None and name in self.used_as_numbers):
+            self.note(f"Column '{name}' is read as a number of {unit}.")
+            return pa.array(values, from_pandas=True)
+        seconds = values * SECONDS_IN[unit]
+        is_duration = np.any((seconds < 0) | (seconds >= DAY))
+        return microseconds(seconds).cast(pa.duration("us") if is_duration else pa.time64("us"))
 
-class ArrowSource(Source):
-    def __init__(self, path: Path, options: File, content: pa.Table, format: str) -> None:
-        super().__init__(path, options)
-        self._content, self.headers, self.format = content, content.column_names, format
+
+class InMemorySource(TypedSource):
+    @abstractmethod
+    def read_columns(self, positions: dict[str, int]) -> tuple[int, dict[str, pa.Array]]:
+        """The number of rows, and the given columns."""
 
     def stage(self, connection: Connection, positions: dict[str, int], table: str) -> None:
-        columns = {name: self._content.column(i) for name, i in positions.items()}
-        stage_arrow(connection, pa.table({"_row": np.arange(1, len(self._content) + 1), **columns}), table)
+        self.refuse_unreadable(positions)
+        n_rows, columns = self.read_columns(positions)
+        stage_arrow(connection, pa.table({"_row": np.arange(1, n_rows + 1), **columns}), table)
 
 
-def open_sas(path: Path, options: File) -> Source:
-    import pyreadstat
-
-    read = pyreadstat.read_xport if path.suffix.lower() == ".xpt" else pyreadstat.read_sas7bdat
-    try:
-        frame, _ = read(str(path), encoding=options.encoding)
-    except (UnicodeError, pyreadstat.ReadstatError):
-        # A transport file does not record its encoding.
-        frame, _ = read(str(path), encoding=options.encoding or "WINDOWS-1252")
-    return ArrowSource(path, options, pa.Table.from_pandas(frame, preserve_index=False), "SAS")
+def microseconds(seconds: Floats) -> pa.Array:
+    is_missing = ~np.isfinite(seconds)
+    return pa.array(np.rint(np.where(is_missing, 0, seconds) * 1e6).astype(np.int64), mask=is_missing)
 
 
-def open_rds(path: Path, options: File) -> Source:
-    import pandas as pd
-    import rdata
-
-    def dates(values: Any, attributes: Any) -> Any:
-        return pd.to_datetime(np.ma.filled(np.ma.asarray(values).astype(float), np.nan), unit="D")
-
-    def times(values: Any, attributes: Any) -> Any:
-        # R shows a time in the zone that it was saved with; without one, only UTC is the same everywhere.
-        zone = str(attributes.get("tzone", [""])[0]) or "UTC"
-        instants = pd.to_datetime(np.ma.filled(np.ma.asarray(values).astype(float), np.nan), unit="s", utc=True)
-        return instants.tz_convert(zone).tz_localize(None)
-
-    def wide_integers(values: Any, attributes: Any) -> Any:
-        bits = np.asarray(values, dtype=float).view(np.int64)
-        return pd.arrays.IntegerArray(bits, bits == np.iinfo(np.int64).min)
-
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": dates, "POSIXct": times, "integer64": wide_integers}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Tibbles and data.tables are read as the data frames that they are.
-        frame = rdata.read_rds(path, constructor_dict=classes, default_encoding=options.encoding or "utf-8")
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"{path} does not hold a data frame. Save one with saveRDS().")
-    return ArrowSource(path, options, pa.Table.from_pandas(frame.rename(columns=str), preserve_index=False), "R")
+def timestamps(seconds_since_1970: Floats) -> pa.Array:
+    return microseconds(seconds_since_1970).cast(pa.timestamp("us"))
 
 
-def open_duckdb(path: Path, options: File) -> Source:
-    with duckdb.connect(str(path), read_only=True, config={"autoinstall_known_extensions": False}) as connection:
-        rows = connection.execute("select table_schema, table_name from information_schema.tables").fetchall()
-        tables = {(name if schema == "main" else f"{schema}.{name}").lower(): (schema, name) for schema, name in rows}
-        if options.table is None and len(tables) != 1:
-            raise InputError(f"{path} has the tables {listed(tables)}. Name one with `table` in the spec.")
-        wanted = (options.table or next(iter(tables))).lower().removeprefix("main.")
-        if wanted not in tables:
-            raise InputError(f"{path} has no table '{wanted}'. {suggest(wanted, tables)}")
-        content = connection.sql(f"from {'.'.join(map(identifier, tables[wanted]))}").to_arrow_table()
-    return ArrowSource(path, options, content, f"DuckDB, table '{wanted}'")
+def dates(days_since_1970: Floats) -> pa.Array:
+    """A fraction of a day is kept as the time of day."""
+    times = timestamps(np.round(days_since_1970 * DAY, 3))
+    days = times.cast(pa.date32())
+    return times if pc.any(pc.not_equal(days.cast(times.type), times)).as_py() else days

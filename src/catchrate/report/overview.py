@@ -73,7 +73,13 @@ def _checks(marts: Marts) -> Blocks:
         "result": "Result",
     }
     yield Table("checks", "Great Expectations results.", rows, headings, ("is_passed", False))
-    headings = {"dataset": "Dataset", "file_name": "File", "n_rows": "Rows", "notes": "Notes"}
+    headings = {
+        "dataset": "Dataset",
+        "file_name": "File",
+        "n_rows": "Rows",
+        "n_rows_left_out": "Left out",
+        "notes": "Notes",
+    }
     yield Table(
         "input_files", "The files read. The CSV has their formats and checksums.", marts.rows("input_files"), headings
     )

@@ -115,6 +115,8 @@ class Catch(Table):
 class WideCatch(Section):
     wide: Texts = Field(min_length=1)
     """Columns of the units, or patterns such as "*_kg", that each hold one species' catch and are named after it."""
+    blank: Literal["unknown", "zero"] = "unknown"
+    """What an empty cell in them means."""
 
 
 def _catch_form(value: object) -> str:

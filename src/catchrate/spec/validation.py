@@ -1,5 +1,6 @@
 """Turn pydantic's errors into messages that name the file and the key."""
 
+import reprlib
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -29,8 +30,12 @@ def _describe(fault: Any, content: Any) -> str:
     elif fault["type"] == "value_error":
         message = str(fault["ctx"]["error"])
     elif fault["type"] in ("model_type", "dict_type", "model_attributes_type"):
-        message = f"expected keys and values here, not {fault['input']!r}"
+        message = f"expected keys and values here, not {_shown(fault['input'])}"
     else:
-        shown = "" if isinstance(fault["input"], dict) else f", not {fault['input']!r}"
+        shown = "" if isinstance(fault["input"], dict) else f", not {_shown(fault['input'])}"
         message = fault["msg"][0].lower() + fault["msg"][1:] + shown
     return f"{'.'.join(keys)}: {message}" if keys else message
+
+
+def _shown(value: object) -> str:
+    return repr(value[:80]) if isinstance(value, str) else reprlib.repr(value)

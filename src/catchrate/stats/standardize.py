@@ -91,7 +91,7 @@ def _describe(
         if diagnostics:
             its_tables |= residual_tables(model) | influence_tables(model)
         tables += [(table_name, table.assign(submodel=name)) for table_name, table in its_tables.items()]
-    notes += index_notes(result, nominal.status.to_numpy(), spec)
+    notes += index_notes(result, nominal, spec)
     spread = from_formulas(result, spec)
     if replicates is not None:
         spread, summary = from_replicates(fit, replicates, spec, notes)

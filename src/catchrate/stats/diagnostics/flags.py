@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from catchrate.errors import listed
 from catchrate.spec.model import ModelSpec
@@ -11,7 +12,6 @@ from catchrate.stats.diagnostics.second_fit import LARGEST_GAP
 from catchrate.stats.estimate import Estimate
 from catchrate.stats.families import NegativeBinomial, Normal, Tweedie
 from catchrate.stats.fitting import Model
-from catchrate.stats.frame import Array
 from catchrate.stats.margins import Conditions
 from catchrate.stats.notes import Note
 from catchrate.stats.type3 import Test
@@ -112,8 +112,12 @@ def condition_notes(model: Model, conditions: Conditions) -> Iterator[Note]:
             )
 
 
-def index_notes(estimate: Estimate, status: Array, spec: ModelSpec) -> Iterator[Note]:
-    years = estimate.years
+def index_notes(estimate: Estimate, nominal: pd.DataFrame, spec: ModelSpec) -> Iterator[Note]:
+    years, status = estimate.years, nominal.status.to_numpy()
+    if (nominal.n_positive == nominal.n_units).all():
+        message = "No unit has a catch of zero. If the records leave zeros out or blank, a decline is hidden."
+        remedy = "List every unit under `units` and the species under `catch`, or write coalesce(..., 0) for blanks."
+        yield Note("warning", "no_zeros", message, remedy)
     link_se = np.fmax(estimate.presence.link_se, estimate.rate.link_se)
     cases = [
         (

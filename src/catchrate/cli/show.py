@@ -1,0 +1,59 @@
+"""`catchrate show`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from catchrate.cli.options import Project
+from catchrate.errors import CatchrateError, suggest
+from catchrate.locations import Locations
+
+SHOWN = (
+    "year",
+    "n_units",
+    "n_positive",
+    "nominal_cpue",
+    "index_value",
+    "cv",
+    "lower",
+    "upper",
+    "relative_index",
+    "status",
+)
+
+
+def show(
+    index: Annotated[
+        str | None, typer.Argument(metavar="[INDEX]", help="An index's id. Without one, list them all.")
+    ] = None,
+    project: Project = Path(),
+) -> None:
+    """Print an index's table from the last published build."""
+    import duckdb
+
+    from catchrate.sql import file_literal
+    from catchrate.text_files import aligned
+
+    # The Parquet files can be read while another program has the warehouse open.
+    tables = Locations.of(project).output / "tables"
+    if not (tables / "index_status.parquet").is_file():
+        raise CatchrateError(f"There are no results in {tables.parent}. Run `dbt build` first.")
+    status, values = (
+        f"read_parquet({file_literal(tables / f'index_{name}.parquet')})" for name in ("status", "values")
+    )
+    rows = duckdb.execute(
+        f"select index_id, status, if(is_simulated, 'simulated', ''), message, cpue_unit from {status}"
+    ).fetchall()
+    statuses = {row[0]: row[1:] for row in rows}
+    if index is None:
+        typer.echo("\n".join(aligned(("index", "status", ""), (row[:3] for row in rows))))
+        return
+    if index not in statuses:
+        raise CatchrateError(f"There is no index '{index}'. {suggest(index, statuses)}")
+    state, simulated, message, unit = statuses[index]
+    typer.echo(f"{index}: {state}, in {unit}{' (simulated records)' * bool(simulated)}\n{message}".rstrip())
+    if years := duckdb.execute(
+        f"select {', '.join(SHOWN)} from {values} where index_id = ? order by year", [index]
+    ).fetchall():
+        typer.echo("\n".join(aligned(SHOWN, years)))

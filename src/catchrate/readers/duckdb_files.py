@@ -1,0 +1,55 @@
+"""A table or view of a DuckDB file, of which only the used columns are streamed in."""
+
+from pathlib import Path
+
+import duckdb
+
+from catchrate.errors import InputError, listed, suggest
+from catchrate.readers.source import BATCH_ROWS, Connection, stage_arrow
+from catchrate.readers.typed_files import NO_ZONE, TypedSource
+from catchrate.readers.unpacked import on_disk
+from catchrate.spec.dataset import File
+from catchrate.sql import identifier, literal
+
+
+class DuckDBSource(TypedSource):
+    def __init__(self, path: Path, options: File) -> None:
+        super().__init__(path, options)
+        with self._connect() as file:
+            self.table, self._relation = self._choose_table(file)
+            described = file.execute(f"describe from {self._relation}").fetchall()
+        self.headers = [name for name, *_ in described]
+        self._holds_instants = [kind.startswith(("TIMESTAMP WITH", "TIMESTAMPTZ")) for _, kind, *_ in described]
+        self.format = f"DuckDB, table '{self.table}'"
+
+    def _connect(self) -> Connection:
+        # Not attached to the warehouse, where a view's names could mean other tables.
+        return duckdb.connect(str(on_disk(self.path)), read_only=True, config={"autoinstall_known_extensions": False})
+
+    def _choose_table(self, file: Connection) -> tuple[str, str]:
+        rows = file.execute("select table_schema, table_name from information_schema.tables").fetchall()
+        tables = {(name if schema == "main" else f"{schema}.{name}").lower(): (schema, name) for schema, name in rows}
+        if not tables:
+            raise InputError(f"{self.path} has no tables.")
+        if self.options.table is None and len(tables) > 1:
+            raise InputError(f"{self.path} has the tables {listed(tables)}. Name one with `table` in the spec.")
+        wanted = (self.options.table or next(iter(tables))).lower().removeprefix("main.")
+        if wanted not in tables:
+            raise InputError(f"{self.path} has no table '{wanted}'. {suggest(wanted, tables)}")
+        return wanted, ".".join(map(identifier, tables[wanted]))
+
+    def fault(self, position: int) -> str | None:
+        return NO_ZONE if self._holds_instants[position] and not self.options.time_zone else None
+
+    def stage(self, connection: Connection, positions: dict[str, int], table: str) -> None:
+        self.refuse_unreadable(positions)
+        selected = "".join(f", {self._value(name, i)} as {identifier(name)}" for name, i in positions.items())
+        with self._connect() as file:
+            rows = file.sql(f"select row_number() over () as _row {selected} from {self._relation}")
+            stage_arrow(connection, rows.to_arrow_reader(BATCH_ROWS), table)
+
+    def _value(self, name: str, position: int) -> str:
+        column = identifier(self.headers[position])
+        if self._holds_instants[position]:
+            return f"timezone({literal(self.zone_for(name, None))}, {column}::timestamptz)"
+        return column

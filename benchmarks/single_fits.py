@@ -13,9 +13,9 @@ from benchmarks.measure import run
 from catchrate.api import records_from
 from catchrate.parallel import one_blas_thread
 from catchrate.spec.model import ModelSpec, parse_term
-from catchrate.stats.estimate import submodels_of
-from catchrate.stats.fitting import fit_terms
-from catchrate.stats.submodel import Terms
+from catchrate.stats.index.estimate import submodels_of
+from catchrate.stats.models.fitting import fit_terms
+from catchrate.stats.models.submodel import Terms
 
 MAIN = ["year", "subregion", "season", "depth", "days"]
 RANDOM = ["year:subregion", "year:season", "year:depth"]

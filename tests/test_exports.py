@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from catchrate import SpecError, exports
+from catchrate import SpecError
+from catchrate.publishing import exports
 from catchrate.spec.stored import stored_form
 from catchrate.spec.study import load_study
 from study import DATASET

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import InputError, SpecError, listed
-from catchrate.frames import Columns
 from catchrate.parallel import one_blas_thread
+from catchrate.readers.frames import Columns
 from catchrate.spec.index import Weights
 from catchrate.spec.model import ModelSpec
 from catchrate.spec.validation import validated
-from catchrate.stats.frame import Array, Factor, Frame
+from catchrate.stats.design.frame import Array, Factor, Frame
+from catchrate.stats.design.records import Records
+from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.notes import Note
-from catchrate.stats.periods import WHOLE_SERIES
-from catchrate.stats.records import Records
 from catchrate.stats.standardize import IndexResult, standardize
 
 __all__ = ["IndexResult", "fit_index"]

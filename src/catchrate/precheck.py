@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import duckdb
 
+from catchrate.build.seeds import check_seeds
 from catchrate.errors import InputError, listed, suggest
 from catchrate.locations import Locations
 from catchrate.planning.dataset_plan import Plan
 from catchrate.planning.plan import StudyPlan, plan_study
 from catchrate.publishing.warehouse import SETTINGS
 from catchrate.readers.source import Connection
-from catchrate.seeds import check_seeds
 from catchrate.sql import identifier
 
 

@@ -3,9 +3,9 @@
 import shutil
 from pathlib import Path
 
+from catchrate.build.seeds import RULE_SEEDS
 from catchrate.errors import CatchrateError
 from catchrate.locations import packaged_dbt_project
-from catchrate.seeds import RULE_SEEDS
 
 PACKAGE_PARTS = ("dbt_project.yml", "models", "python_models", "macros", "tests/dbt")
 

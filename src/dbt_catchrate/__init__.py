@@ -7,7 +7,7 @@ from dbt.flags import get_flags
 from dbt.plugins.manager import dbtPlugin
 
 from catchrate import background
-from catchrate.seeds import check_seeds
+from catchrate.build.seeds import check_seeds
 from catchrate.study_folder import forget_parse_from_elsewhere, is_catchrate_project, sync_models
 
 

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from catchrate import fit_index
-from catchrate.stats.fitting import information_criterion
-from catchrate.stats.lognormal import back_transform, limits
+from catchrate.stats.index.lognormal import back_transform, limits
+from catchrate.stats.models.fitting import information_criterion
 from catchrate.stats.selection.forward import Deviance, lognormal_chi_square, percent_gain
 from catchrate.stats.selection.random_terms import likelihood_ratio
 from paper_tables import LOGBOOK_LIMITS, SURVEY_LIMITS

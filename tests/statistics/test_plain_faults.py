@@ -11,7 +11,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 from catchrate import FitError, InputError, fit_index
-from catchrate.stats import fitting
+from catchrate.stats.models import fitting
 from notes import topics
 
 FAMILIES = {"delta_lognormal": "catch", "delta_gamma": "catch", "negative_binomial": "count", "tweedie": "biomass"}

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.special import expit
 
-from catchrate.stats.stephens_maccall import subset_units
+from catchrate.stats.selection.stephens_maccall import subset_units
 
 
 @pytest.mark.parametrize("threshold", ["min_errors", "balanced"])

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import gammaln, log_wright_bessel, logsumexp
 
-from catchrate.stats.tweedie_series import log_series, series
+from catchrate.stats.families.tweedie_series import log_series, series
 
 ALPHAS = [0.02, 0.3, 1.0, 4.0, 50.0]
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from catchrate.build.results import Tables
 from catchrate.fingerprint import fingerprint
 from catchrate.readers.source import Connection
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 
 def key_of(options: object, arrays: Iterable[Array]) -> str:

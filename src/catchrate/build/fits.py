@@ -15,8 +15,8 @@ from catchrate.parallel import one_blas_thread, run_tasks, uses_cluster
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.frame import Array, Factor, Frame
-from catchrate.stats.records import Records
+from catchrate.stats.design.frame import Array, Factor, Frame
+from catchrate.stats.design.records import Records
 
 # Fits are gathered until they hold this many units, which bounds memory with hundreds of stocks.
 UNITS_PER_ROUND = 5_000_000

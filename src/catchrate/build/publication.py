@@ -4,8 +4,8 @@ import pyarrow as pa
 
 from catchrate.build.context import locations, say
 from catchrate.build.specs import index_specs, plans
-from catchrate.exports import write_exports
 from catchrate.locations import Locations
+from catchrate.publishing.exports import write_exports
 from catchrate.publishing.marts import mart_names, write_parquet, write_warehouse
 from catchrate.publishing.swap import new_pending_folder, put_in_place
 from catchrate.readers.source import Connection

@@ -10,10 +10,10 @@ import pandas as pd
 
 from catchrate.errors import FitError, TooLittleData
 from catchrate.spec.model import ModelSpec
+from catchrate.stats.design.records import Records
+from catchrate.stats.index.periods import WHOLE_SERIES
+from catchrate.stats.index.series import Progress
 from catchrate.stats.notes import Note
-from catchrate.stats.periods import WHOLE_SERIES
-from catchrate.stats.records import Records
-from catchrate.stats.series import Progress
 from catchrate.stats.standardize import standardize
 
 Tables = dict[str, str]

@@ -14,8 +14,8 @@ from catchrate.limits import MAX_MODEL_COLUMNS
 from catchrate.parallel import run_single_threaded
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Subset
-from catchrate.stats.frame import Array
-from catchrate.stats.stephens_maccall import subset_units
+from catchrate.stats.design.frame import Array
+from catchrate.stats.selection.stephens_maccall import subset_units
 
 
 def fit_all(connection: Connection, specs: str, units: str, species: str, composition: str) -> pa.Table:

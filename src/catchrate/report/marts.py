@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from catchrate.readers.source import Connection
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 Row = dict[str, Any]
 # A row for each unit: these are read only when needed, and never as Python rows.

@@ -16,7 +16,7 @@ from catchrate.simulate.draws import (
     long_table,
     year_effect,
 )
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 BLACKTIP = Stock(
     1996,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.simulate.draws import Random
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 # Fork lengths in mm, for males and for females.
 STAGE_LENGTHS = {

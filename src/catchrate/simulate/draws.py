@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit, logit
 
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 Random = np.random.Generator
 Tables = dict[str, pd.DataFrame]

@@ -6,7 +6,7 @@ import pandas as pd
 from catchrate.locations import packaged_dbt_project
 from catchrate.simulate.blacktip_sizes import animals
 from catchrate.simulate.draws import Random, Stock, Tables, dates_in, effect
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 STATIONS = {2007: 18, 2008: 68, 2009: 71, 2010: 72, 2011: 71}
 # Each published series is scaled so that the survey catches about as many sharks of that stage as the real one.

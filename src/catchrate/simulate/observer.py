@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.simulate.draws import Random, Stock, Tables, choose, dates_in, effect, long_table, year_effect
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 SETS = (102, 162, 126, 80, 110, 99, 64, 77, 132, 171, 120, 127, 117, 62, 61, 114)
 # fmt: off

@@ -15,7 +15,7 @@ from catchrate.simulate.draws import (
     long_table,
     year_effect,
 )
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 SHARPNOSE = Stock(
     1996,

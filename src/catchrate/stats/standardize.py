@@ -6,21 +6,21 @@ from dataclasses import asdict, dataclass, replace
 import pandas as pd
 
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.bootstrap import replicate_indices
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.records import Records
 from catchrate.stats.diagnostics.flags import condition_notes, index_notes, model_notes
 from catchrate.stats.diagnostics.influence import influence_tables
 from catchrate.stats.diagnostics.refits import retrospective_table, step_table
 from catchrate.stats.diagnostics.residuals import residual_tables
 from catchrate.stats.diagnostics.second_fit import statsmodels_gap
 from catchrate.stats.diagnostics.sensitivities import CrossExamination
-from catchrate.stats.frame import Array
+from catchrate.stats.index.bootstrap import replicate_indices
+from catchrate.stats.index.periods import WHOLE_SERIES
+from catchrate.stats.index.series import Fitter, PeriodFit, Progress
+from catchrate.stats.index.tables import index_table, model_tables, nominal_table, with_relative_values
+from catchrate.stats.index.uncertainty import from_formulas, from_replicates
+from catchrate.stats.models.type3 import type3_tests
 from catchrate.stats.notes import Note
-from catchrate.stats.periods import WHOLE_SERIES
-from catchrate.stats.records import Records
-from catchrate.stats.series import Fitter, PeriodFit, Progress
-from catchrate.stats.tables import index_table, model_tables, nominal_table, with_relative_values
-from catchrate.stats.type3 import type3_tests
-from catchrate.stats.uncertainty import from_formulas, from_replicates
 
 NamedTables = list[tuple[str, pd.DataFrame]]
 

@@ -9,7 +9,7 @@ from catchrate.report.chart import Chart
 from catchrate.report.marts import Row, column, grouped
 from catchrate.report.palette import BLUE, INK, SKY, VERMILION
 from catchrate.report.panel import Panel
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 POINTS_DRAWN = 400
 

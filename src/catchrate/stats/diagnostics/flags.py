@@ -7,14 +7,16 @@ import pandas as pd
 
 from catchrate.errors import listed
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.design import term_name
+from catchrate.stats.design.fixed_terms import term_name
 from catchrate.stats.diagnostics.second_fit import LARGEST_GAP
-from catchrate.stats.estimate import Estimate
-from catchrate.stats.families import NegativeBinomial, Normal, Tweedie
-from catchrate.stats.fitting import Model
-from catchrate.stats.margins import Conditions
+from catchrate.stats.families.log_link import NegativeBinomial
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.families.tweedie import Tweedie
+from catchrate.stats.index.estimate import Estimate
+from catchrate.stats.models.fitting import Model
+from catchrate.stats.models.margins import Conditions
+from catchrate.stats.models.type3 import Test
 from catchrate.stats.notes import Note
-from catchrate.stats.type3 import Test
 
 # Presence and absence cannot be overdispersed, so a scale this large comes from a few surprising units.
 LARGE_SCALE = 2.0

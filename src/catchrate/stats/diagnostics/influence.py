@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from catchrate.stats.design.frame import Array
 from catchrate.stats.diagnostics.residuals import quantile_bins
-from catchrate.stats.fitting import Model
-from catchrate.stats.frame import Array
-from catchrate.stats.margins import means_along
+from catchrate.stats.models.fitting import Model
+from catchrate.stats.models.margins import means_along
 
 MOST_LEVELS_TABULATED = 200
 

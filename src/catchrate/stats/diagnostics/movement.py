@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 LARGE_TREND_CHANGE = 0.10
 CV_TOO_SMALL, CV_TOO_LARGE = 0.8, 2.0

@@ -5,11 +5,12 @@ import pandas as pd
 
 from catchrate.errors import FitError
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.design import term_name
-from catchrate.stats.estimate import estimate, fit_final
+from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.index.estimate import estimate
+from catchrate.stats.index.series import Fitter, PeriodFit
+from catchrate.stats.models.fitting import fit_final
+from catchrate.stats.models.submodel import Terms
 from catchrate.stats.notes import Note
-from catchrate.stats.series import Fitter, PeriodFit
-from catchrate.stats.submodel import Terms
 
 
 def step_table(period: PeriodFit, spec: ModelSpec) -> pd.DataFrame:

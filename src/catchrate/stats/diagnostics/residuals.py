@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, expit, gammainc, gammaln, ndtri
 
-from catchrate.stats.families import Binomial, Gamma, LogLink, NegativeBinomial, Normal, Tweedie
-from catchrate.stats.fitting import Model
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
+from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.log_link import Gamma, LogLink, NegativeBinomial
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.families.tweedie import Tweedie
+from catchrate.stats.models.fitting import Model
 
 MOST_LEVELS_SUMMARISED = 200
 

@@ -3,10 +3,14 @@
 import numpy as np
 
 from catchrate import background
+from catchrate.stats.design.frame import Array
 from catchrate.stats.diagnostics import statsmodels_glm
-from catchrate.stats.families import Binomial, LogLink, NegativeBinomial, Normal, Steadied, Tweedie
-from catchrate.stats.fitting import Model
-from catchrate.stats.frame import Array
+from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.log_link import LogLink, NegativeBinomial
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.families.steadied import Steadied
+from catchrate.stats.families.tweedie import Tweedie
+from catchrate.stats.models.fitting import Model
 
 # Cells times fixed parameters. statsmodels works on the dense matrix, and takes about a second at this size.
 MOST_ENTRIES = 1_000_000

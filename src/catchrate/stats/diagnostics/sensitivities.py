@@ -10,17 +10,18 @@ from catchrate.errors import FitError, listed
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
 from catchrate.spec.presets import Choice, with_keys
-from catchrate.stats.design import term_name
+from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.design.frame import Array
 from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, LARGE_TREND_CHANGE, Movement, Yearly
-from catchrate.stats.estimate import estimate, fit_final
-from catchrate.stats.frame import Array
+from catchrate.stats.index.estimate import estimate
+from catchrate.stats.index.periods import WHOLE_SERIES
+from catchrate.stats.index.series import Fitter, Series
+from catchrate.stats.index.uncertainty import from_formulas, from_replicates
+from catchrate.stats.models.fitting import fit_final
+from catchrate.stats.models.submodel import Terms
 from catchrate.stats.notes import Note
-from catchrate.stats.periods import WHOLE_SERIES
 from catchrate.stats.selection.forward import is_year_interaction
 from catchrate.stats.selection.log import CloseCall
-from catchrate.stats.series import Fitter, Series
-from catchrate.stats.submodel import Terms
-from catchrate.stats.uncertainty import from_formulas, from_replicates
 
 # A difference of under this share of a warning's is in the table, but gets no note.
 WORTH_A_NOTE = 0.3

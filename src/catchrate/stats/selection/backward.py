@@ -6,11 +6,11 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.spec.model import Term
-from catchrate.stats.fitting import fit_terms
-from catchrate.stats.margins import why_not_estimable
+from catchrate.stats.models.fitting import fit_terms
+from catchrate.stats.models.margins import why_not_estimable
+from catchrate.stats.models.submodel import YEAR, Submodel, Terms
+from catchrate.stats.models.type3 import type3_tests
 from catchrate.stats.selection.log import Log, is_close
-from catchrate.stats.submodel import YEAR, Submodel, Terms
-from catchrate.stats.type3 import type3_tests
 
 
 def select_backward(submodel: Submodel, candidates: list[str], log: Log) -> tuple[Term, ...]:

@@ -5,16 +5,15 @@ from itertools import permutations
 from catchrate.errors import FitError
 from catchrate.limits import MAX_FRACTIONAL_LEVELS, MAX_MODEL_COLUMNS
 from catchrate.spec.model import Term, parse_term
-from catchrate.stats.design import Design, term_name
-from catchrate.stats.estimate import fit_final
-from catchrate.stats.fitting import Model, rank_of
-from catchrate.stats.matrix import Block
-from catchrate.stats.records import Records
+from catchrate.stats.design.fixed_terms import Design, term_name
+from catchrate.stats.design.matrix import Block
+from catchrate.stats.design.records import Records
+from catchrate.stats.models.fitting import Model, fit_final, rank_of
+from catchrate.stats.models.submodel import Submodel, Terms
 from catchrate.stats.selection.backward import select_backward
 from catchrate.stats.selection.forward import Forward, is_year_interaction
 from catchrate.stats.selection.log import Log
 from catchrate.stats.selection.random_terms import choose_by_tests, keep_those_that_converge
-from catchrate.stats.submodel import Submodel, Terms
 
 
 def choose_and_fit(submodel: Submodel, log: Log) -> Model:

@@ -9,15 +9,16 @@ from scipy.special import chdtrc
 
 from catchrate.errors import FitError
 from catchrate.spec.model import Term
-from catchrate.stats.design import Design, term_name
-from catchrate.stats.families import LogLink, Normal
-from catchrate.stats.fitting import fit_terms
-from catchrate.stats.frame import Array
-from catchrate.stats.linalg import Cholesky
-from catchrate.stats.margins import why_not_estimable
+from catchrate.stats.design.fixed_terms import Design, term_name
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.linalg import Cholesky
+from catchrate.stats.families.log_link import LogLink
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.models.fitting import fit_terms
+from catchrate.stats.models.margins import why_not_estimable
+from catchrate.stats.models.submodel import YEAR, Cells, Submodel, Terms
 from catchrate.stats.selection.log import CloseCall, Log, Row, is_close
 from catchrate.stats.solvers.glm import NO_SHAPE, fit_glm
-from catchrate.stats.submodel import YEAR, Cells, Submodel, Terms
 
 # DELTA% within this share of its threshold is a close call.
 CLOSE_GAIN = 0.5

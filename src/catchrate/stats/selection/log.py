@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from catchrate.spec.model import Term
-from catchrate.stats.design import term_name
+from catchrate.stats.design.fixed_terms import term_name
 from catchrate.stats.notes import Note
 
 Row = dict[str, Any]

@@ -4,10 +4,10 @@ from scipy.special import chdtrc
 
 from catchrate.errors import FitError
 from catchrate.spec.model import Term
-from catchrate.stats.design import term_name
-from catchrate.stats.fitting import Model, fit_terms
+from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.models.fitting import Model, fit_terms
+from catchrate.stats.models.submodel import Submodel, Terms
 from catchrate.stats.selection.log import Log, Row, is_close
-from catchrate.stats.submodel import Submodel, Terms
 
 
 def likelihood_ratio(smaller: float, larger: float) -> tuple[float, float]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from statsmodels.tools import eval_measures
 
-from catchrate.stats.families import Family
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
+from catchrate.stats.families.base import Family
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from catchrate.stats.families import Family
-from catchrate.stats.frame import Array
-from catchrate.stats.linalg import Cholesky, Singular
-from catchrate.stats.matrix import Matrix
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.linalg import Cholesky, Singular
+from catchrate.stats.design.matrix import Matrix
+from catchrate.stats.families.base import Family
 from catchrate.stats.solvers.newton import NotConverged
 
 NO_SHAPE = np.empty(0)

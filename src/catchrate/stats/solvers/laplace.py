@@ -11,10 +11,10 @@ import numpy as np
 from scipy.linalg import block_diag
 from statsmodels.tools.numdiff import approx_fprime, approx_hess2
 
-from catchrate.stats.families import Family
-from catchrate.stats.frame import Array
-from catchrate.stats.linalg import Cholesky
-from catchrate.stats.matrix import Block, Matrix
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.linalg import Cholesky
+from catchrate.stats.design.matrix import Block, Matrix
+from catchrate.stats.families.base import Family
 from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.glm import NO_SHAPE, Mode
 from catchrate.stats.solvers.mixed_equations import MAX_VARIANCE, ZERO_VARIANCE, Equations, MixedMatrix

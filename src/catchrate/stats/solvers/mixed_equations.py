@@ -12,9 +12,9 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.limits import MAX_CROSSED_ENTRIES, MAX_MODEL_COLUMNS
-from catchrate.stats.frame import Array
-from catchrate.stats.linalg import Cholesky, independent_columns
-from catchrate.stats.matrix import Block, Matrix
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.linalg import Cholesky, independent_columns
+from catchrate.stats.design.matrix import Block, Matrix
 
 # Variances are searched as x = ln(1 + variance × information per level), in which the likelihood is close
 # to convex. The floor stands for zero and keeps the gradient's 0/0 computable.

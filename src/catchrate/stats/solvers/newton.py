@@ -8,8 +8,8 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.frame import Array
-from catchrate.stats.linalg import Cholesky, Singular
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.linalg import Cholesky, Singular
 
 TOLERANCE = 1e-7
 # Rounding can stall a search this close to the optimum, in standard errors, without harm.

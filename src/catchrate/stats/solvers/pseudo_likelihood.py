@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from catchrate.stats.families import Binomial
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
+from catchrate.stats.families.binomial import Binomial
 from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.mixed_equations import MixedMatrix
 from catchrate.stats.solvers.newton import NotConverged

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.families import Normal
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
+from catchrate.stats.families.normal import Normal
 from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.mixed_equations import MAX_VARIANCE, ZERO_VARIANCE, Equations, MixedMatrix
 from catchrate.stats.solvers.newton import TOLERANCE, Minimum, minimise

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 
 @dataclass(frozen=True)

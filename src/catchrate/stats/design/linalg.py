@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from catchrate.errors import FitError
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 RANK_TOLERANCE = 1e-9
 

@@ -10,11 +10,14 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec, Term
-from catchrate.stats.design import Design
-from catchrate.stats.families import Binomial, Gamma, LogLink, NegativeBinomial, Normal, Tweedie
-from catchrate.stats.frame import Array, Frame
-from catchrate.stats.records import Records
-from catchrate.stats.splines import Basis
+from catchrate.stats.design.fixed_terms import Design
+from catchrate.stats.design.frame import Array, Frame
+from catchrate.stats.design.records import Records
+from catchrate.stats.design.splines import Basis
+from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.log_link import Gamma, LogLink, NegativeBinomial
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.families.tweedie import Tweedie
 
 YEAR: Term = ("year",)
 Response = Normal | Binomial | LogLink

@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.special import expit
 
 from catchrate.parallel import n_jobs
-from catchrate.stats.families import Binomial
-from catchrate.stats.frame import Array
-from catchrate.stats.linalg import independent_columns
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.linalg import independent_columns
+from catchrate.stats.families.binomial import Binomial
 from catchrate.stats.solvers.glm import fit_glm
 
 INTERCEPT = "(none of these)"

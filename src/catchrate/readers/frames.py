@@ -5,7 +5,7 @@ import pandas as pd
 
 from catchrate.errors import InputError, suggest
 from catchrate.limits import COUNT_NOISE
-from catchrate.stats.frame import Array, Factor
+from catchrate.stats.design.frame import Array, Factor
 from catchrate.stats.notes import Note
 
 _INSTANTS, _DURATIONS = ("datetime64", "datetime", "date", "period"), ("timedelta64", "timedelta", "time")

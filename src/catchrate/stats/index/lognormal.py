@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 
 def hypergeometric(m: float, x: Array) -> Array:

@@ -7,12 +7,12 @@ import pandas as pd
 
 from catchrate.errors import FitError, listed
 from catchrate.spec.model import Bootstrap, ModelSpec
-from catchrate.stats.bootstrap import resampled_with_catch, with_redrawn_effects
-from catchrate.stats.estimate import Estimate
-from catchrate.stats.frame import Array
-from catchrate.stats.lognormal import limits_from_log_se, log_se
+from catchrate.stats.design.frame import Array
+from catchrate.stats.index.bootstrap import resampled_with_catch, with_redrawn_effects
+from catchrate.stats.index.estimate import Estimate
+from catchrate.stats.index.lognormal import limits_from_log_se, log_se
+from catchrate.stats.index.series import PeriodFit
 from catchrate.stats.notes import Note
-from catchrate.stats.series import PeriodFit
 
 # With fewer units, or vessels, that caught anything, a year's replicates can agree by luck.
 FEW_TO_RESAMPLE = {"unit": 20, "vessel": 10}

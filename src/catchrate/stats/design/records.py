@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchrate.stats.frame import Array, Factor, Frame
+from catchrate.stats.design.frame import Array, Factor, Frame
 
 
 @dataclass(frozen=True)

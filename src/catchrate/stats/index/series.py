@@ -5,14 +5,19 @@ from dataclasses import dataclass, replace
 
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec, parse_term
-from catchrate.stats.conditions import conditions_of
-from catchrate.stats.estimate import ConditionsBySubmodel, Estimate, estimate, fit_final, submodels_of
-from catchrate.stats.fitting import Model
-from catchrate.stats.periods import ready_to_fit, require_enough, split_into_periods, units_in_levels_without_catch
-from catchrate.stats.records import Records
+from catchrate.stats.design.records import Records
+from catchrate.stats.index.conditions import conditions_of
+from catchrate.stats.index.estimate import ConditionsBySubmodel, Estimate, estimate, submodels_of
+from catchrate.stats.index.periods import (
+    ready_to_fit,
+    require_enough,
+    split_into_periods,
+    units_in_levels_without_catch,
+)
+from catchrate.stats.models.fitting import Model, fit_final
+from catchrate.stats.models.submodel import Submodel
 from catchrate.stats.selection.choose import choose_and_fit, refuse_continuous_factors
 from catchrate.stats.selection.log import Log
-from catchrate.stats.submodel import Submodel
 
 Progress = Callable[[str], None]
 Chosen = tuple[Model, Log]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import digamma, gammaln
 
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 NODES = 1000
 TOLERANCE = 1e-10

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.design import term_name
-from catchrate.stats.estimate import Estimate
-from catchrate.stats.families import Normal
-from catchrate.stats.fitting import Model
-from catchrate.stats.records import Records
+from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.design.records import Records
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.index.estimate import Estimate
+from catchrate.stats.index.uncertainty import Uncertainty
+from catchrate.stats.models.fitting import Model
+from catchrate.stats.models.submodel import YEAR
+from catchrate.stats.models.type3 import Test
 from catchrate.stats.selection.log import Log
-from catchrate.stats.submodel import YEAR
-from catchrate.stats.type3 import Test
-from catchrate.stats.uncertainty import Uncertainty
 
 
 def model_tables(model: Model, tests: list[Test], log: Log, statsmodels_gap: float) -> dict[str, pd.DataFrame]:

@@ -8,19 +8,24 @@ from statsmodels.tools import eval_measures
 
 from catchrate.errors import FitError
 from catchrate.spec.model import Binomial as BinomialOptions
-from catchrate.stats.design import Design
-from catchrate.stats.families import Binomial, Gamma, LogLink, Normal, Steadied, Tweedie
-from catchrate.stats.frame import Array
-from catchrate.stats.linalg import Cholesky
-from catchrate.stats.matrix import Block, Matrix
-from catchrate.stats.sandwich import Linearised
+from catchrate.stats.design.fixed_terms import Design
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.linalg import Cholesky
+from catchrate.stats.design.matrix import Block, Matrix
+from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.log_link import Gamma, LogLink
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.families.steadied import Steadied
+from catchrate.stats.families.tweedie import Tweedie
+from catchrate.stats.models.margins import why_not_estimable
+from catchrate.stats.models.sandwich import Linearised
+from catchrate.stats.models.submodel import Cells, Submodel, Terms
 from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.glm import NO_SHAPE, Mode, fit_glm, with_firth_adjustment
 from catchrate.stats.solvers.laplace import fit_laplace
 from catchrate.stats.solvers.mixed_equations import MixedMatrix
 from catchrate.stats.solvers.pseudo_likelihood import TOLERANCE, fit_pseudo_likelihood
 from catchrate.stats.solvers.reml import LinearModel, fit_linear
-from catchrate.stats.submodel import Cells, Submodel, Terms
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,15 @@ def fit_terms(
     if fit.is_restricted:
         fit = replace(fit, minus_two_log_likelihood=fit.minus_two_log_likelihood + design.log_units)
     return Model(submodel, terms, cells, design, random, fit)
+
+
+def fit_final(submodel: Submodel, terms: Terms, tolerance: float = TOLERANCE) -> Model:
+    try:
+        if reason := why_not_estimable(submodel, submodel.design(terms.fixed)):
+            raise FitError(f"{reason}. Merge levels, drop the term, or make a year interaction random")
+        return fit_terms(submodel, terms, tolerance=tolerance)
+    except FitError as error:
+        raise FitError(f"The {submodel.name} model {terms} cannot be fitted: {error}.") from None
 
 
 def _fit_binomial(

@@ -7,8 +7,8 @@ import numpy as np
 
 from catchrate.errors import TooLittleData
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.frame import Array, Frame
-from catchrate.stats.records import Records
+from catchrate.stats.design.frame import Array, Frame
+from catchrate.stats.design.records import Records
 
 WHOLE_SERIES = "all"
 

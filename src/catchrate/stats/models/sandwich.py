@@ -14,12 +14,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.families import Binomial, LogLink, Normal
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
+from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.log_link import LogLink
+from catchrate.stats.families.normal import Normal
+from catchrate.stats.models.submodel import Cells, Submodel
 from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.mixed_equations import ZERO_VARIANCE, Equations, MixedMatrix
 from catchrate.stats.solvers.reml import LinearModel
-from catchrate.stats.submodel import Cells, Submodel
 
 # With fewer effective units than this, a year's own residuals can be small by luck.
 FEW_EFFECTIVE_UNITS = 30

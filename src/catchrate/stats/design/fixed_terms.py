@@ -15,10 +15,10 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.limits import MAX_MODEL_COLUMNS
 from catchrate.spec.model import Term
-from catchrate.stats.frame import Array, Frame
-from catchrate.stats.linalg import Cholesky, independent_columns
-from catchrate.stats.matrix import Block, Matrix
-from catchrate.stats.splines import Basis
+from catchrate.stats.design.frame import Array, Frame
+from catchrate.stats.design.linalg import Cholesky, independent_columns
+from catchrate.stats.design.matrix import Block, Matrix
+from catchrate.stats.design.splines import Basis
 
 
 @dataclass(frozen=True)

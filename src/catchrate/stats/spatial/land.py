@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 CELLS_A_DEGREE = 12
 # A position in an estuary or a lagoon can fall in a cell of land, but not this far from any water.

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from catchrate.spec.model import Term
-from catchrate.stats.design import Setting, is_estimable, term_name
-from catchrate.stats.fitting import Model
-from catchrate.stats.frame import Array
-from catchrate.stats.margins import average_settings
+from catchrate.stats.design.fixed_terms import Setting, is_estimable, term_name
+from catchrate.stats.design.frame import Array
+from catchrate.stats.models.fitting import Model
+from catchrate.stats.models.margins import average_settings
 
 
 @dataclass(frozen=True)

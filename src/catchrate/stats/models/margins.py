@@ -8,9 +8,9 @@ import numpy as np
 
 from catchrate.errors import listed
 from catchrate.spec.model import Term
-from catchrate.stats.design import Design, Setting, is_estimable, term_name
-from catchrate.stats.frame import Array
-from catchrate.stats.submodel import Submodel
+from catchrate.stats.design.fixed_terms import Design, Setting, is_estimable, term_name
+from catchrate.stats.design.frame import Array
+from catchrate.stats.models.submodel import Submodel
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from statistics import fmean
 
 from catchrate.build.context import say
 from catchrate.errors import listed
+from catchrate.publishing.workbook import write_workbook
 from catchrate.report.marts import Marts, Row, column, grouped
 from catchrate.spec.index import Index
 from catchrate.text_files import file_name, write_csv
-from catchrate.workbook import write_workbook
 
 Series = Mapping[str, list[Row]]
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.margins import Conditions
-from catchrate.stats.submodel import Submodel
+from catchrate.stats.models.margins import Conditions
+from catchrate.stats.models.submodel import Submodel
 
 
 def conditions_of(submodel: Submodel, in_all_periods: Sequence[Submodel], spec: ModelSpec) -> Conditions:

@@ -9,11 +9,12 @@ from catchrate.errors import FitError
 from catchrate.parallel import run_tasks
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import Bootstrap, ModelSpec
-from catchrate.stats.estimate import ConditionsBySubmodel, Estimate, estimate, fit_final, submodels_of
-from catchrate.stats.frame import Array, Factor, Frame
-from catchrate.stats.records import Records
-from catchrate.stats.series import PeriodFit, Progress
-from catchrate.stats.submodel import YEAR, Terms
+from catchrate.stats.design.frame import Array, Factor, Frame
+from catchrate.stats.design.records import Records
+from catchrate.stats.index.estimate import ConditionsBySubmodel, Estimate, estimate, submodels_of
+from catchrate.stats.index.series import PeriodFit, Progress
+from catchrate.stats.models.fitting import fit_final
+from catchrate.stats.models.submodel import YEAR, Terms
 
 BATCH = 25
 # On the logit scale, and far below the noise of resampling.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchrate.stats.frame import Array
+from catchrate.stats.design.frame import Array
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,12 @@ from statsmodels.stats.moment_helpers import cov2corr
 from catchrate.errors import FitError
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.fitting import Model, fit_terms
-from catchrate.stats.frame import Array
-from catchrate.stats.lognormal import back_transform
-from catchrate.stats.margins import OWN_AVERAGE, Conditions, means_along, why_not_estimable
-from catchrate.stats.records import Records
-from catchrate.stats.solvers.pseudo_likelihood import TOLERANCE
-from catchrate.stats.submodel import YEAR, Submodel, Terms
+from catchrate.stats.design.frame import Array
+from catchrate.stats.design.records import Records
+from catchrate.stats.index.lognormal import back_transform
+from catchrate.stats.models.fitting import Model
+from catchrate.stats.models.margins import OWN_AVERAGE, Conditions, means_along, why_not_estimable
+from catchrate.stats.models.submodel import YEAR, Submodel
 
 ConditionsBySubmodel = Mapping[SubmodelName, Conditions]
 
@@ -81,15 +80,6 @@ def submodels_of(
     }
     wanted = spec.submodel_names if names is None else names
     return {name: Submodel(name, records.where(uses[name]), spec) for name in wanted if uses[name].any()}
-
-
-def fit_final(submodel: Submodel, terms: Terms, tolerance: float = TOLERANCE) -> Model:
-    try:
-        if reason := why_not_estimable(submodel, submodel.design(terms.fixed)):
-            raise FitError(f"{reason}. Merge levels, drop the term, or make a year interaction random")
-        return fit_terms(submodel, terms, tolerance=tolerance)
-    except FitError as error:
-        raise FitError(f"The {submodel.name} model {terms} cannot be fitted: {error}.") from None
 
 
 def estimate(

@@ -1,0 +1,1 @@
+"""Records as frames and matrices, and the columns that stand for each term."""

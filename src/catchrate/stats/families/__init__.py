@@ -1,0 +1,1 @@
+"""Response distributions, pooled over cells of units that share a linear predictor."""

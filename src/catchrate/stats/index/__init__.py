@@ -1,0 +1,1 @@
+"""From fitted submodels to an index, its uncertainty and its tables."""

@@ -1,0 +1,1 @@
+"""One submodel with given terms: its fit, its means and its tests."""

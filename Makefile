@@ -19,6 +19,7 @@ lint-python: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 lint-sql: .venv/installed-dev
 	$(BIN)/sqlfluff lint models tests/dbt

@@ -9,6 +9,7 @@ clean-targets: [target]
 flags:
   send_anonymous_usage_stats: false
   log_level_file: info
+  require_ref_searches_node_package_before_root: true
 
 on-run-end: "{{ catchrate.print_outcome(results) }}"
 
@@ -33,6 +34,8 @@ models:
       +pre-hook: "{{ catchrate.require_whole_build() }}"
     staging:
       +schema: staging
+    records:
+      +schema: records
     marts:
       +schema: marts
       +contract:

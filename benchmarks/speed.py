@@ -15,7 +15,7 @@ import psutil
 from benchmarks import single_fits, workload
 from benchmarks.measure import Run, installed, markdown, run
 from catchrate import fit_index
-from catchrate.study_folder import create_study
+from catchrate.cli.study_folder import create_study
 
 REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "reference.R"
 RSCRIPT = shutil.which("Rscript")

@@ -21,11 +21,14 @@ from (select unnest(from_json({{ text(tojson(rows)) }}, '[["varchar"]]')) as ent
 {% macro require_whole_build() -%}
     {%- set left_out = [] -%}
     {%- for node in (graph.nodes.values() if execute else [])
-        if node.resource_type == 'model' and node.package_name == 'catchrate'
+        if node.resource_type in ('model', 'seed', 'snapshot') and node.config.materialized != 'ephemeral'
         and node.name != 'no_index_failed' and node.unique_id not in selected_resources -%}
         {%- do left_out.append(node.name) -%}
     {%- endfor -%}
-    {%- if left_out or flags.EMPTY or flags.WHICH != 'build' -%}
-        select error('Only a whole `dbt build` is published. Run it without --select, --exclude or --empty.')
+    {%- if left_out or flags.EMPTY or invocation_args_dict.get('sample') or flags.WHICH != 'build' -%}
+        select error({{ text(
+            'Only a whole `dbt build` is published' ~ (', and this one left out ' ~ left_out | min if left_out else '')
+            ~ '. Run `dbt build` with no selection, --empty or --sample.'
+        ) }})
     {%- endif -%}
 {%- endmacro %}

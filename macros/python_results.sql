@@ -17,3 +17,11 @@ from (
     where table_name = {{ text(table_name) }}
 )
 {%- endmacro %}
+
+{# A result with a row for each unit or cell, which Python leaves in a typed table under its fit's key. #}
+{% macro large_result_table(results, rows) -%}
+select fits.index_id, stored.* exclude (key)
+from (select distinct index_id, key from {{ results }}) as fits
+inner join {{ rows }} as stored on fits.key = stored.key
+order by fits.index_id, stored.rowid
+{%- endmacro %}

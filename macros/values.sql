@@ -39,3 +39,8 @@ select
     {%- endfor %}
 where false
 {%- endmacro %}
+
+{# A count that was worked out, such as a rate times the effort, is a whole number but for floating-point noise. #}
+{% macro without_noise(amount, noise) -%}
+    if(abs({{ amount }} - round({{ amount }})) <= {{ noise }} * (1 + abs({{ amount }})), round({{ amount }}) + 0, {{ amount }})
+{%- endmacro %}

@@ -7,3 +7,10 @@ sources:
         description: One row for each index of each earlier run.
       - name: history_index_values
         description: One row for each index and year of each earlier run.
+
+  - name: fits
+    description: The large results of index_fits, under the checksum of what each was fitted to.
+    schema: raw
+    tables:
+      - name: fitted_residuals
+        description: One row for each fit, submodel and unit.

@@ -6,4 +6,5 @@ from catchrate.build import faults, publication
 def model(dbt: Any, session: Any) -> Any:
     # The dictionary depends on every other mart, so this runs only when all of them and their tests have passed.
     dictionary, run = dbt.ref("data_dictionary"), dbt.ref("int_run_indices")
-    return faults.reported(session, publication.publish, dbt.ref("loaded_specs"), dictionary, run)
+    units, composition = dbt.ref("fitted_units"), dbt.ref("species_composition")
+    return faults.reported(session, publication.publish, dbt.ref("loaded_specs"), dictionary, run, units, composition)

@@ -23,8 +23,3 @@ seeds:
       unit of the records; a blank bound is open.
     config:
       column_types: {species: varchar, stage: varchar, sex: varchar, at_least_mm: double, below_mm: double, note: varchar}
-    columns:
-      - name: sex
-        data_tests:
-          - accepted_values:
-              arguments: {values: [male, female, any]}

@@ -12,7 +12,7 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from catchrate.study_folder import create_study
+from catchrate.cli.study_folder import create_study
 
 PROJECT = Path(__file__).parents[1]
 DBT = shutil.which("dbt", path=Path(sys.executable).parent)

@@ -1,17 +1,17 @@
 {# A left join that cannot multiply rows: two look-up rows that disagree stop the build. #}
 {% macro looked_up(source, lookup) -%}
-    {%- set numbers = range(lookup['values'] | length) | list -%}
+    {%- set numbers = range(lookup.probes | length) | list -%}
     {%- set probes = [] -%}
     {%- for i in numbers %}{% do probes.append('_value_' ~ i) %}{% endfor -%}
 with probing as not materialized (
-    select *{% for sql in lookup['values'] %}, {{ sql }} as _value_{{ loop.index0 }}{% endfor %}
+    select *{% for sql in lookup.probes %}, {{ sql }} as _value_{{ loop.index0 }}{% endfor %}
     from {{ source }}
 ),
 
 found as (
     select
         probe.*
-        {%- for name, column in lookup['take'].items() %},
+        {%- for name, column in lookup.take.items() %},
         case
             when count(distinct [lookup.{{ quoted(column) }}]) > 1
                 then error(

@@ -15,17 +15,23 @@ models:
     description: One row for each index and lengths row of its species, saying whether it is in the chosen stages.
   - name: int_measured_animals
     description: The animals in an index's stages, on the units that pass its filters.
+  - name: int_filtered_units
+    description: One row for each index and unit of its dataset, with the filters that it fails.
+  - name: int_unit_catches
+    description: One row for each index and unit, with the catch of the index's species and stages, zeros filled in.
+  - name: int_binned_units
+    description: One row for each index and unit, with its factor levels and covariates, numbered in the spec's order.
+  - name: int_weighted_units
+    description: One row for each weighted index and unit. Under area weights, `weight` is the area of the unit's survey.
   - name: int_index_units
-    description: >
-      One row for each index and unit of its dataset: zero-filled catch, binned factors and covariates in the
-      spec's order, and the first filter or missing-value rule that the unit fails.
+    description: Those four together, with the first filter or missing-value rule that each unit fails.
   - name: int_unit_values
     description: The catches and weights that come from an expression on the units, for the checks.
   - name: int_input_warnings
     description: One row for each index and sign that its spec or files do not mean what they were taken to.
   - name: int_name_matches
     description: One row for each species, group, stage or season that a spec names, with the nearest known name.
-  - name: int_species_composition
+  - name: int_subset_presences
     description: One row for each catch row that shows another species present on a filtered unit.
   - name: int_subset_species
     description: One row for each index and species common enough to be a Stephens-MacCall predictor.

@@ -1,7 +1,7 @@
 # The edges of the logbook rules. Each test stands a plan with one index in for the specs.
 unit_tests:
   - name: a_report_counts_until_day_45
-    model: int_index_units
+    model: int_filtered_units
     overrides:
       macros:
         catchrate_plan:
@@ -9,10 +9,8 @@ unit_tests:
             - &index
               id: test
               dataset: trips
-              factors: []
-              covariates: []
               rules:
-                - {stage: filter, number: 1, name: late, rule: reporting_limit, landed: landed, reported: reported, days: 45}
+                - {stage: filter, number: 1, name: late, filter: {rule: reporting_limit, landed: landed, reported: reported, days: 45}}
     given:
       - input: ref('stg_units')
         format: sql
@@ -21,12 +19,7 @@ unit_tests:
               struct_pack(landed := date '2003-12-01', reported := date '2003-12-01' + delay) as "columns of trips"
           from (values (1, 0), (2, 45), (3, 46), (4, -1), (5, null)) as trips (unit_id, delay)
       - &no_specs {input: ref('loaded_specs'), format: sql, rows: select 1 as unused}
-      - &no_animals {input: ref('int_index_animals'), format: sql, rows: select 1 as unused}
       - &no_seasons {input: ref('stg_closed_seasons'), format: sql, rows: select 1 as unused}
-      - &no_catch
-        input: ref('int_species_totals')
-        format: sql
-        rows: select '' as index_id, '' as purpose, 0 as unit_id, 0 as amount
     expect:
       rows:
         - {unit_id: 1, failed_filters: null}
@@ -36,15 +29,15 @@ unit_tests:
         - {unit_id: 5, failed_filters: late}
 
   - name: a_season_is_closed_on_its_first_and_last_day_and_over_new_year
-    model: int_index_units
+    model: int_filtered_units
     overrides:
       macros:
         catchrate_plan:
           indices:
             - <<: *index
               rules:
-                - {stage: filter, number: 1, name: closed, rule: open_season, species_group: Sharks, region: region, date: landed}
-                - {stage: filter, number: 2, name: anywhere, rule: open_season, species_group: Sharks, date: landed}
+                - {stage: filter, number: 1, name: closed, filter: {rule: open_season, species_group: Sharks, region: region, date: landed}}
+                - {stage: filter, number: 2, name: anywhere, filter: {rule: open_season, species_group: Sharks, date: landed}}
     given:
       - input: ref('stg_units')
         format: sql
@@ -65,8 +58,6 @@ unit_tests:
               ('groupers', 'all', '01-01', '12-31', true)
           ) as seasons (species_group, region, first_day, last_day, is_annual)
       - *no_specs
-      - *no_animals
-      - *no_catch
     expect:
       rows:
         - {unit_id: 1, failed_filters: null}
@@ -83,16 +74,16 @@ unit_tests:
         - {unit_id: 12, failed_filters: "closed, anywhere"}
 
   - name: one_gear_and_outliers_at_their_limits
-    model: int_index_units
+    model: int_filtered_units
     overrides:
       macros:
         catchrate_plan:
           indices:
             - <<: *index
               rules:
-                - {stage: filter, number: 1, name: gear, rule: single_value, of: gears, equals: Longline}
-                - {stage: filter, number: 2, name: limit, rule: limits, of: hooks, min: 50, max: 3000}
-                - {stage: filter, number: 3, name: top, rule: percentile, of: miles, lower: 0, upper: 80}
+                - {stage: filter, number: 1, name: gear, filter: {rule: single_value, of: gears, equals: Longline}}
+                - {stage: filter, number: 2, name: limit, filter: {rule: limits, of: hooks, min: 50, max: 3000}}
+                - {stage: filter, number: 3, name: top, filter: {rule: percentile, of: miles, lower: 0, upper: 80}}
     given:
       - input: ref('stg_units')
         format: sql
@@ -104,9 +95,7 @@ unit_tests:
               (4, ['longline', null], 100), (5, ['LONGLINE'], 3000), (6, ['handline'], 100)
           ) as trips (unit_id, gears, hooks)
       - *no_specs
-      - *no_animals
       - *no_seasons
-      - *no_catch
     expect:
       rows:
         - {unit_id: 1, failed_rule: null, failed_filters: null}

@@ -12,5 +12,5 @@ select
     definition ->> 'name' as rule_name,
     definition ->> 'definition' as requirement,
     definition ->> 'column' as column_name,
-    {{ comparable("(definition ->> 'species_group')") }} as closed_season_group
+    {{ comparable("(definition ->> '$.filter.species_group')") }} as closed_season_group
 from rules

@@ -1,29 +1,22 @@
--- depends_on: {{ ref('loaded_specs') }}, {{ ref('stg_units') }}, {{ ref('stg_closed_seasons') }}
--- depends_on: {{ ref('int_species_totals') }}, {{ ref('int_index_animals') }}
-{% set plan = catchrate_plan() %}
+-- depends_on: {{ ref('loaded_specs') }}
+with units as (
+    select
+        filtered.*,
+        catches.own_catch,
+        catches.catch,
+        binned.* exclude (index_id, unit_id),
+        weighted.weight,
+        weighted.survey
+    from {{ ref('int_filtered_units') }} as filtered
+    inner join {{ ref('int_unit_catches') }} as catches
+        on filtered.index_id = catches.index_id and filtered.unit_id = catches.unit_id
+    inner join {{ ref('int_binned_units') }} as binned
+        on filtered.index_id = binned.index_id and filtered.unit_id = binned.unit_id
+    left join {{ ref('int_weighted_units') }} as weighted
+        on filtered.index_id = weighted.index_id and filtered.unit_id = weighted.unit_id
+)
 
 select
-    null::varchar as index_id,
-    null::integer as unit_id,
-    null::integer as year,
-    null::varchar as period,
-    null::integer as failed_rule,
-    null::varchar as failed_filters,
-    null::boolean as is_year_unwanted,
-    null::double as catch,
-    null::double as own_catch,
-    null::double as effort,
-    null::varchar as vessel,
-    {% for number in column_numbers(plan, 'factors') %}
-        null::varchar as factor_{{ number }},
-    {% endfor %}
-    {% for number in column_numbers(plan, 'covariates') %}
-        null::double as covariate_{{ number }},
-    {% endfor %}
-    null::double as weight,
-    null::varchar as survey
-where false
-{% for index in plan.indices %}
-    union all by name
-    ({{ index_units(index) }})
-{% endfor %}
+    * exclude (failed_rule),
+    coalesce(failed_rule, {{ missing_value_rule(catchrate_plan().indices) }}) as failed_rule
+from units

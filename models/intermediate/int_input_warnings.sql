@@ -25,7 +25,7 @@ blank_catches as (
             sum(years.n_blank)::bigint,
             string_agg(years.year, ', ' order by years.year),
             case
-                when (indices.plan ->> 'catch') is not null
+                when indices.has_catch_expression
                     then 'write `catch: coalesce(' || (indices.plan ->> '$.catch.definition') || ', 0)`'
                 when (indices.dataset_plan ->> '$.catch.wide') is not null then 'add `blank: zero` beside `wide`'
                 else 'write `amount: coalesce(' || (indices.dataset_plan ->> '$.spec.catch.amount') || ', 0)`'
@@ -33,8 +33,8 @@ blank_catches as (
         ) as message
     from years_without_zeros as years
     inner join {{ ref('stg_indices') }} as indices on years.index_id = indices.index_id
-    where (indices.plan ->> 'life_stages') = '[]'
-    group by indices.index_id, indices.plan, indices.dataset_plan
+    where not indices.counts_life_stages
+    group by indices.index_id, indices.has_catch_expression, indices.plan, indices.dataset_plan
 ),
 
 places as (

@@ -12,7 +12,7 @@ occurrences as (
         index_id,
         species,
         count(distinct unit_id) as n_units
-    from {{ ref('int_species_composition') }}
+    from {{ ref('int_subset_presences') }}
     group by all
 )
 

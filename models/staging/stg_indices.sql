@@ -23,6 +23,11 @@ select
     datasets.plan as dataset_plan,
     (datasets.plan ->> 'simulated')::boolean as is_simulated,
     (datasets.plan ->> 'kind') = 'fishery' as is_confidential,
+    (datasets.plan ->> 'publish_records')::boolean as publishes_records,
+    (indices.plan ->> 'catch') is not null as has_catch_expression,
+    (indices.plan ->> 'life_stages') != '[]' as counts_life_stages,
+    (indices.plan ->> 'raise_to_catch')::boolean as raises_to_catch,
+    (indices.plan ->> 'count_noise')::double as count_noise,
     indices.plan ->> '$.subset.method' as subset_method
 from indices
 inner join datasets on (indices.plan ->> 'dataset') = datasets.name

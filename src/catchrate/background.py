@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from catchrate.errors import CatchrateError
 
+SLOW_IMPORTS = ("catchrate.checks.validator", "catchrate.stats.diagnostics.statsmodels_glm")
 Result = TypeVar("Result")
 _process: "subprocess.Popen[bytes] | None" = None
 

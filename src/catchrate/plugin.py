@@ -5,18 +5,29 @@ from typing import Any
 
 import duckdb
 from dbt.adapters.duckdb.plugins import BasePlugin
+from dbt.flags import get_flags
 from dbt_common.exceptions import DbtRuntimeError
 
-from catchrate.build.context import locations
+from catchrate.build.context import command
 from catchrate.build.functions import add_functions
 from catchrate.errors import CatchrateError
+from catchrate.locations import Locations
 from catchrate.publishing.warehouse import SETTINGS, prepare_work_database
 
 
 class Plugin(BasePlugin):
+    _target_path: str | None = None
+
     def update_connection_config(self, creds: Any, config: dict[str, Any]) -> None:
-        # The profile's relative path means the project folder, wherever dbt was started.
-        creds.path = str(locations().work / "catchrate.duckdb")
+        self._target_path = self._target_path or creds.path
+        if creds.path == ":memory:" or creds.is_motherduck:
+            raise DbtRuntimeError("catchrate needs a local file. Give the target a `path` in profiles.yml.")
+        # A relative path starts at the project folder, wherever dbt was started.
+        project = Path(get_flags().PROJECT_DIR)
+        command.places = Locations.of(
+            Path() if project.resolve() == Path.cwd().resolve() else project, self._target_path
+        )
+        creds.path = str(command.places.work_database)
         for name, value in SETTINGS.items():
             config.setdefault(name, value)
         try:

@@ -28,7 +28,7 @@ def read(places):
         spec = {"datasets": {"sets": dataset | options}, "indices": {"index": index}}
         (places.indices / "spec.yml").write_text(yaml.safe_dump(spec))
         with duckdb.connect(config=SETTINGS) as connection:
-            [read.dataset] = plan_study(connection, places).datasets
+            [read.dataset] = plan_study(connection, places).datasets.values()
             selected = ", ".join(f'"{name}"' for name in columns.split(", "))
             return connection.execute(f'select {selected} from raw."sets/units" order by _file, _row').fetchall()
 

@@ -170,7 +170,7 @@ def test_type_that_changes_late_in_a_large_file(tmp_path, read):
         (1, date(2003, 8, 17), "1", 1, 100),
         (date(2003, 8, 17), "4B", 2.5),
     )
-    assert "read directly" in read.dataset["files"][0]["format"]
+    assert "read directly" in read.dataset.files[0].format
 
 
 @pytest.mark.parametrize("gap", ["", ",,,,", " , , , , "])

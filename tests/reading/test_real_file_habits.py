@@ -49,9 +49,9 @@ def test_comparing_with_a_code_that_was_read_as_missing_is_refused(write, read, 
 def test_not_missing_can_name_a_column_and_na_among_codes_is_warned_of(write, read):
     write(HEADER + "1,2003-08-17,NA,NA,10\n2,2003-08-17,SA,2,10\n")
     assert read("sets.csv", columns="area, kg") == [(None, None), ("SA", 2)]
-    assert "not_missing: {area: [NA]}" in read.dataset["warnings"][0]
+    assert "not_missing: {area: [NA]}" in read.dataset.warnings[0]
     assert read("sets.csv", columns="area, kg", not_missing={"area": ["NA"]}) == [("NA", None), ("SA", 2)]
-    assert not read.dataset["warnings"]
+    assert not read.dataset.warnings
 
 
 @pytest.mark.parametrize("title", ["", "Sets of 2003\n\n"])
@@ -74,7 +74,7 @@ def test_a_row_of_units_and_words_for_missing(write, read, row):
     words = ["NaN", "NULL", "#N/A", "n/a", "2.5"]
     write(HEADER + row + "\n" + "".join(f"{i},2003-08-17,NULL,{word},10\n" for i, word in enumerate(words + ["1"] * 5)))
     assert read("sets.csv", columns="area, kg")[:5] == [("NULL", None)] * 4 + [("NULL", 2.5)]
-    assert "Row 2 holds units" in (notes := read.dataset["files"][0]["notes"]) and "#N/A, NULL, NaN, n/a" in notes
+    assert "Row 2 holds units" in (notes := read.dataset.files[0].notes) and "#N/A, NULL, NaN, n/a" in notes
 
 
 def test_a_first_record_with_faults_is_not_taken_for_units(write, read):
@@ -87,7 +87,7 @@ def test_where_leaves_rows_out_before_they_are_typed(write, read):
     write(HEADER + "1,2003-08-17,a,1,10\n2,sometime,test,?,10\nTotal,,,3 kg,20\n")
     rows = read(**units(where="set != 'Total' and not is_test", columns={"is_test": "area = 'test'"}))
     assert rows == [(1, DAY, "a", 1, 10)]
-    assert [read.dataset["files"][0][key] for key in ("n_rows", "n_rows_left_out")] == [1, 2]
+    assert [getattr(read.dataset.files[0], key) for key in ("n_rows", "n_rows_left_out")] == [1, 2]
     with pytest.raises(InputError, match="units.where: no row of .* meets it"):
         read(**units(where="area = 'b'"))
     with pytest.raises(SpecError, match="units.where: there is no column 'aera'"):
@@ -100,7 +100,7 @@ def test_each_record_type_is_a_table(write, read, has_where):
     hauls, lengths = ({"where": f"recordtype = '{name}'"} if has_where else {} for name in ("HH", "HL"))
     catch = {"files": ["sets.csv"], "species": "species", "amount": "number"} | lengths
     assert read(**units(**hauls), catch=catch) == [(1, DAY, "a", 1, 10), (2, DAY, "b", 2, 10)]
-    assert [file["n_rows"] for file in read.dataset["files"]] == [2, 1]
+    assert [file.n_rows for file in read.dataset.files] == [2, 1]
 
 
 def test_a_table_that_could_be_two_record_types_must_say_which(write, read):
@@ -157,7 +157,7 @@ def test_a_duration_may_pass_a_day(write, read):
 def test_log_without_a_base_is_warned_of(write, read, effort, is_warned):
     write(HEADER + "1,2003-08-17,a,1,10\n")
     read("sets.csv", effort=effort)
-    assert [text.startswith("datasets.sets.effort: log() is base 10") for text in read.dataset["warnings"]] == [
+    assert [text.startswith("datasets.sets.effort: log() is base 10") for text in read.dataset.warnings] == [
         True
     ] * is_warned
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from catchrate import CatchrateError, SpecError
-from catchrate.precheck import precheck
+from catchrate import CatchrateError
+from catchrate.build.trial import TrialBuild
 
 DATASET = """
 datasets:
@@ -24,7 +24,8 @@ def check(places):
         (places.indices / "catch.csv").write_text(catch)
         text = f"{DATASET}indices:\n  ling:\n    dataset: sets\n    species: [{species}]\n    {index}\n"
         (places.indices / "study.yml").write_text(text)
-        return precheck(places)
+        with TrialBuild(places, None, None, print) as trial:
+            return trial.run()[0]
 
     return check
 
@@ -50,26 +51,44 @@ def check(places):
     ],
 )
 def test_bad_spec(check, index, message):
-    with pytest.raises(SpecError, match=message) as caught:
+    with pytest.raises(CatchrateError, match=message) as caught:
         check(index)
     assert "study.yml" in str(caught.value)
 
 
 def test_keywords_and_headers_serve_as_column_names(check):
     plan = check("factors: {pass: pass, d: Bottom depth (m), o: order + set}")
-    assert plan.datasets[0]["file_columns"] == ["set", "year", "hooks", "pass", "bottom_depth_m", "order"]
+    assert plan.datasets["sets"].columns == ["set", "year", "hooks", "pass", "bottom_depth_m", "order"]
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"sets": SETS + "2,2003,100,2,60,1\n"}, r"Duplicate keys \(set\) in sets.csv row 3, sets.csv row 4"),
-        ({"sets": SETS + "3,2003,-5,2,60,1\n"}, "Effort is negative in sets.csv row 4"),
-        ({"catch": CATCH + "9,Lingcod,5\n"}, "No effort record has the key of catch.csv row 3"),
-        ({"catch": CATCH + "2,Lingcod,-5\n"}, "Catch is negative in catch.csv row 3"),
-        ({"species": "lincod"}, "no record has species 'lincod'. Did you mean 'lingcod'"),
+        ({"sets": SETS + "2,2003,100,2,60,1\n"}, r"(?s)duplicate_key.*sets.csv +3 +set +2.*sets.csv +4 +set +2"),
+        ({"sets": SETS + "3,2003,-5,2,60,1\n"}, "(?s)negative_effort.*sets.csv +4"),
+        ({"catch": CATCH + "9,Lingcod,5\n"}, "(?s)catch_without_effort.*catch.csv +3"),
+        ({"catch": CATCH + "2,Lingcod,-5\n"}, "(?s)negative_catch.*catch.csv +3"),
+        ({"species": "lincod"}, "(?s)name_matches_nothing.*lincod +lingcod"),
+        ({"sets": SETS + "3,20003,5,2,60,1\n"}, "(?s)impossible_year.*sets.csv +4"),
+        ({"sets": SETS + "3,2003.5,5,2,60,1\n"}, "sets.csv, row 4: the year is 2003.5"),
+        ({"index": "filters: {odd: \"('x' || hooks)::integer > 0\"}"}, "Could not convert string 'x100'"),
+        ({"index": "filters: {open: {rule: open_season, species_group: eels, date: current_date}}"}, "closed season"),
+        (
+            {
+                "index": "family: negative_binomial\n    min_units: 1\n    min_positives: 1",
+                "catch": CATCH + "2,lingcod,0.5",
+            },
+            "Index ling would fail. The negative binomial needs counts",
+        ),
     ],
 )
-def test_check_finds_common_faults_without_a_build(check, change, message):
+def test_check_refuses_what_a_build_would(check, change, message):
     with pytest.raises(CatchrateError, match=message):
         check(**change)
+
+
+def test_check_finds_a_mistake_in_a_suite_on_the_indices(check, places):
+    suite = "table: index_values\nexpectations: [{type: expect_column_values_to_be_betwen, kwargs: {column: cv}}]"
+    (places.expectations / "own.yml").write_text(suite)
+    with pytest.raises(CatchrateError, match="Did you mean 'expect_column_values_to_be_between'"):
+        check()

@@ -94,17 +94,17 @@ def test_only_data_member_needs_no_key(tmp_path, read, archive, ending):
         {"xlsx": frame.to_excel, "parquet": frame.to_parquet}.get(ending, frame.to_csv)(path, index=False)
     clutter = {"d/": "", "__MACOSX/d/._sets.csv": "x", "d/.DS_Store": "x", "README.txt": "set\n", "d/notes.pdf": "x"}
     assert read(archive({f"d/sets.{ending}": path.read_bytes(), **clutter})) == [ROW]
-    assert read.dataset["files"][0]["file"] == f"data.zip/d/sets.{ending}"
+    assert read.dataset.files[0].file == f"data.zip/d/sets.{ending}"
 
 
 def test_large_member_is_read_directly(read, archive):
     assert len(read(archive({"sets.csv": text(*range(30_000))}))) == 30_000
-    assert "read directly" in read.dataset["files"][0]["format"]
+    assert "read directly" in read.dataset.files[0].format
 
 
 def test_member_with_the_key_is_chosen(read, archive):
     assert read(archive({"codes.csv": "code,name\n1,cod\n", "sets.csv": text(1)})) == [ROW]
-    assert "Not read from the archive: codes.csv" in read.dataset["files"][0]["notes"]
+    assert "Not read from the archive: codes.csv" in read.dataset.files[0].notes
 
 
 @pytest.mark.parametrize("other", [text(2), b"set,area\n2,\xcc\xee\xf1\xea\xe2\xe0\n"])
@@ -289,7 +289,7 @@ def test_r_durations(column, name):
 @pytest.mark.parametrize("types", [None, {"long_hours": "number"}])
 def test_difftime_used_as_a_number_is_in_its_own_units(read, types):
     assert read(COLUMNS, effort="long_hours", columns="long_hours", types=types) == [(26,), (-1.5,)]
-    assert "a number of hours" in read.dataset["files"][0]["notes"]
+    assert "a number of hours" in read.dataset.files[0].notes
 
 
 @pytest.mark.parametrize(

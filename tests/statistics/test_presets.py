@@ -179,3 +179,12 @@ def test_sound_data_are_seldom_warned_of():
 def test_the_cross_examination_can_be_switched_off(sets):
     result = fit_index(sets, sensitivities=False)
     assert "index_sensitivities" not in result.tables and "sensitivity" not in topics(result)
+
+
+def test_sampling_weights_do_not_let_in_terms_that_are_not_there():
+    random, n = np.random.default_rng(5), 1500
+    units = pd.DataFrame({"year": np.arange(n) // 150, "effort": 1.0, "weight": np.where(np.arange(n) % 5, 1.0, 20.0)})
+    units = units.assign(catch=random.lognormal(size=n), **{name: random.integers(15, size=n) for name in "abcd"})
+    options = {"factors": list("abcd"), "weights": "weight", "sensitivities": False, "diagnostics": False}
+    kept = {preset: set(fit_index(units, preset=preset, **options).terms.term) for preset in ("papers", "recommended")}
+    assert kept["recommended"] == {"year"} and kept["papers"] > {"year"}

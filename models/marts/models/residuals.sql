@@ -1,1 +1,1 @@
-{{ result_table(ref('index_fits'), 'residuals') }}
+{{ large_result_table(ref('index_fits'), source('fits', 'fitted_residuals')) }}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 
-from catchrate.build.results import Tables
+from catchrate.build.results import LARGE_TABLES, Tables
 from catchrate.fingerprint import fingerprint
 from catchrate.readers.source import Connection
 from catchrate.stats.design.frame import Array
@@ -17,13 +17,20 @@ def key_of(options: object, arrays: Iterable[Array]) -> str:
 
 
 class Cache:
-    def __init__(self, connection: Connection, name: str) -> None:
+    def __init__(self, connection: Connection, name: str, has_large_tables: bool = False) -> None:
         self.connection, self.table = connection, f"raw.cached_{name}"
         self.keys: dict[str, str] = {}
         connection.execute(
             f"create table if not exists {self.table} "
             "(key varchar, table_name varchar, content varchar, kept_units integer[])"
         )
+        self._large = {name: f"raw.fitted_{name}" for name in LARGE_TABLES if has_large_tables}
+        for name, table in self._large.items():
+            # The columns may differ from those of the release that left it, whose keys are of no more use.
+            wanted = [column.split()[0] for column in f"key, {LARGE_TABLES[name]}".split(",")]
+            connection.execute(f"create table if not exists {table} (key varchar, {LARGE_TABLES[name]})")
+            if connection.sql(f"from {table}").columns != wanted:
+                connection.execute(f"create or replace table {table} (key varchar, {LARGE_TABLES[name]})")
         self._stored = {key for (key,) in connection.execute(f"select distinct key from {self.table}").fetchall()}
 
     def needs(self, index_id: str, key: str) -> bool:
@@ -33,6 +40,13 @@ class Cache:
         return is_new
 
     def store(self, key: str, tables: Tables, kept_units: Array | None = None) -> None:
+        tables = dict(tables)
+        for name, table in self._large.items():
+            self.connection.execute(f"delete from {table} where key = ?", [key])
+            if name in tables:
+                self.connection.register("large_result", pa.Table.from_pandas(tables.pop(name), preserve_index=False))
+                self.connection.execute(f"insert into {table} by name select ? as key, * from large_result", [key])
+                self.connection.unregister("large_result")
         ends = np.array([0] + [0 if kept_units is None else len(kept_units)] * len(tables), dtype=np.int32)
         kept = pa.ListArray.from_arrays(ends, pa.array([] if kept_units is None else kept_units, pa.int32()))
         rows = pa.table(
@@ -43,7 +57,8 @@ class Cache:
     def results(self) -> pa.Table:
         """The current indices' tables. Everything else is forgotten."""
         keys = list(self.keys.values())
-        self.connection.execute(f"delete from {self.table} where not list_contains(?::varchar[], key)", [keys])
+        for table in (self.table, *self._large.values()):
+            self.connection.execute(f"delete from {table} where key not in (select unnest(?::varchar[]))", [keys])
         current = "select unnest(?::varchar[]) as index_id, unnest(?::varchar[]) as key"
         query = f"select * from ({current}) inner join {self.table} using (key) order by index_id, table_name"
         return self.connection.sql(query, params=[list(self.keys), keys]).to_arrow_table()

@@ -4,11 +4,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from catchrate.build.context import locations
+from catchrate.build.context import command
 from catchrate.checks.running import Relation, run_expectation
-from catchrate.checks.suites import load_suites
+from catchrate.checks.suites import Suite, load_suites
 from catchrate.errors import InputError
-from catchrate.locations import Locations
 from catchrate.readers.source import Connection
 from catchrate.text_files import aligned, file_name, write_csv
 
@@ -20,12 +19,17 @@ SCHEMA = pa.schema(
 )
 
 
-def run(connection: Connection, tables: dict[str, str], stage: str, places: Locations | None = None) -> pa.Table:
-    places = places or locations()
+def checks_folder() -> Path:
+    return (command.places.preview if command.trial else command.places.output) / "checks"
+
+
+def run(connection: Connection, tables: dict[str, str], stage: str) -> pa.Table:
     results, failures, written = [], [], set()
-    for suite in load_suites(places.expectations):
+    # `catchrate check` has no indices to judge, but a mistake in their suites must still show.
+    is_rehearsal = stage == "indices" and command.trial is not None and command.trial.only is None
+    for suite in filter(_applies, load_suites(command.places.expectations)):
         for number, expectation in enumerate(suite.expectations if suite.table in tables else [], 1):
-            outcome = run_expectation(connection, tables[suite.table], suite, expectation)
+            outcome = run_expectation(connection, tables[suite.table], suite, expectation, is_rehearsal)
             message = expectation.description or f"It does not hold that: {expectation.type} {expectation.kwargs}."
             n_offending, rows_file, detail = 0, None, [f"Observed: {outcome.observed}"] * (outcome.observed is not None)
             if outcome.offending is not None:
@@ -36,7 +40,7 @@ def run(connection: Connection, tables: dict[str, str], stage: str, places: Loca
                     else f"checks/{name}-{file_name(suite.path.stem)}-{number}.csv"
                 )
                 written.add(name)
-                n_offending, detail = _write_rows(outcome.offending, places.output / rows_file)
+                n_offending, detail = _write_rows(outcome.offending, checks_folder().parent / rows_file)
             if not outcome.is_passed and expectation.severity == "critical":
                 heading = f"Check {expectation.label} ({suite.path.name}) failed. {message}"
                 failures.append("\n".join([heading, *(f"    {line}" for line in detail)]))
@@ -45,8 +49,13 @@ def run(connection: Connection, tables: dict[str, str], stage: str, places: Loca
                 dict(zip(SCHEMA.names, (*described, outcome.is_passed, n_offending, message, rows_file), strict=True))
             )
     if failures:
-        raise InputError("\n".join([*failures, "Nothing was published."]))
+        raise InputError("\n".join([*failures, *["Nothing was published."] * (command.trial is None)]))
     return pa.Table.from_pylist(results, SCHEMA)
+
+
+def _applies(suite: Suite) -> bool:
+    trial = command.trial
+    return not (trial and trial.only) or (suite.index in (None, trial.only) and suite.dataset in (None, trial.dataset))
 
 
 def _write_rows(offending: Relation, path: Path) -> tuple[int, list[str]]:

@@ -1,24 +1,36 @@
-"""What the running dbt command tells the package, and how the package speaks back."""
+"""What the running command tells the steps of a build, and how they speak back."""
 
 import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from dbt.flags import get_flags
-from dbt_common.events.functions import fire_event
-from dbt_common.events.types import Note
-
+from catchrate.build.own_models import OwnModels
 from catchrate.locations import Locations
 
 SECONDS_BETWEEN_UPDATES = 3
 
 
-def locations() -> Locations:
-    project = Path(get_flags().PROJECT_DIR)
-    return Locations.of(Path() if project.resolve() == Path.cwd().resolve() else project)
+@dataclass
+class Trial:
+    """`catchrate check` or `catchrate preview`, which run the build's models but publish nothing."""
+
+    only: str | None = None
+    """The index to fit. With none, every index is prepared and none is fitted."""
+    dataset: str | None = None
+    paths_read: set[Path] = field(default_factory=set)
 
 
-def say(message: str) -> None:
-    fire_event(Note(msg=f"    {message}"))
+@dataclass
+class Command:
+    places: Locations = Locations.of(Path())
+    say: Callable[[str], None] = print
+    own_models: OwnModels = field(default_factory=OwnModels)
+    trial: Trial | None = None
+
+
+# dbt passes a Python model nothing but its refs, so the hook and the plugin leave the rest here.
+command = Command()
 
 
 class Progress:
@@ -29,5 +41,5 @@ class Progress:
 
     def __call__(self, message: str) -> None:
         if time.monotonic() - self._last > SECONDS_BETWEEN_UPDATES:
-            say(f"{self.subject}: {message}")
+            command.say(f"{self.subject}: {message}")
             self._last = time.monotonic()

@@ -3,20 +3,21 @@
 import time
 from collections.abc import Iterator
 
-import numpy as np
 import pyarrow as pa
 
 from catchrate.build.cache import Cache, key_of
-from catchrate.build.context import Progress, say
+from catchrate.build.context import Progress, command
+from catchrate.build.model_records import fetch_records
 from catchrate.build.results import Tables, fit_or_explain
-from catchrate.build.specs import index_specs
-from catchrate.errors import listed
+from catchrate.build.specs import stored_plan
+from catchrate.errors import FitError, listed
 from catchrate.parallel import one_blas_thread, run_tasks, uses_cluster
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.design.frame import Array, Factor, Frame
+from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
+from catchrate.stats.preflight import preflight
 
 # Fits are gathered until they hold this many units, which bounds memory with hundreds of stocks.
 UNITS_PER_ROUND = 5_000_000
@@ -26,13 +27,19 @@ Task = tuple[str, str, Records, Index, str | None]
 
 
 def fit_all(connection: Connection, specs: str, subsets: str, records: str, levels: str) -> pa.Table:
-    cache, indices = Cache(connection, "fits"), index_specs(connection, specs)
+    cache, indices = Cache(connection, "fits", has_large_tables=True), stored_plan(connection, specs).specs
     query = f"select index_id, content::json ->> '$.message[0]' from ({subsets}) where table_name = 'problem'"
     problems = dict(connection.execute(query).fetchall())
+    if command.trial and command.trial.only is None:
+        for index_id, spec in indices.items():
+            _refuse_if_bound_to_fail(
+                index_id, fetch_records(connection, records, levels, index_id, spec), spec, problems.get(index_id)
+            )
+        return cache.results()
     waiting: list[Task] = []
     fitted = []
     for index_id, spec in indices.items():
-        units = _fetch(connection, records, levels, index_id, spec)
+        units = fetch_records(connection, records, levels, index_id, spec)
         labels = {name: factor.levels.tolist() for name, factor in units.frame.factors.items()}
         options = spec.model_dump(include=set(ModelSpec.model_fields))
         key = key_of((options, labels, problems.get(index_id)), _arrays(units))
@@ -45,8 +52,14 @@ def fit_all(connection: Connection, specs: str, subsets: str, records: str, leve
                 fitted.append(name)
                 progress(f"{name} is done ({len(fitted)} so far)")
             waiting = []
-    say(f"Fitted {len(fitted)} of {len(indices)} indices" + (f": {listed(fitted)}" if fitted else ""))
+    if command.trial is None:
+        command.say(f"Fitted {len(fitted)} of {len(indices)} indices" + (f": {listed(fitted)}" if fitted else ""))
     return cache.results()
+
+
+def _refuse_if_bound_to_fail(index_id: str, records: Records, spec: Index, subset_problem: str | None) -> None:
+    if problem := subset_problem or preflight(records, spec):
+        raise FitError(f"Index {index_id} would fail. {problem}")
 
 
 def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
@@ -67,31 +80,6 @@ def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
 def _fit_here(task: Task) -> Tables:
     with one_blas_thread():
         return fit_or_explain(*task[2:], Progress(task[0]))
-
-
-def _fetch(connection: Connection, records: str, levels: str, index_id: str, spec: Index) -> Records:
-    factors = {name: f"factor_{number}" for number, name in enumerate(spec.factors, 1)}
-    covariates = {name: f"covariate_{number}" for number, name in enumerate(spec.covariates, 1)}
-    selected = ["unit_id", "year", "catch", "effort", "weight"]
-    # A variable that is not used in a unit's period is NULL there.
-    selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
-    if spec.bootstrap and spec.bootstrap.by == "vessel":
-        selected.append("dense_rank() over (order by vessel) as vessel")
-    if spec.weights and spec.weights.method == "area":
-        selected.append("dense_rank() over (order by survey) as survey")
-    query = f"select {', '.join(selected)} from ({records}) where index_id = ? order by unit_id"
-    columns = {name: np.asarray(values) for name, values in connection.execute(query, [index_id]).fetchnumpy().items()}
-
-    years, year_codes = np.unique(columns["year"], return_inverse=True)
-    coded = {"year": Factor(year_codes.astype(np.int32), years)}
-    query = f"select distinct factor, level_order, level from ({levels}) where index_id = ? order by all"
-    labels = connection.execute(query, [index_id]).fetchall()
-    for name, column in factors.items():
-        its_labels = np.array(["", *(label for factor, _, label in labels if factor == name)], dtype=object)
-        coded[name] = Factor(columns[column], its_labels).take(np.arange(len(year_codes)))
-    frame = Frame(coded, {name: columns[column] for name, column in covariates.items()}, len(year_codes))
-    catch, effort, weight, unit_id = (columns[name] for name in ("catch", "effort", "weight", "unit_id"))
-    return Records(frame, catch, effort, weight, unit_id, columns.get("vessel"), columns.get("survey"))
 
 
 def _arrays(records: Records) -> list[Array]:

@@ -1,12 +1,15 @@
 """The last step of a build: write everything that people read, and put it in place together."""
 
+from pathlib import Path
+
 import pyarrow as pa
 
-from catchrate.build.context import locations, say
-from catchrate.build.specs import index_specs, plans
+from catchrate.build.context import command
+from catchrate.build.specs import stored_plan
 from catchrate.locations import Locations
 from catchrate.publishing.exports import write_exports
 from catchrate.publishing.marts import mart_names, write_parquet, write_warehouse
+from catchrate.publishing.records import record_tables
 from catchrate.publishing.swap import new_pending_folder, put_in_place
 from catchrate.readers.source import Connection
 from catchrate.report.marts import Marts
@@ -14,36 +17,39 @@ from catchrate.report.site import write_report
 from catchrate.text_files import aligned
 
 
-def publish(connection: Connection, specs: str, dictionary: str, run: str) -> pa.Table:
-    places = locations()
+def publish(connection: Connection, specs: str, dictionary: str, run: str, units: str, composition: str) -> pa.Table:
+    places, plan = command.places, stored_plan(connection, specs)
     pending, names = new_pending_folder(places), mart_names(connection, dictionary)
-    marts, indices = Marts(connection, names), index_specs(connection, specs)
-    write_parquet(connection, names, pending / "tables")
-    write_exports(marts, indices, pending / "exports")
-    index_plans, dataset_plans = plans(connection, specs, "indices"), plans(connection, specs, "datasets")
-    drawn = write_report(marts, indices, index_plans, dataset_plans, pending / "report", places.output / "report")
-    say(f"Drew {len(drawn)} of {len(indices)} index pages")
-    write_warehouse(connection, dictionary, run, places.warehouse, pending / places.warehouse.name)
+    marts, added = Marts(connection, names), [*record_tables(plan, units, composition), *command.own_models.readers]
+    write_parquet(connection, names, added, pending / "tables")
+    for warning in write_exports(marts, plan.specs, pending / "exports"):
+        command.say(warning)
+    drawn = write_report(marts, plan, pending / "report", places.output / "report")
+    command.say(f"Drew {len(drawn)} of {len(plan.indices)} index pages")
+    write_warehouse(connection, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
     put_in_place(places)
     return pa.table({"line": _closing_lines(marts, places)})
+
+
+def check_warnings(marts: Marts, output: Path) -> list[str]:
+    lines = []
+    for check in marts.rows("check_results"):
+        if not check["is_passed"]:
+            where = (
+                f" The {check['n_offending']:,} rows are in {output / check['rows_file']}" if check["rows_file"] else ""
+            )
+            lines.append(f"Warning: check {check['check_name']}: {check['message']}{where}")
+    return lines
 
 
 def _closing_lines(marts: Marts, places: Locations) -> list[str]:
     statuses = marts.rows("index_status")
     rows = [(s["index_id"], s["status"], f"{s['n_units']:,}", "simulated" * s["is_simulated"]) for s in statuses]
-    lines = aligned(("index", "status", "units", ""), rows)
-    lines += [f"Warning: {s['index_id']}: {s['message']}" for s in statuses if s["status"] in ("warning", "skipped")]
-    lines += [f"Note: {file['file_name']}: {file['notes']}" for file in marts.rows("input_files") if file["notes"]]
-    for check in marts.rows("check_results"):
-        if not check["is_passed"]:
-            where = (
-                f" The {check['n_offending']:,} rows are in {places.output / check['rows_file']}"
-                if check["rows_file"]
-                else ""
-            )
-            lines.append(f"Warning: check {check['check_name']}: {check['message']}{where}")
     return [
-        *lines,
+        *aligned(("index", "status", "units", ""), rows),
+        *(f"Warning: {s['index_id']}: {s['message']}" for s in statuses if s["status"] in ("warning", "skipped")),
+        *(f"Note: {file['file_name']}: {file['notes']}" for file in marts.rows("input_files") if file["notes"]),
+        *check_warnings(marts, places.output),
         f"Report:    {places.output / 'report' / 'index.html'}",
         f"Warehouse: {places.warehouse} (schema marts)",
         f"Parquet:   {places.output / 'tables'}",

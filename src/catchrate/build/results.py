@@ -1,4 +1,4 @@
-"""An index's result tables as JSON, which the marts unpack. Workers import this, so it stays clear of dbt."""
+"""An index's result tables, in the form that the marts unpack. Workers import this, so it stays clear of dbt."""
 
 import json
 from collections.abc import Mapping
@@ -16,8 +16,12 @@ from catchrate.stats.index.series import Progress
 from catchrate.stats.notes import Note
 from catchrate.stats.standardize import standardize
 
-Tables = dict[str, str]
-"""Table name → its columns as JSON."""
+Tables = dict[str, str | pd.DataFrame]
+"""Table name → its columns as JSON, or as they are for one of the LARGE_TABLES."""
+LARGE_TABLES = {
+    "residuals": """period varchar, submodel varchar, unit_id integer, year integer, observed double, fitted double,
+        pearson_residual double, quantile_residual double""",
+}
 
 
 def fit_or_explain(
@@ -36,12 +40,17 @@ def fit_or_explain(
         message = str(error) if isinstance(error, FitError) else f"The fit broke down ({error!r}). Use fewer terms."
         note = Note("warning" if status == "skipped" else "error", status, message, "")
         tables = {"fit_notes": pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES}])}
-    return as_json(tables | {"status": pd.DataFrame([{"status": status, "message": message, "family": spec.family}])})
+    return packed(tables | {"status": pd.DataFrame([{"status": status, "message": message, "family": spec.family}])})
 
 
-def as_json(tables: Mapping[str, pd.DataFrame]) -> Tables:
+def packed(tables: Mapping[str, pd.DataFrame]) -> Tables:
     """Python's own JSON keeps every digit of a float. NaN becomes null."""
-    return {name: json.dumps({key: _values(column) for key, column in table.items()}) for name, table in tables.items()}
+    return {
+        name: table.replace([np.inf, -np.inf], np.nan)
+        if name in LARGE_TABLES
+        else json.dumps({key: _values(column) for key, column in table.items()})
+        for name, table in tables.items()
+    }
 
 
 def _values(column: pd.Series) -> list[object]:

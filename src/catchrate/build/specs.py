@@ -4,71 +4,76 @@ import json
 import shutil
 import uuid
 from datetime import UTC, datetime
-from typing import Any
+from functools import partial
 
 import pyarrow as pa
+from pydantic import TypeAdapter
 
-from catchrate.build.context import locations
+from catchrate.build.checks import checks_folder
+from catchrate.build.context import command
 from catchrate.fingerprint import file_checksum, library_versions
-from catchrate.locations import Locations
-from catchrate.planning.dataset_plan import Plan
-from catchrate.planning.plan import plan_study
+from catchrate.planning.plan import StudyPlan, plan_study
+from catchrate.planning.planned_dataset import DatasetPlan
+from catchrate.planning.planned_index import IndexPlan
 from catchrate.publishing.history import copy_history
 from catchrate.publishing.swap import finish_interrupted
+from catchrate.readers.duckdb_files import ModelSource
+from catchrate.readers.opening import Inputs
 from catchrate.readers.source import Connection
+from catchrate.spec.dataset import File
 from catchrate.spec.index import Index
+from catchrate.spec.stored import stored_form
+
+_INDEX, _DATASET = TypeAdapter(IndexPlan), TypeAdapter(DatasetPlan)
 
 
 def load(connection: Connection) -> pa.Table:
-    places = locations()
-    finish_interrupted(places)
+    places, trial = command.places, command.trial
+    if trial is None:
+        finish_interrupted(places)
     run = {
         "run_id": str(uuid.uuid4()),
-        "run_number": copy_history(connection, places.warehouse) + 1,
+        "run_number": copy_history(connection, None if trial else places.warehouse) + 1,
         "built_at": datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
         "versions": json.dumps(library_versions()),
     }
-    shutil.rmtree(places.output / "checks", ignore_errors=True)
-    plan = plan_study(connection, places)
-    datasets = {dataset["name"]: dataset for dataset in plan.datasets}
-    rows: list[dict[str, Any]] = [{"kind": "run", "name": None, "plan": run, "spec": None, "inputs": None}]
-    for index in plan.indices:
-        dataset = datasets[index["dataset"]]
-        spec, inputs = {"index": index.pop("spec"), "dataset": dataset["spec"]}, _inputs(index, dataset, places)
-        rows.append(
-            {
-                "kind": "indices",
-                "name": index["id"],
-                "plan": index,
-                "spec": json.dumps(spec),
-                "inputs": json.dumps(inputs),
-            }
-        )
-    rows += [{"kind": "datasets", "name": name, "plan": dataset} for name, dataset in datasets.items()]
-    return pa.Table.from_pylist([row | {"position": i, "plan": json.dumps(row["plan"])} for i, row in enumerate(rows)])
+    shutil.rmtree(checks_folder(), ignore_errors=True)
+    inputs = Inputs(partial(_open_model, connection), trial.paths_read if trial else set())
+    plan = plan_study(connection, places, inputs, trial.only if trial else None)
+    if trial and trial.only:
+        [trial.dataset] = plan.datasets
+    rows: list[tuple[str | None, ...]] = [("run", None, json.dumps(run), None, None)]
+    for name, index in plan.indices.items():
+        dataset = plan.datasets[index.dataset]
+        spec = json.dumps({"index": stored_form(plan.specs[name]), "dataset": dataset.spec})
+        rows.append(("indices", name, _INDEX.dump_json(index).decode(), spec, json.dumps(_checksums(index, dataset))))
+    rows += [("datasets", name, _DATASET.dump_json(each).decode(), None, None) for name, each in plan.datasets.items()]
+    columns = dict(zip(("kind", "name", "plan", "spec", "inputs"), zip(*rows, strict=True), strict=True))
+    return pa.table(columns | {"position": range(len(rows))})
 
 
-def _inputs(index: Plan, dataset: Plan, places: Locations) -> dict[str, str]:
-    seeds = {
-        "closed_seasons": any(rule.get("rule") == "open_season" for rule in index["rules"]),
-        "species_groups": index["species_group"]
-        or (index["subset"] or {}).get("species_group")
-        or dataset["allocation"],
-        "species_shares": dataset["allocation"],
-        "life_stages": index["life_stages"],
+def _open_model(connection: Connection, entry: File) -> ModelSource:
+    return ModelSource(connection, command.own_models.relation(str(entry.ref)), entry)
+
+
+def _checksums(index: IndexPlan, dataset: DatasetPlan) -> dict[str, str]:
+    uses_seed = {
+        "closed_seasons": any(rule.filter and rule.filter.rule == "open_season" for rule in index.rules),
+        "species_groups": index.species_group or (index.subset and index.subset.species_group) or dataset.allocation,
+        "species_shares": dataset.allocation,
+        "life_stages": index.life_stages,
     }
-    used = {
-        f"seeds/{name}.csv": file_checksum(places.seeds / f"{name}.csv") for name, is_used in seeds.items() if is_used
-    }
-    return {file["file"]: file["sha256"] for file in dataset["files"]} | used
+    seeds = [command.places.seeds / f"{name}.csv" for name, is_used in uses_seed.items() if is_used]
+    files = {file.file: file.sha256 for file in dataset.files}
+    return files | {f"seeds/{path.name}": file_checksum(path) for path in seeds if path.exists()}
 
 
-def index_specs(connection: Connection, specs: str) -> dict[str, Index]:
-    """The validated specs again, from the query of loaded_specs."""
-    rows = connection.execute(f"select name, spec from ({specs}) where kind = 'indices' order by position").fetchall()
-    return {name: Index.model_validate(json.loads(spec)["index"]) for name, spec in rows}
-
-
-def plans(connection: Connection, specs: str, kind: str) -> dict[str, Plan]:
-    rows = connection.execute(f"select name, plan from ({specs}) where kind = ? order by position", [kind]).fetchall()
-    return {name: json.loads(plan) for name, plan in rows}
+def stored_plan(connection: Connection, specs: str) -> StudyPlan:
+    """The plan again, from the query of loaded_specs."""
+    rows = connection.execute(f"select kind, name, plan, spec from ({specs}) order by position").fetchall()
+    indices = [row[1:] for row in rows if row[0] == "indices"]
+    return StudyPlan(
+        {name: _DATASET.validate_json(plan) for kind, name, plan, _ in rows if kind == "datasets"},
+        {name: _INDEX.validate_json(plan) for name, plan, _ in indices},
+        {name: Index.model_validate(json.loads(spec)["index"]) for name, _, spec in indices},
+    )

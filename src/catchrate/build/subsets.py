@@ -7,8 +7,8 @@ from scipy import sparse
 
 from catchrate.build.cache import Cache, key_of
 from catchrate.build.context import Progress
-from catchrate.build.results import Tables, as_json
-from catchrate.build.specs import index_specs
+from catchrate.build.results import Tables, packed
+from catchrate.build.specs import stored_plan
 from catchrate.errors import FitError
 from catchrate.limits import MAX_MODEL_COLUMNS
 from catchrate.parallel import run_single_threaded
@@ -20,7 +20,7 @@ from catchrate.stats.selection.stephens_maccall import subset_units
 
 def fit_all(connection: Connection, specs: str, units: str, species: str, composition: str) -> pa.Table:
     cache, progress = Cache(connection, "subsets"), Progress("Stephens-MacCall")
-    for index_id, spec in index_specs(connection, specs).items():
+    for index_id, spec in stored_plan(connection, specs).specs.items():
         if spec.subset is None or spec.subset.method != "stephens_maccall":
             continue
         query = f"select unit_id, catch > 0 from ({units}) where index_id = $1 and failed_rule is null order by 1"
@@ -58,9 +58,9 @@ def _fit(presence: sparse.csr_array, species: list[str], is_positive: Array, opt
         subset = subset_units(presence, species, is_positive, options.threshold)
     except FitError as error:
         return _problem(f"The Stephens-MacCall regression cannot be fitted: {error}."), keep_all
-    tables = as_json({"subset_coefficients": subset.coefficients, "subset_errors": subset.error_curve})
+    tables = packed({"subset_coefficients": subset.coefficients, "subset_errors": subset.error_curve})
     return tables, subset.is_kept | (is_positive & options.keep_positives)
 
 
 def _problem(message: str | None) -> Tables:
-    return as_json({"problem": pd.DataFrame({"message": [message]})})
+    return packed({"problem": pd.DataFrame({"message": [message]})})

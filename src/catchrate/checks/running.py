@@ -45,8 +45,10 @@ class Outcome:
     offending: Relation | None = None
 
 
-def run_expectation(connection: Connection, table: str, suite: Suite, expectation: Expectation) -> Outcome:
-    """`table` is a query. Raises SpecError when the expectation itself is at fault."""
+def run_expectation(
+    connection: Connection, table: str, suite: Suite, expectation: Expectation, is_rehearsal: bool = False
+) -> Outcome:
+    """`table` is a query. Raises SpecError when the expectation itself is at fault; a rehearsal asks no more."""
     where = f"{suite.path}: {expectation.label}"
     rows = _in_scope(connection, table, suite, where)
     known = connection.sql(rows).columns
@@ -70,11 +72,13 @@ def run_expectation(connection: Connection, table: str, suite: Suite, expectatio
     if is_valuewise and kind == "not_be_null":
         query = f"select any_value({listed}) as {listed} from ({rows}) group by {listed} is null"
     values = connection.sql(query).to_arrow_table()
-    if is_valuewise and not len(values):
+    if is_valuewise and not len(values) and not is_rehearsal:
         return Outcome(is_passed=True)
     verdict = validate(values, expectation.type, kwargs)
     if verdict.error:
         raise SpecError(f"{where}: Great Expectations cannot run it. {verdict.error}")
+    if is_rehearsal:
+        return Outcome(is_passed=True)
     # With no values, a mean is NaN.
     is_observed = verdict.observed is not None and verdict.observed == verdict.observed
     observed = operands.show(verdict.observed) if is_observed else None

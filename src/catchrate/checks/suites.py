@@ -2,21 +2,15 @@
 
 import re
 import reprlib
-from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import PrivateAttr, model_validator
 
-from catchrate.checks import operands
-from catchrate.errors import SpecError, suggest
-from catchrate.readers.column_types import Use
+from catchrate.errors import SpecError
 from catchrate.readers.headers import snake_case
 from catchrate.spec.base import Section, Text
 from catchrate.spec.yaml_file import read_yaml, validated_yaml
-
-if TYPE_CHECKING:
-    from catchrate.planning.dataset_plan import DatasetPlanner
 
 COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list")
 _USE_REGEX = "it needs a SQL data source. Use the `regex` expectation of the same name"
@@ -100,31 +94,3 @@ def load_suites(folder: Path) -> list[Suite]:
             f"There are no suites in {folder}, so nothing would be checked. `catchrate init` has the standard ones."
         )
     return suites
-
-
-def plan_suite_columns(
-    suites: list[Suite], planners: Mapping[str, "DatasetPlanner"], datasets: Collection[str], indices: Collection[str]
-) -> None:
-    """Have the readers load the columns that a dataset's own suite names."""
-    own: dict[str, list[Expectation]] = {}
-    for suite in suites:
-        for key, name, known in (("dataset", suite.dataset, datasets), ("index", suite.index, indices)):
-            if name is not None and name not in known:
-                raise SpecError(f"{suite.path}: there is no {key} '{name}'. {suggest(name, known)}")
-        if suite.table == "units" and suite.dataset is not None and suite.dataset in planners:
-            own.setdefault(suite.dataset, []).extend(suite.expectations)
-    for dataset, expectations in own.items():
-        units = planners[dataset].units
-        in_conditions = {word for each in expectations for word in each.condition_words} & {
-            *units.file_columns,
-            *units.added,
-        }
-        as_values = {name for each in expectations if not operands.reads_text(each.type) for name in each.columns}
-        # 0123 keeps its zero for a regex, unless that would change what an index or another check reads.
-        already_typed = {*units.uses, *in_conditions, *as_values}
-        for expectation in expectations:
-            kinds = operands.kinds_of_bounds(expectation.type, expectation.kwargs)
-            for column in expectation.columns:
-                units.uses[column].kinds |= kinds if column in already_typed else {"characters"}
-        for column in sorted(in_conditions):
-            units.uses.setdefault(column, Use())

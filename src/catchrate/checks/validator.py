@@ -1,6 +1,7 @@
 """Great Expectations itself, which runs in the helper process."""
 
-from functools import cache
+import pickle
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -10,6 +11,7 @@ from catchrate.checks.frames import typed_frame
 from catchrate.errors import suggest
 
 LONGEST_ERROR = 400
+LARGEST_REMEMBERED = 1_000_000
 
 
 class Verdict(NamedTuple):
@@ -21,6 +23,18 @@ class Verdict(NamedTuple):
 
 
 def validate(table: pa.Table, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
+    if table.nbytes > LARGEST_REMEMBERED:
+        return _in_helper(table, expectation_type, kwargs)
+    # Through the edits of a preview, most columns stay as they were.
+    return _remembered(pickle.dumps((table, expectation_type, kwargs)))
+
+
+@lru_cache(maxsize=200)
+def _remembered(arguments: bytes) -> Verdict:
+    return _in_helper(*pickle.loads(arguments))
+
+
+def _in_helper(table: pa.Table, expectation_type: str, kwargs: dict[str, Any]) -> Verdict:
     background.start(__name__)
     return background.call(_verdict_or_error, table, expectation_type, kwargs)
 

@@ -4,22 +4,26 @@ from pathlib import Path
 
 import typer
 
-from catchrate.cli.options import Project
-from catchrate.locations import Locations
+from catchrate import background
+from catchrate.cli.options import Project, Target
 
 
-def check(project: Project = Path()) -> None:
-    """Validate the specs and read their files, without fitting.
+def check(project: Project = Path(), target: Target = None) -> None:
+    """Run the build's SQL and data checks, without fitting or publishing."""
+    background.start(*background.SLOW_IMPORTS)
+    from catchrate.build.project_files import study_locations
+    from catchrate.build.publication import check_warnings
+    from catchrate.build.trial import TrialBuild
 
-    Also looks for duplicate keys, catch without effort, negative amounts and unknown species. The full
-    Great Expectations suites run in `dbt build`.
-    """
-    from catchrate.precheck import precheck
-
-    plan = precheck(Locations.of(project))
-    for dataset in plan.datasets:
-        typer.echo(f"{dataset['name']}{' (simulated)' * dataset['simulated']}")
-        for file in dataset["files"]:
-            typer.echo(f"  {file['file']}: {file['n_rows']:,} rows. {file['notes'] or ''}".rstrip())
-        typer.echo(f"  indices: {', '.join(i['id'] for i in plan.indices if i['dataset'] == dataset['name'])}")
+    places = study_locations(project, target)
+    with TrialBuild(places, target, None, typer.echo) as trial:
+        plan, marts = trial.run()
+        doubts = trial.connection.execute("from intermediate.int_input_warnings order by all").fetchall()
+    for dataset in plan.datasets.values():
+        typer.echo(f"{dataset.name}{' (simulated)' * dataset.simulated}")
+        for file in dataset.files:
+            typer.echo(f"  {file.file}: {file.n_rows:,} rows. {file.notes or ''}".rstrip())
+        typer.echo(f"  indices: {', '.join(i.id for i in plan.indices.values() if i.dataset == dataset.name)}")
+    for line in [*(f"Warning: {index}: {text}" for index, text in doubts), *check_warnings(marts, places.preview)]:
+        typer.echo(line)
     typer.echo("The specs and files are valid. Next: dbt build")

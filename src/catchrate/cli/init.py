@@ -24,7 +24,7 @@ def init(
     ] = None,
 ) -> None:
     """Make a study folder in which `dbt build` works at once."""
-    from catchrate.study_folder import create_study
+    from catchrate.cli.study_folder import create_study
 
     if folder.is_file() or (more_files and not files):
         raise CatchrateError("Name the new folder first, then the files: catchrate init DIR --from FILE [FILE ...]")
@@ -39,7 +39,7 @@ def init(
 
 def _draft(folder: Path, files: list[Path]) -> None:
     from catchrate.cli.drafting import TO_FILL_IN, draft_spec
-    from catchrate.study_folder import create_study
+    from catchrate.cli.study_folder import create_study
     from catchrate.text_files import file_name
 
     draft = draft_spec(files, folder / "indices")

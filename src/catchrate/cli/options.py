@@ -6,3 +6,5 @@ from typing import Annotated
 import typer
 
 Project = Annotated[Path, typer.Option("--project-dir", help="The study folder.", show_default="this folder")]
+Target = Annotated[str | None, typer.Option("--target", help="A target of profiles.yml.", show_default="its default")]
+IndexId = Annotated[str, typer.Argument(metavar="INDEX", help="An index's id.")]

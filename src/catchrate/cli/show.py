@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from catchrate.cli.options import Project
+from catchrate.cli.options import Project, Target
 from catchrate.errors import CatchrateError, suggest
-from catchrate.locations import Locations
 
 SHOWN = (
     "year",
@@ -28,15 +27,17 @@ def show(
         str | None, typer.Argument(metavar="[INDEX]", help="An index's id. Without one, list them all.")
     ] = None,
     project: Project = Path(),
+    target: Target = None,
 ) -> None:
     """Print an index's table from the last published build."""
     import duckdb
 
+    from catchrate.build.project_files import study_locations
     from catchrate.sql import file_literal
     from catchrate.text_files import aligned
 
     # The Parquet files can be read while another program has the warehouse open.
-    tables = Locations.of(project).output / "tables"
+    tables = study_locations(project, target).output / "tables"
     if not (tables / "index_status.parquet").is_file():
         raise CatchrateError(f"There are no results in {tables.parent}. Run `dbt build` first.")
     status, values = (

@@ -1,23 +1,24 @@
 """A dataset's tables, derived columns and look-ups, resolved against its files."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from catchrate.errors import InputError, SpecError, suggest
 from catchrate.planning import guesses
+from catchrate.planning import planned_dataset as planned
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope, Step
 from catchrate.planning.wide_catch import species_columns
 from catchrate.readers.column_types import Use
 from catchrate.readers.degrees import degrees_sql
 from catchrate.readers.headers import snake_case
-from catchrate.readers.opening import open_files
+from catchrate.readers.opening import Inputs, open_files
 from catchrate.readers.source import Connection
-from catchrate.spec.dataset import Catch, Dataset, Details, File, Lookup, ReadOptions, Summary, Table, WideCatch
+from catchrate.spec.dataset import Dataset, Details, File, Lookup, ReadOptions, Summary, Table, WideCatch
 from catchrate.sql import identifier
 
-Plan = dict[str, Any]
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 BIN_WIDTHS = {"mm": 100.0, "cm": 10.0, "m": 0.1, "in": 4.0}
 
@@ -25,7 +26,10 @@ BIN_WIDTHS = {"mm": 100.0, "cm": 10.0, "m": 0.1, "in": 4.0}
 class DatasetPlanner:
     """Opens the files and parses the dataset's expressions. Indices add theirs, and then `finish` loads and checks."""
 
-    def __init__(self, connection: Connection, name: str, spec: Dataset, spec_file: Path, seeds: Path) -> None:
+    def __init__(
+        self, connection: Connection, name: str, spec: Dataset, spec_file: Path, seeds: Path, inputs: Inputs
+    ) -> None:
+        self.inputs = inputs
         self.connection, self.name, self.spec, self.seeds = connection, name, spec, seeds
         self.folder, self.where = spec_file.parent, f"{spec_file}: datasets.{name}"
         self.key = [snake_case(column) for column in spec.units.key]
@@ -40,7 +44,7 @@ class DatasetPlanner:
         self._details = {role: self._summaries(role, t) for role, t in self._tables.items() if isinstance(t, Details)}
         for role, table in self._tables.items():
             self._add_steps(role, table)
-        self.plan = self._describe()
+        self._parse_unit_expressions()
         wide = spec.catch.wide if isinstance(spec.catch, WideCatch) else []
         self.wide = species_columns(wide, self.units, f"{self.where}.catch.wide")
 
@@ -51,7 +55,7 @@ class DatasetPlanner:
 
     def _scope(self, role: str, files: list[File], defaults: list[ReadOptions], folder: Path, needs: set[str]) -> Scope:
         try:
-            sources = open_files(files, defaults, folder, needs)
+            sources = open_files(files, defaults, folder, needs, self.inputs)
         except InputError as error:
             raise InputError(f"{self.where}.{role}: {error}") from None
         return Scope(self.connection, sources, role, raw_relation(self.name, role))
@@ -65,26 +69,26 @@ class DatasetPlanner:
         for name in added:
             scope.declare(name, f"{self.where}.{role}")
 
-    def _summaries(self, role: str, details: Details) -> list[Plan]:
+    def _summaries(self, role: str, details: Details) -> list[planned.PlannedSummary]:
         return [self._summary(self.scopes[role], name, summary) for name, summary in details.summaries.items()]
 
-    def _summary(self, scope: Scope, name: str, summary: Summary) -> Plan:
+    def _summary(self, scope: Scope, name: str, summary: Summary) -> planned.PlannedSummary:
         where = f"{self.where}.{scope.role}.summaries.{name}"
         form = next(form for form in ("aggregate", "distinct", "majority") if getattr(summary, form))
-        return {
-            "name": self.units.declare(name, where),
-            "form": form,
-            "sql": scope.sql(getattr(summary, form), where, is_aggregate=form == "aggregate"),
-            "weight": scope.sql(summary.weight, where, "number"),
-            "otherwise": summary.otherwise,
-        }
+        return planned.PlannedSummary(
+            name=self.units.declare(name, where),
+            form=form,
+            sql=scope.sql(getattr(summary, form), where, is_aggregate=form == "aggregate"),
+            weight=scope.sql(summary.weight, where, "number"),
+            otherwise=summary.otherwise,
+        )
 
     def _add_steps(self, role: str, table: Table) -> None:
         scope = self.scopes[role]
         for name, text in table.columns.items():
             pending = scope.parse(text, f"{self.where}.{role}.columns.{name}")
             column, sql = snake_case(name), pending.expression.sql
-            scope.steps.append(Step({"kind": "column", "name": column, "sql": sql}, [pending], {column: sql}))
+            scope.steps.append(Step(planned.DerivedColumn(column, sql), [pending], {column: sql}))
         for name, lookup in table.lookups.items():
             scope.steps.append(self._lookup(scope, name, lookup))
         scope.keep_rows(table.where, f"{self.where}.{role}.where")
@@ -104,38 +108,29 @@ class DatasetPlanner:
             for column in pending.expression.uses:
                 scope.uses[column].kinds.add("key")
         inputs += [scope.parse(span.value, f"{where}.ranges", "ordered") for span in lookup.ranges]
+        bound = partial(table.require, where=f"{where}.ranges", kind="ordered")
         take = {snake_case(new): table.require(column, f"{where}.take") for new, column in lookup.take.items()}
-        plan = {
-            "kind": "lookup",
-            "name": f"{self.name}.{role}",
-            "relation": table.relation,
-            "values": [pending.expression.sql for pending in inputs],
-            "match": [table.require(column, f"{where}.match", "key") for column in lookup.match],
-            "ranges": [
-                [table.require(c, f"{where}.ranges", "ordered") for c in (r.at_least, r.below)] for r in lookup.ranges
-            ],
-            "take": take,
-        }
+        plan = planned.LookedUp(
+            name=f"{self.name}.{role}",
+            relation=table.relation,
+            probes=[pending.expression.sql for pending in inputs],
+            match=[table.require(column, f"{where}.match", "key") for column in lookup.match],
+            ranges=[(bound(span.at_least), bound(span.below)) for span in lookup.ranges],
+            take=take,
+        )
         return Step(plan, inputs, {new: f"(select {identifier(c)} from {table.relation})" for new, c in take.items()})
 
-    def _describe(self) -> Plan:
+    def _parse_unit_expressions(self) -> None:
         spec, units, where = self.spec, self.units, self.where
         named_vessels = guesses.named_like(guesses.VESSEL, units.file_columns)
         vessel = spec.vessel or self._only_column(named_vessels[:1])
-        plan: Plan = {
-            "name": self.name,
-            **spec.model_dump(include={"description", "simulated", "kind", "min_vessels", "catch_unit", "effort_unit"}),
-            "key": self.key,
-            "collapse_repeats": spec.units.collapse_repeats,
-            "year": units.sql(spec.year, f"{where}.year", "number"),
-            "effort": units.sql(spec.effort, f"{where}.effort", "number"),
-            "date": spec.date and units.sql(spec.date, f"{where}.date", "date"),
-            "vessel": vessel and units.sql(vessel, f"{where}.vessel"),
-        }
+        self.year = units.sql(spec.year, f"{where}.year", "number")
+        self.effort = units.sql(spec.effort, f"{where}.effort", "number")
+        self.date = spec.date and units.sql(spec.date, f"{where}.date", "date")
+        self.vessel = vessel and units.sql(vessel, f"{where}.vessel")
         declared = units.depends_on(set(units.pending[-1].expression.uses)) if vessel else set()
         self._vessel_columns = {*named_vessels, *declared} if spec.kind == "fishery" else set()
-        plan["has_vessel_in_key"] = self.names_a_vessel(self.key)
-        return plan | {"position": self._position(), "allocation": self._allocation()}
+        self.position, self._allocated = self._position(), self._allocation()
 
     def _only_column(self, names: list[str]) -> str | None:
         is_unique = names and all(source.columns.count(names[0]) <= 1 for source in self.units.sources)
@@ -145,7 +140,7 @@ class DatasetPlanner:
         """Whether an expression on these columns could give away a confidential vessel."""
         return bool(self.units.depends_on(set(columns)) & self._vessel_columns)
 
-    def _position(self) -> Plan | None:
+    def _position(self) -> planned.PlannedPosition | None:
         where, declared = f"{self.where}.position", self.spec.position
         axes = {"latitude": guesses.LATITUDE, "longitude": guesses.LONGITUDE}
         found = []
@@ -162,72 +157,88 @@ class DatasetPlanner:
             return None
         latitude, longitude = found
         cell = declared.cell_degrees if declared else None
-        return {"latitude": latitude, "longitude": longitude, "cell_degrees": cell, "is_declared": bool(declared)}
+        return planned.PlannedPosition(latitude, longitude, cell, bool(declared))
 
-    def _allocation(self) -> Plan | None:
+    def _allocation(self) -> planned.PlannedAllocation | None:
         allocation, where = self.spec.allocation, f"{self.where}.allocation"
         if allocation is None:
             return None
-        return allocation.model_dump() | {
-            "by": self.units.sql(allocation.by, f"{where}.by"),
-            "where": self.units.sql(allocation.where, f"{where}.where", "condition"),
-        }
+        by = self.units.sql(allocation.by, f"{where}.by")
+        among_units = self.units.sql(allocation.where, f"{where}.where", "condition")
+        return planned.PlannedAllocation(allocation.unclassified, allocation.among, allocation.to, by, among_units)
 
-    def _animal_tables(self) -> Plan:
-        catch, lengths = self.spec.catch if isinstance(self.spec.catch, Catch) else None, self.spec.lengths
-        plans: Plan = {}
-        kinds = {"species": None, "amount": "number", "length": "number", "sex": None, "count": "number"}
-        for role, table in (("catch", catch), ("lengths", lengths)):
-            keys = [key for key in kinds if table and key in type(table).model_fields]
-            plans[role] = {
-                k: self.scopes[role].sql(getattr(table, k), f"{self.where}.{role}.{k}", kinds[k]) for k in keys
-            }
-        if isinstance(self.spec.catch, WideCatch):
+    def _animal_sql(self, role: str, key: str, kind: str | None = None) -> str:
+        return self.scopes[role].sql(getattr(self._tables[role], key), f"{self.where}.{role}.{key}", kind)
+
+    def _catch(self) -> planned.LongCatch | planned.WideCatch | None:
+        """Its steps are added once the files are loaded."""
+        if isinstance(catch := self.spec.catch, WideCatch):
             amounts = [self.units.sql(identifier(column), f"{self.where}.catch.wide", "number") for column in self.wide]
-            plans["catch"] = {
-                "wide": dict(zip(self.wide.values(), amounts, strict=True)),
-                "blank": self.spec.catch.blank,
-            }
-        if lengths:
-            width = lengths.bin_width or BIN_WIDTHS[lengths.unit]
-            plans["lengths"] |= {"unit": lengths.unit, "millimetres": MILLIMETRES[lengths.unit], "bin_width": width}
-        return plans
+            return planned.WideCatch(dict(zip(self.wide.values(), amounts, strict=True)), catch.blank)
+        if catch is None:
+            return None
+        sql = partial(self._animal_sql, "catch")
+        return planned.LongCatch(self.scopes["catch"].relation, [], sql("species"), sql("amount", "number"))
 
-    def finish(self, raw: RawTables) -> Plan:
-        tables = self._animal_tables()
+    def _lengths(self) -> planned.LengthsTable | None:
+        if (lengths := self.spec.lengths) is None:
+            return None
+        sql, unit = partial(self._animal_sql, "lengths"), lengths.unit
+        columns = sql("species"), sql("length", "number"), sql("sex"), sql("count", "number")
+        width = lengths.bin_width or BIN_WIDTHS[unit]
+        return planned.LengthsTable(self.scopes["lengths"].relation, [], *columns, unit, MILLIMETRES[unit], width)
+
+    def finish(self, raw: RawTables) -> planned.DatasetPlan:
+        spec, catch, lengths = self.spec, self._catch(), self._lengths()
         self._check_named_columns()
         for scope in reversed(self.scopes.values()):
             _pass_uses_upstream(scope, self._lookups)
         files = [file for scope in [*self.scopes.values(), *self._lookups] for file in raw.load(scope, self.folder)]
-        summary_columns, details = [], []
-        for role, summaries in self._details.items():
-            scope = self.scopes[role]
-            details.append({"name": role, "relation": scope.relation, "steps": scope.check(), "summaries": summaries})
-            summary_columns += [
-                f"({_summary_type(s)} from ({scope.shape})) as {identifier(s['name'])}" for s in summaries
-            ]
-        for role in ("units", "catch", "lengths"):
-            if scope_of_role := self.scopes.get(role):
-                steps = scope_of_role.check(summary_columns if role == "units" else ())
-                tables[role] = tables.get(role, {}) | {"relation": scope_of_role.relation, "steps": steps}
-        key_steps = [step.plan for step in self.units.steps_behind(self.key)]
-        if summaries_used := {s["name"] for its in self._details.values() for s in its} & self.units.depends_on(
-            set(self.key)
-        ):
-            raise SpecError(
-                f"{self.where}.units.key: '{min(summaries_used)}' is a summary, which is joined on the key."
-            )
-        tables["units"]["key_steps"] = [step for step in tables["units"]["steps"] if step in key_steps]
-        tables["units"]["steps"] = [step for step in tables["units"]["steps"] if step not in key_steps]
-        columns = [name for name in self.connection.sql(self.units.shape).columns if not name.startswith("_")]
-        described = {
-            "columns": columns,
-            "file_columns": list(self.units.file_uses()),
-            "details": details,
-            "files": files,
-            "warnings": [*(text for file in files for text in file["warnings"]), *self.warnings_under(self.where)],
+        details = [
+            planned.DetailsTable(self.scopes[role].relation, self.scopes[role].check(), role, summaries)
+            for role, summaries in self._details.items()
+        ]
+        units = self._checked_units(details)
+        return planned.DatasetPlan(
+            name=self.name,
+            description=spec.description,
+            simulated=spec.simulated,
+            kind=spec.kind,
+            min_vessels=spec.min_vessels,
+            catch_unit=spec.catch_unit,
+            effort_unit=spec.effort_unit,
+            publish_records=spec.publish_records,
+            key=self.key,
+            has_vessel_in_key=self.names_a_vessel(self.key),
+            collapse_repeats=spec.units.collapse_repeats,
+            year=self.year,
+            effort=self.effort,
+            date=self.date,
+            vessel=self.vessel,
+            position=self.position,
+            allocation=self._allocated,
+            units=units,
+            catch=replace(catch, steps=self.scopes["catch"].check()) if isinstance(catch, planned.LongCatch) else catch,
+            lengths=replace(lengths, steps=self.scopes["lengths"].check()) if lengths else None,
+            details=details,
+            columns=[name for name in self.connection.sql(self.units.shape).columns if not name.startswith("_")],
+            files=files,
+            warnings=[*(text for file in files for text in file.warnings), *self.warnings_under(self.where)],
+            spec=spec.model_dump(mode="json", by_alias=True, exclude_defaults=True),
+        )
+
+    def _checked_units(self, details: list[planned.DetailsTable]) -> planned.UnitsTable:
+        summaries = {
+            summary.name: f"({_summary_type(summary)} from ({self.scopes[table.name].shape}))"
+            for table in details
+            for summary in table.summaries
         }
-        return self.plan | {role: table or None for role, table in tables.items()} | described
+        steps = self.units.check([f"{sql} as {identifier(name)}" for name, sql in summaries.items()])
+        if in_key := summaries.keys() & self.units.depends_on(set(self.key)):
+            raise SpecError(f"{self.where}.units.key: '{min(in_key)}' is a summary, which is joined on the key.")
+        for_key = [step.plan for step in self.units.steps_behind(self.key)]
+        first, rest = ([step for step in steps if (step in for_key) == is_for_key] for is_for_key in (True, False))
+        return planned.UnitsTable(self.units.relation, rest, first)
 
     def warnings_under(self, place: str) -> list[str]:
         found = {
@@ -254,16 +265,16 @@ class DatasetPlanner:
                         raise SpecError(f"{self.where}: `{key}` names no column '{column}'. {suggest(column, known)}")
 
 
-def _summary_type(summary: Plan) -> str:
+def _summary_type(summary: planned.PlannedSummary) -> str:
     templates = {"aggregate": "{}", "distinct": "list({}::varchar)", "majority": "any_value({})"}
-    is_text = summary["form"] == "majority" and summary["otherwise"] is not None
-    return "select " + templates[summary["form"]].format(summary["sql"]) + "::varchar" * is_text
+    is_text = summary.form == "majority" and summary.otherwise is not None
+    return "select " + templates[summary.form].format(summary.sql) + "::varchar" * is_text
 
 
 def _pass_uses_upstream(scope: Scope, lookups: list[Scope]) -> None:
     """A look-up column that is used as a number must be read as one."""
     by_relation = {table.relation: table for table in lookups}
     for step in scope.steps:
-        for new, column in step.plan.get("take", {}).items():
-            if new in scope.uses:
-                by_relation[step.plan["relation"]].uses[column].include(scope.uses[new])
+        if isinstance(step.plan, planned.LookedUp):
+            for new in step.plan.take.keys() & scope.uses.keys():
+                by_relation[step.plan.relation].uses[step.plan.take[new]].include(scope.uses[new])

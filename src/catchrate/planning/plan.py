@@ -1,41 +1,53 @@
-"""Read every spec and file, and return the plan. `dbt build` and `catchrate check` both start here."""
+"""Read every spec and file, and return the plan."""
 
 from dataclasses import dataclass
 
-from catchrate.checks.suites import Suite, load_suites, plan_suite_columns
+from catchrate.checks.suites import load_suites
+from catchrate.errors import SpecError, suggest
 from catchrate.locations import Locations
-from catchrate.planning.dataset_plan import DatasetPlanner, Plan
+from catchrate.planning.dataset_plan import DatasetPlanner
 from catchrate.planning.index_plan import IndexPlanner
+from catchrate.planning.planned_dataset import DatasetPlan
+from catchrate.planning.planned_index import IndexPlan
 from catchrate.planning.raw_tables import RawTables
+from catchrate.planning.suite_columns import plan_suite_columns
+from catchrate.readers.opening import Inputs
 from catchrate.readers.source import Connection
+from catchrate.spec.index import Index
 from catchrate.spec.study import load_study
 
 
 @dataclass(frozen=True)
 class StudyPlan:
-    datasets: list[Plan]
-    indices: list[Plan]
-    suites: list[Suite]
+    datasets: dict[str, DatasetPlan]
+    indices: dict[str, IndexPlan]
+    specs: dict[str, Index]
 
 
-def plan_study(connection: Connection, locations: Locations) -> StudyPlan:
-    """Leaves each file's used columns in schema `raw`. A dataset that no index uses is not read."""
+def plan_study(
+    connection: Connection, locations: Locations, inputs: Inputs | None = None, only: str | None = None
+) -> StudyPlan:
+    """Leaves each file's used columns in schema `raw`. With `only`, just that index's dataset is read."""
     study, suites = load_study(locations.indices), load_suites(locations.expectations)
-    used = {index.dataset for index in study.indices.values()}
+    if only is not None and only not in study.indices:
+        raise SpecError(f"There is no index '{only}' in {locations.indices}. {suggest(only, study.indices)}")
+    # A column's type follows from all its uses, so one index is planned with the others of its dataset.
+    used = {index.dataset for name, index in study.indices.items() if only in (None, name)}
     planners = {
-        name: DatasetPlanner(connection, name, dataset, study.files["datasets", name], locations.seeds)
+        name: DatasetPlanner(
+            connection, name, dataset, study.files["datasets", name], locations.seeds, inputs or Inputs()
+        )
         for name, dataset in study.datasets.items()
         if name in used
     }
-    indices = [
-        IndexPlanner(name, index, study.files["indices", name], planners[index.dataset]).plan()
+    indices = {
+        name: IndexPlanner(name, index, study.files["indices", name], planners[index.dataset]).plan()
         for name, index in study.indices.items()
-    ]
+        if index.dataset in used
+    }
     plan_suite_columns(suites, planners, study.datasets, study.indices)
     raw = RawTables(connection)
-    datasets = [
-        planner.finish(raw) | {"spec": planner.spec.model_dump(mode="json", by_alias=True, exclude_defaults=True)}
-        for planner in planners.values()
-    ]
+    datasets = {name: planner.finish(raw) for name, planner in planners.items()}
     raw.drop_unused()
-    return StudyPlan(datasets, indices, suites)
+    indices = {name: plan for name, plan in indices.items() if only in (None, name)}
+    return StudyPlan(datasets, indices, {name: study.indices[name] for name in indices})

@@ -1,13 +1,13 @@
 """Keep schema `raw` in step with the files. A table is read again unless its bytes and options are unchanged."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from catchrate.errors import InputError
-from catchrate.fingerprint import file_checksum, fingerprint
+from catchrate.fingerprint import fingerprint
 from catchrate.limits import MAX_UNITS
-from catchrate.locations import path_from
+from catchrate.planning.planned_dataset import InputFile
 from catchrate.planning.scope import Scope
 from catchrate.readers.source import Connection
 from catchrate.readers.stacking import stack_files
@@ -25,11 +25,10 @@ class RawTables:
         connection.execute("create schema if not exists raw")
         connection.execute("create table if not exists raw.loaded (relation varchar, fingerprint varchar, files json)")
 
-    def load(self, scope: Scope, folder: Path) -> list[dict[str, Any]]:
-        """Returns a description of each file."""
+    def load(self, scope: Scope, folder: Path) -> list[InputFile]:
         uses = scope.file_uses()
-        labels = [path_from(folder, source.path) for source in scope.sources]
-        checksums = [file_checksum(source.path) for source in scope.sources]
+        labels = [source.label(folder) for source in scope.sources]
+        checksums = [source.checksum() for source in scope.sources]
         options = [(source.options.model_dump(), source.format, source.headers) for source in scope.sources]
         # A view in a DuckDB file, or its write-ahead log, can change while the file's bytes do not.
         is_live = any(source.format.startswith("DuckDB") for source in scope.sources)
@@ -39,7 +38,7 @@ class RawTables:
         self._current.add(scope.relation)
         known = "select files from raw.loaded where relation = ? and fingerprint = ?"
         if not is_live and (stored := self.connection.execute(known, [scope.relation, key]).fetchall()):
-            return json.loads(stored[0][0])
+            return [InputFile(**file) for file in json.loads(stored[0][0])]
 
         self.connection.execute("delete from raw.loaded where relation = ?", [scope.relation])
         labels = [
@@ -55,19 +54,20 @@ class RawTables:
                 raise InputError(f"{scope.where.where}: no row of {scope.sources[0].path} meets it.")
             raise InputError(f"{scope.sources[0].path} has a header but no rows.")
         files = [
-            {
-                "role": scope.role,
-                "file": label,
-                "format": source.format,
-                "n_rows": counts.get(label, 0),
-                "sha256": checksum,
-                "notes": " ".join(report.notes) or None,
-                "n_rows_left_out": report.n_left_out,
-                "warnings": report.warnings,
-            }
+            InputFile(
+                role=scope.role,
+                file=label,
+                format=source.format,
+                n_rows=counts.get(label, 0),
+                n_rows_left_out=report.n_left_out,
+                sha256=checksum,
+                notes=" ".join(report.notes) or None,
+                warnings=report.warnings,
+            )
             for source, label, checksum, report in zip(scope.sources, labels, checksums, reports, strict=True)
         ]
-        self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, json.dumps(files)])
+        described = json.dumps(list(map(asdict, files)))
+        self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, described])
         return files
 
     def drop_unused(self) -> None:

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import duckdb
 
 from catchrate.errors import InputError, SpecError, suggest
 from catchrate.planning.expression import Expression, parse
 from catchrate.planning.partial_functions import AMBIGUOUS_LOG
+from catchrate.planning.planned_dataset import AddedColumns
 from catchrate.readers.column_types import Use
 from catchrate.readers.headers import snake_case
 from catchrate.readers.source import Connection, Source
@@ -40,7 +40,7 @@ class Pending:
 class Step:
     """A derived column or a look-up. `columns` maps each new name to SQL of its type."""
 
-    plan: dict[str, Any]
+    plan: AddedColumns
     inputs: list[Pending]
     columns: dict[str, str]
 
@@ -116,7 +116,7 @@ class Scope:
         if (where := self.where) is None:
             return None
         steps = self.steps_behind(where.expression.uses)
-        derived = {name for step in steps if step.plan["kind"] == "column" for name in step.columns}
+        derived = {name for step in steps if step.plan.kind == "column" for name in step.columns}
         if self.added & self.depends_on(set(where.expression.uses)) - derived:
             raise SpecError(f"{where.where}: it is applied before look-ups and summaries. Use a filter for those.")
         uses: dict[str, Use] = defaultdict(Use)
@@ -145,12 +145,12 @@ class Scope:
     def file_uses(self) -> dict[str, Use]:
         for step in self.steps * len(self.steps):  # A derived column that only renames passes its comparisons on.
             for name, made in step.columns.items():
-                if step.plan["kind"] == "column" and "coalesce" not in made.lower() and "case" not in made.lower():
+                if step.plan.kind == "column" and "coalesce" not in made.lower() and "case" not in made.lower():
                     for source in step.inputs[0].expression.uses:
                         self.uses[source].compared |= self.uses[name].compared
         return {name: self.uses[name] for name in self.file_columns if name in self.uses}
 
-    def check(self, extra_columns: Sequence[str] = ()) -> list[dict[str, Any]]:
+    def check(self, extra_columns: Sequence[str] = ()) -> list[AddedColumns]:
         """Bind every expression against the loaded table. Returns the steps in an order that works."""
         self.shape = f"select {', '.join(['*', *extra_columns])} from {self.relation} where false"
         waiting, ordered = list(self.steps), []
@@ -189,6 +189,8 @@ class Scope:
     def _explain(self, expression: Expression, error: duckdb.Error) -> str:
         known = [*self.file_columns, *sorted(self.added)]
         cause = str(error).partition("\n")[0].partition("Error: ")[2]
+        if "fill_in" in expression.uses:
+            return "the draft could not guess this. Replace FILL_IN with a column or an expression."
         for name in expression.uses:
             if name not in known and name in cause.lower():
                 return f"there is no column '{name}' in {self.sources[0].path}. {suggest(name, known)}"
@@ -203,6 +205,6 @@ class Scope:
         found = set(sql_uses)
         for _ in self.steps:
             for step in self.steps:
-                if step.plan["kind"] == "column" and found & step.columns.keys():
+                if step.plan.kind == "column" and found & step.columns.keys():
                     found |= step.inputs[0].expression.uses.keys()
         return found

@@ -5,7 +5,6 @@ from itertools import count
 from pathlib import Path
 from statistics import fmean
 
-from catchrate.build.context import say
 from catchrate.errors import listed
 from catchrate.publishing.workbook import write_workbook
 from catchrate.report.marts import Marts, Row, column, grouped
@@ -22,7 +21,8 @@ SS3_NOTES = (
 )
 
 
-def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> None:
+def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> list[str]:
+    """Returns any warnings."""
     usable = [row for row in marts.rows("index_values") if row["index_value"] > 0 and row["log_se"]]
     series = grouped(usable, "index_id")
     (folder / "ss3").mkdir(parents=True)
@@ -37,8 +37,6 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
     _write_jabba(folder / "jabba_cpue.csv", series, "index_value", years)
     _write_jabba(folder / "jabba_se.csv", series, "log_se", years)
     warnings = list(_years_left_out(series, years))
-    for warning in warnings:
-        say(warning)
     write_workbook(marts, folder / "tables.xlsx")
     notes = [
         f"Assessment inputs from catchrate run {marts.run['run_number']} ({marts.run['run_id']}).",
@@ -59,6 +57,7 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
         *warnings,
     ]
     (folder / "README.txt").write_text("\n".join(notes) + "\n", encoding="utf-8")
+    return warnings
 
 
 def _fleet_numbers(specs: Mapping[str, Index]) -> dict[str, int]:

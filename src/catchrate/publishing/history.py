@@ -6,7 +6,7 @@ import duckdb
 import pyarrow as pa
 
 from catchrate.errors import CatchrateError
-from catchrate.publishing.warehouse import open_warehouse
+from catchrate.publishing.warehouse import damaged, open_warehouse
 from catchrate.readers.source import Connection
 
 FORMAT_VERSION = 1
@@ -19,10 +19,15 @@ TABLES = {
 }
 
 
-def copy_history(connection: Connection, warehouse: Path) -> int:
+def copy_history(connection: Connection, warehouse: Path | None) -> int:
     """Copy the history into the work database's schema raw, for the marts. Returns the last run's number."""
     connection.execute("create schema if not exists raw")
-    stored = _read(warehouse) if warehouse.exists() else {}
+    stored = {}
+    if warehouse and warehouse.exists():
+        try:
+            stored = _read(warehouse)
+        except (duckdb.Error, OSError) as error:
+            raise damaged(warehouse, error) from None
     for name, columns in TABLES.items():
         connection.execute(f"create or replace table raw.history_{name} ({columns})")
         if name in stored:

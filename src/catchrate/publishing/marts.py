@@ -1,14 +1,18 @@
 """Write the marts to Parquet files and to a new copy of the published warehouse."""
 
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
+from catchrate.publishing.added_tables import AddedTable, creating_statements, drop_added_tables, refuse_taken_names
 from catchrate.publishing.history import append_run
 from catchrate.publishing.warehouse import open_warehouse
 from catchrate.readers.source import Connection
 from catchrate.sql import identifier, literal
+from catchrate.text_files import file_name
 
 SHORTEST_VESSEL_NAME = 3
+PUBLISHED = "catchrate_published"
 
 
 def mart_names(connection: Connection, dictionary: str) -> list[str]:
@@ -17,10 +21,11 @@ def mart_names(connection: Connection, dictionary: str) -> list[str]:
     ]
 
 
-def write_parquet(connection: Connection, names: list[str], folder: Path) -> None:
+def write_parquet(connection: Connection, names: list[str], added: Sequence[AddedTable], folder: Path) -> None:
     folder.mkdir()
-    for name in names:
-        rows = _audit_without_vessels() if name == "unit_audit" else f"from marts.{name}"
+    queries = {name: _audit_without_vessels() if name == "unit_audit" else f"from marts.{name}" for name in names}
+    queries |= {file_name(table.name): table.query for table in added if not table.holds_units}
+    for name, rows in queries.items():
         connection.execute(f"copy ({rows}) to {literal(folder / f'{name}.parquet')} (format parquet)")
 
 
@@ -41,8 +46,11 @@ def _audit_without_vessels() -> str:
         from marts.unit_audit"""
 
 
-def write_warehouse(connection: Connection, dictionary: str, run: str, previous: Path, path: Path) -> None:
+def write_warehouse(
+    connection: Connection, dictionary: str, run: str, added: Sequence[AddedTable], previous: Path, path: Path
+) -> None:
     """A copy of the previous warehouse keeps its history, and any tables and views that users added."""
+    names = mart_names(connection, dictionary)
     if previous.exists():
         open_warehouse(previous).close()
         shutil.copy(previous, path)
@@ -52,18 +60,18 @@ def write_warehouse(connection: Connection, dictionary: str, run: str, previous:
         if warehouse.execute(ours).fetchall():
             for name in mart_names(warehouse, "from marts.data_dictionary"):
                 warehouse.execute(f"drop table if exists marts.{identifier(name)}")
-    statements = [
-        f"create or replace table published.marts.{name} as from marts.{name}"
-        for name in mart_names(connection, dictionary)
-    ]
+        drop_added_tables(warehouse)
+        refuse_taken_names(warehouse, added, names)
+    statements = [f"create or replace table {PUBLISHED}.marts.{name} as from marts.{name}" for name in names]
+    statements += [statement for table in added for statement in creating_statements(PUBLISHED, table)]
     described = f"select table_name, table_description, column_order, column_name, description from ({dictionary})"
     for table, table_description, order, column, description in connection.execute(described).fetchall():
-        statements += [f"comment on table published.marts.{table} is {literal(table_description)}"] * (order == 1)
-        statements.append(f"comment on column published.marts.{table}.{identifier(column)} is {literal(description)}")
-    connection.execute(f"attach {literal(path)} as published")
+        statements += [f"comment on table {PUBLISHED}.marts.{table} is {literal(table_description)}"] * (order == 1)
+        statements.append(f"comment on column {PUBLISHED}.marts.{table}.{identifier(column)} is {literal(description)}")
+    connection.execute(f"attach {literal(path)} as {PUBLISHED}")
     try:
         connection.execute(";\n".join(["begin", *statements, "commit"]))
-        append_run(connection, "published", run)
-        connection.execute("checkpoint published")
+        append_run(connection, PUBLISHED, run)
+        connection.execute(f"checkpoint {PUBLISHED}")
     finally:
-        connection.execute("detach published")
+        connection.execute(f"detach {PUBLISHED}")

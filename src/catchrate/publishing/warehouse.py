@@ -8,41 +8,62 @@ from typing import Any
 import duckdb
 
 from catchrate.errors import CatchrateError
+from catchrate.sql import identifier, literal
 
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 # Division by zero gives NULL, as a missing value does. NaN would pass any filter of the form x > limit.
 SETTINGS = OFFLINE | {"ieee_floating_point_ops": False, "error_on_division_by_zero": False}
 # Many BI drivers are DuckDB 1.x clients, which refuse newer files.
 PUBLISHED_SETTINGS = OFFLINE | {"storage_compatibility_version": "v1.0.0"}
+# DuckDB's words, on Unix and on Windows. The message also holds the path, which could be any words.
+LOCKED = re.compile(r"Could not set lock on file|being used by another process|File is already open in")
 
 
 def open_warehouse(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnection:
     try:
         return duckdb.connect(str(path), read_only=read_only, config=PUBLISHED_SETTINGS)
-    except duckdb.Error as error:
+    except (duckdb.Error, UnicodeError) as error:
         _refuse_if_locked(path, error)
-        raise CatchrateError(
-            f"{path} cannot be opened ({error}). It holds the run history, so it was left alone: restore it from a "
-            "backup, or move it aside to start a new history."
-        ) from None
+        raise damaged(path, error) from None
+
+
+def damaged(path: Path, error: Exception) -> CatchrateError:
+    return CatchrateError(
+        f"{path} is damaged or cannot be read ({error}). It holds the run history, so it was left alone: restore it "
+        "from a backup, or move it aside to start a new history."
+    )
 
 
 def prepare_work_database(path: Path, config: Mapping[str, Any]) -> None:
     """The work database holds nothing that a build cannot make again, so a damaged one is replaced."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        duckdb.connect(str(path), config=dict(config)).close()
+        with duckdb.connect(str(path), config=dict(config)) as work:
+            _read_kept_tables(work)
     except OSError as error:
         raise CatchrateError(f"The output folder cannot be made ({error}). Check CATCHRATE_OUTPUT.") from None
-    except (duckdb.IOException, duckdb.SerializationException, duckdb.InternalException) as error:
+    except duckdb.ConnectionException:
+        return  # This process has it open already.
+    except (duckdb.Error, UnicodeError) as error:
         _refuse_if_locked(path, error)
-        for damaged in path.parent.glob(f"{path.name}*"):
-            if damaged.is_file():
-                damaged.unlink()
+        for part in (path, path.with_name(f"{path.name}.wal")):
+            part.unlink(missing_ok=True)
+
+
+def _read_kept_tables(work: duckdb.DuckDBPyConnection) -> None:
+    """DuckDB finds a damaged block only on reading it. A build reads schema raw, and replaces the other tables."""
+    tables = "select schema_name, table_name from duckdb_tables() where database_name = current_database()"
+    queries = []
+    for schema, name in work.execute(tables).fetchall():
+        relation = f"{identifier(schema)}.{identifier(name)}"
+        queries.append(f"select count(*) from pragma_storage_info({literal(relation)})")
+        queries += [f"select max(hash(columns(*))) from {relation}"] * (schema == "raw")
+    for query in queries:
+        work.execute(query).fetchall()
 
 
 def _refuse_if_locked(path: Path, error: Exception) -> None:
-    if re.search("lock|another process|already open", str(error)):
+    if LOCKED.search(str(error)):
         holder = re.search(r"(?:held in|already open in)\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
         raise CatchrateError(
             f"{path} is locked by another program{f': {holder[1]}' if holder else ''}. Close that program's "

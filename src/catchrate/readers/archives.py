@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from zipfile import ZipFile, ZipInfo
 
+from catchrate.encoding import CHUNK
 from catchrate.errors import InputError, listed, suggest
-from catchrate.readers.encoding import CHUNK
 from catchrate.readers.source import Source
 from catchrate.readers.unpacked import UnpackedPath
 from catchrate.spec.dataset import File

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import duckdb
 
+from catchrate.encoding import CHUNK, detect_encoding, is_gzipped, open_bytes
 from catchrate.errors import InputError, listed, suggest
-from catchrate.readers.encoding import CHUNK, detect_encoding, is_gzipped, open_bytes
 from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, snake_case
 from catchrate.readers.record_types import Block, all_headers, find_blocks, may_have_blocks
 from catchrate.readers.source import Connection, GridSource, Row, named_width

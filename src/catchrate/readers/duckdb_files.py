@@ -1,10 +1,11 @@
-"""A table or view of a DuckDB file, of which only the used columns are streamed in."""
+"""A table or view of a DuckDB file, or a dbt model, of which only the used columns are streamed in."""
 
 from pathlib import Path
 
 import duckdb
 
 from catchrate.errors import InputError, listed, suggest
+from catchrate.fingerprint import checksum
 from catchrate.readers.source import BATCH_ROWS, Connection, stage_arrow
 from catchrate.readers.typed_files import NO_ZONE, TypedSource
 from catchrate.readers.unpacked import on_disk
@@ -53,3 +54,26 @@ class DuckDBSource(TypedSource):
         if self._holds_instants[position]:
             return f"timezone({literal(self.zone_for(name, None))}, {column}::timestamptz)"
         return column
+
+
+class ModelSource(DuckDBSource):
+    """A dbt model or seed of the user's own, already built in the database of `connection`."""
+
+    def __init__(self, connection: Connection, relation: str, options: File) -> None:
+        self._connection, self._model = connection, relation
+        super().__init__(Path(f"ref('{options.ref}')"), options)
+        self.format = "dbt model"
+
+    def _connect(self) -> Connection:
+        return self._connection.cursor()
+
+    def _choose_table(self, file: Connection) -> tuple[str, str]:
+        # A model's rows come in no set order, and their numbers stand in messages and may be their key.
+        return str(self.options.ref), f"(from {self._model} order by all)"
+
+    def label(self, folder: Path) -> str:
+        return self.path.name
+
+    def checksum(self) -> str:
+        query = f"select count(*), sum(md5_number_lower(_whole_row::varchar))::varchar from {self._model} as _whole_row"
+        return checksum(self._connection.execute(query).fetchall())

@@ -244,7 +244,7 @@ class FileColumn:
 
 
 def _tidied(stored: str) -> str:
-    return f"replace(trim({stored}::varchar, {literal(PADDING)}), chr(160), ' ')"
+    return f"replace(trim({stored}::varchar, {literal(PADDING)} || chr(0)), chr(160), ' ')"
 
 
 def _form_sql(value: str) -> str:

@@ -2,8 +2,9 @@
 
 import glob
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
@@ -26,25 +27,45 @@ SAS_FILES = (".sas7bdat", ".xpt")
 R_FILES = (".rds", ".rdata", ".rda")
 
 
+@dataclass
+class Inputs:
+    """What a study can read beside files, and what it did read."""
+
+    open_model: Callable[[File], Source] | None = None
+    paths: set[Path] = field(default_factory=set)
+
+
 def open_files(
-    files: Sequence[File], defaults: Sequence[ReadOptions], folder: Path, required: set[str]
+    files: Sequence[File],
+    defaults: Sequence[ReadOptions],
+    folder: Path,
+    required: set[str],
+    inputs: Inputs | None = None,
 ) -> list[Source]:
     """`defaults` run from the dataset inwards. The header row is the one that names the `required` columns."""
-    sources, seen = [], set()
-    for entry in files:
-        options = _with_defaults(entry, defaults)
-        for path in _expand(entry.path, folder):
-            with reading(path):
-                opened = _open_all(path, options, required)
-            for source in opened:
-                identity = (Path(source.path).resolve(), source.options.sheet, source.options.table)
-                if identity in seen:
-                    raise InputError(
-                        f"{source.path} is listed twice for one table, so its rows would count twice. List it once."
-                    )
-                seen.add(identity)
-            sources += opened
+    inputs = inputs or Inputs()
+    sources = [s for entry in files for s in _open_entry(_with_defaults(entry, defaults), folder, required, inputs)]
+    seen = set()
+    for source in sources:
+        identity = (Path(source.path).resolve(), source.options.sheet, source.options.table)
+        if identity in seen:
+            raise InputError(
+                f"{source.path} is listed twice for one table, so its rows would count twice. List it once."
+            )
+        seen.add(identity)
     return sources
+
+
+def _open_entry(entry: File, folder: Path, required: set[str], inputs: Inputs) -> Iterator[Source]:
+    if entry.ref:
+        if inputs.open_model is None:
+            raise InputError(f"`ref: {entry.ref}` can be read only in a dbt project.")
+        yield inputs.open_model(entry)
+    for path in _expand(entry.path, folder) if entry.path else ():
+        inputs.paths.add(path)
+        with reading(path):
+            opened = _open_all(path, entry, required)
+        yield from opened
 
 
 @contextmanager

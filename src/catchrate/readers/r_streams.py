@@ -8,9 +8,9 @@ import re
 from pathlib import Path
 from typing import IO, Any
 
+from catchrate.encoding import CHUNK
 from catchrate.errors import InputError
 from catchrate.limits import MAX_IN_MEMORY_FILE_BYTES
-from catchrate.readers.encoding import CHUNK
 
 WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n(?=[XAB]\r?\n)")
 

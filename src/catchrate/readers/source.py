@@ -9,6 +9,8 @@ import duckdb
 import pyarrow as pa
 
 from catchrate.errors import InputError
+from catchrate.fingerprint import file_checksum
+from catchrate.locations import path_from
 from catchrate.readers.dates import EXCEL_EPOCH
 from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, is_record, is_row_of_units, snake_case
 from catchrate.spec.dataset import File
@@ -38,6 +40,13 @@ class Source(ABC):
     @property
     def columns(self) -> list[str]:
         return [name for name in (*column_names(self.headers, self.rename), *self.constants) if name]
+
+    def label(self, folder: Path) -> str:
+        """As a spec in `folder` names it."""
+        return path_from(folder, self.path)
+
+    def checksum(self) -> str:
+        return file_checksum(self.path)
 
     def codes(self, key: str, column: str) -> list[str]:
         """What `missing` or `not_missing` lists for a column."""

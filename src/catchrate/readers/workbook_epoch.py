@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import Path
 from zipfile import ZipFile, is_zipfile
 
+from catchrate.encoding import CHUNK
 from catchrate.readers.dates import EXCEL_EPOCH
-from catchrate.readers.encoding import CHUNK
 
 EPOCH_1904 = datetime(1904, 1, 1)
 

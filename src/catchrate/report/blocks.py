@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from catchrate.planning.dataset_plan import Plan
+from catchrate.planning.planned_dataset import DatasetPlan
+from catchrate.planning.planned_index import IndexPlan
 from catchrate.report.chart import Chart
 from catchrate.report.marts import Marts, Row, grouped
 from catchrate.spec.index import Index
@@ -41,8 +42,8 @@ class Paper:
 
     id: str
     spec: Index
-    plan: Plan
-    dataset: Plan
+    plan: IndexPlan
+    dataset: DatasetPlan
     tables: dict[str, list[Row]]
     related: dict[str, list[Row]]
     """The yearly values of the indices that it is compared with."""

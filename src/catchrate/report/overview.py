@@ -52,7 +52,7 @@ def _change(rows: list[Row] | None) -> str:
 
 
 def _overlays(papers: Sequence[Paper]) -> Blocks:
-    fitted = [{"dataset": paper.dataset["name"], "paper": paper} for paper in papers if paper.values]
+    fitted = [{"dataset": paper.dataset.name, "paper": paper} for paper in papers if paper.values]
     for dataset, entries in grouped(fitted, "dataset").items():
         if 1 < len(entries) <= MOST_SERIES:
             series = {paper.id: paper.values for paper in column(entries, "paper")}

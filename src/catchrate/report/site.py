@@ -2,11 +2,10 @@
 
 import os
 import shutil
-from collections.abc import Mapping
 from pathlib import Path
 
 from catchrate.fingerprint import fingerprint
-from catchrate.planning.dataset_plan import Plan
+from catchrate.planning.plan import StudyPlan
 from catchrate.report.blocks import Paper
 from catchrate.report.marts import Marts
 from catchrate.report.overview import write_overview
@@ -22,7 +21,6 @@ from catchrate.report.sections import (
     sensitivity,
     stability,
 )
-from catchrate.spec.index import Index
 from catchrate.text_files import file_name
 
 SECTIONS = {
@@ -39,19 +37,10 @@ SECTIONS = {
 STAMP = ".fingerprint"
 
 
-def write_report(
-    marts: Marts,
-    specs: Mapping[str, Index],
-    plans: Mapping[str, Plan],
-    datasets: Mapping[str, Plan],
-    folder: Path,
-    previous: Path,
-) -> list[str]:
+def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) -> list[str]:
     """Returns the indices whose pages were drawn anew."""
     folder.mkdir()
-    papers = [
-        _paper(marts, index_id, specs, plans[index_id], datasets[spec.dataset]) for index_id, spec in specs.items()
-    ]
+    papers = [paper_of(marts, plan, index_id) for index_id in plan.indices]
     checksums, drawn = marts.residual_checksums(), []
     for paper in papers:
         name = file_name(paper.id)
@@ -61,29 +50,34 @@ def write_report(
         if _stamp(previous / name, key) == _stored_stamp(previous / name):
             shutil.copytree(previous / name, folder / name, copy_function=_link_or_copy)
             continue
-        (folder / name).mkdir()
-        sections = {title: blocks(paper) for title, blocks in SECTIONS.items()}
-        write_page(folder / name, "paper.html", sections, paper.status["is_simulated"], paper=paper)
+        write_index_page(paper, folder / name)
         (folder / name / STAMP).write_text(_stamp(folder / name, key))
         drawn.append(paper.id)
     write_overview(marts, papers, folder)
     return drawn
 
 
-def _paper(marts: Marts, index_id: str, specs: Mapping[str, Index], plan: Plan, dataset: Plan) -> Paper:
+def write_index_page(paper: Paper, folder: Path, is_preview: bool = False) -> None:
+    folder.mkdir()
+    sections = {title: blocks(paper) for title, blocks in SECTIONS.items()}
+    write_page(folder, "paper.html", sections, paper.status["is_simulated"], paper=paper, is_preview=is_preview)
+
+
+def paper_of(marts: Marts, plan: StudyPlan, index_id: str) -> Paper:
+    specs, dataset = plan.specs, plan.datasets[plan.indices[index_id].dataset]
     tables = marts.of_index(index_id)
     # The overview carries what changes with every run, so that a page changes only with its numbers.
     del tables["run_history"]
     tables["index_changes"] = [row for row in tables["index_changes"] if row["baseline"] == "last_different_run"]
     tables["index_status"] = [row | {"index_order": None} for row in tables["index_status"]]
     tables["landings_by_category"] = [
-        row for row in marts.rows("landings_by_category") if row["dataset"] == dataset["name"]
+        row for row in marts.rows("landings_by_category") if row["dataset"] == dataset.name
     ]
     others = [*specs[index_id].compare_with, *(other for other, spec in specs.items() if index_id in spec.compare_with)]
     related = {
         other: values for other in others if other != index_id and (values := marts.of_index(other)["index_values"])
     }
-    return Paper(index_id, specs[index_id], plan, dataset, tables, related, marts)
+    return Paper(index_id, specs[index_id], plan.indices[index_id], dataset, tables, related, marts)
 
 
 def _stamp(folder: Path, key: str) -> str:

@@ -45,10 +45,18 @@ class ReadOptions(Section):
 
 
 class File(ReadOptions):
-    path: Text
+    path: Text | None = None
     """A file or a glob, relative to the spec file."""
+    ref: Text | None = None
+    """Or the name of a dbt model of your own, which is then built first."""
     constants: dict[Text, Text] = {}
     """Columns to add, with one value for the whole file, such as the survey's name."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.path) == bool(self.ref):
+            raise ValueError("give either `path` or `ref`")
+        return self
 
 
 FileEntry = Annotated[File, shorthand_for("path", File)]
@@ -218,10 +226,17 @@ class Dataset(ReadOptions):
     """Where the unit was fished, for maps. Default: columns with names such as latitude and longitude."""
     allocation: Allocation | None = None
     """How unclassified landings are shared out among species."""
+    publish_records: bool = True
+    """Whether the warehouse gets its units in schema `records`. Switch it off for a very large study."""
     catch_unit: Text = "catch"
     """The catch's unit, for axes: pounds, sharks."""
     effort_unit: Text = "unit of effort"
     """The effort's unit, for axes: hook, 100 hook-hours."""
+
+    @property
+    def all_files(self) -> list[File]:
+        tables = [t for t in (self.units, self.catch, self.lengths, *self.details.values()) if isinstance(t, Table)]
+        return [file for table in tables for part in (table, *table.lookups.values()) for file in part.files]
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -17,6 +17,11 @@ class Study:
     files: dict[tuple[str, str], Path] = field(default_factory=dict)
     """Where each ("datasets" or "indices", name) is defined."""
 
+    def refs(self, index_id: str | None) -> list[str]:
+        """The dbt models that an index reads, or that any does."""
+        used = {index.dataset for name, index in self.indices.items() if index_id in (None, name)}
+        return sorted({file.ref for name in used for file in self.datasets[name].all_files if file.ref})
+
 
 def load_study(folder: Path) -> Study:
     paths = sorted(

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from catchrate import limits
+from catchrate.encoding import detect_encoding
 from catchrate.errors import SpecError
-from catchrate.readers.encoding import detect_encoding
 from catchrate.spec.validation import Model, validated
 
 _SCALARS = {

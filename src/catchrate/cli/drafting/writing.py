@@ -43,7 +43,7 @@ class _Writer:
         self.shape, self.folder = shape, folder
         self.lines = ["# yaml-language-server: $schema=../spec.schema.json"]
         self.doubts: list[str] = []
-        stems = [snake_case(Path(part.entry.path).name.partition(".")[0]) for part in shape.units.parts]
+        stems = [snake_case(Path(str(part.entry.path)).name.partition(".")[0]) for part in shape.units.parts]
         shared = os.path.commonprefix(stems)
         self.name = (shared if len(set(stems)) == 1 else shared.rstrip("0123456789").strip("_")) or "records"
         self.year, self.effort = guesses.year_of(shape.units), guesses.effort_of(shape.units)
@@ -117,7 +117,7 @@ class _Writer:
     def files(self, table: Table, rename: dict[str, str]) -> None:
         entries = []
         for part in table.parts:
-            path = path_from(self.folder, Path(part.entry.path))
+            path = path_from(self.folder, Path(str(part.entry.path)))
             inside = part.entry.model_dump(include={"sheet", "table"}, exclude_none=True)
             entries.append(mapping({"path": path} | inside) if inside else scalar(path))
         if len(entries) == 1:
@@ -215,4 +215,4 @@ class _Writer:
 
 def _label(entry: File, record_type: str | None = None) -> str:
     inside = record_type or entry.table or entry.sheet
-    return Path(entry.path).name + f" ({inside})" * bool(inside)
+    return Path(str(entry.path)).name + f" ({inside})" * bool(inside)

@@ -19,10 +19,10 @@ def blocks(paper: Paper) -> Blocks:
     if not cells:
         return
     note = f" Cells are {cells[0]['cell_degrees']:g}° square."
-    if dataset["kind"] == "fishery":
+    if dataset.kind == "fishery":
         hidden = 1 - sum(column(cells, "n_units")) / paper.status["n_units"]
-        note += f" Those with fewer than {dataset['min_vessels']} vessels are withheld: {hidden:.0%} of the units."
-    labels = {"effort": f"Effort ({dataset['effort_unit']})", "catch": f"Catch ({dataset['catch_unit']})"}
+        note += f" Those with fewer than {dataset.min_vessels} vessels are withheld: {hidden:.0%} of the units."
+    labels = {"effort": f"Effort ({dataset.effort_unit})", "catch": f"Catch ({dataset.catch_unit})"}
     for measure, label in labels.items():
         label = label.removesuffix(" (catch)").removesuffix(" (unit of effort)")
         yield Figure(f"map_{measure}", f"{measure.capitalize()} by year.{note}", _maps(cells, measure, label), cells)

@@ -52,7 +52,7 @@ def _allocation(paper: Paper) -> Blocks:
     rows = paper.tables["landings_by_category"]
     if not rows:
         return
-    axis = Axis(f"Landings ({paper.dataset['catch_unit']})", from_zero=True)
+    axis = Axis(f"Landings ({paper.dataset.catch_unit})", from_zero=True)
     panels = {
         "reported": Panel(year_axis(), axis, "As reported"),
         "total": Panel(year_axis(), axis, "After allocation"),

@@ -69,7 +69,7 @@ class _Period:
 
 
 def _options(submodel: Submodel) -> tuple[object, ...]:
-    return _scale(submodel), submodel.uses_sandwich, submodel.spec.laplace_variances
+    return _scale(submodel), submodel.uses_sandwich, submodel.design_effect, submodel.spec.laplace_variances
 
 
 def _scale(submodel: Submodel) -> str | None:
@@ -77,7 +77,8 @@ def _scale(submodel: Submodel) -> str | None:
 
 
 def _choose_again(submodel: Submodel, earlier: list[Chosen]) -> Chosen:
-    """Forward selection goes by deviances, which depend on neither the scale nor the sandwich."""
+    """Forward selection goes by deviances, which the scale does not change."""
+    earlier = [each for each in earlier if each[0].submodel.design_effect == submodel.design_effect]
     selection = submodel.spec.selection
     is_settled = selection.method == "forward" and selection.binomial_likelihood == "laplace"
     if not earlier or not (is_settled or submodel.options.fixed is not None):
@@ -105,14 +106,19 @@ class Fitter:
         earlier = {name: each for name, each in self.periods.items() if each.all_records.year.levels[-1] < last_year}
         return Fitter(earlier | {period: _Period(records.where(records.years <= last_year))}, self.progress)
 
-    def fit(self, spec: ModelSpec) -> Series:
+    def checked_records(self, spec: ModelSpec) -> dict[str, Records]:
         records = {name: period.records(spec) for name, period in self.periods.items()}
         require_enough(records, spec)
         random = {name for name, factor in spec.factors.items() if factor.random}
         random |= {part for name in spec.submodel_names for t in spec.submodel(name).random for part in parse_term(t)}
+        for each in records.values():
+            refuse_continuous_factors(each, random)
+        return records
+
+    def fit(self, spec: ModelSpec) -> Series:
+        records = self.checked_records(spec)
         chosen: dict[str, dict[SubmodelName, Chosen]] = {}
         for name, period in self.periods.items():
-            refuse_continuous_factors(records[name], random)
             found = {submodel: period.choose(submodel, spec, self.progress) for submodel in spec.submodel_names}
             chosen[name] = {submodel: choice for submodel, choice in found.items() if choice}
         series = {}

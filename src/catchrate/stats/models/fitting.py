@@ -1,5 +1,7 @@
 """Fit a submodel with given terms, by the estimator that its family and the spec call for."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -122,10 +124,21 @@ def fit_terms(
 
 
 def fit_final(submodel: Submodel, terms: Terms, tolerance: float = TOLERANCE) -> Model:
-    try:
+    require_estimable(submodel, terms)
+    with _naming(submodel, terms):
+        return fit_terms(submodel, terms, tolerance=tolerance)
+
+
+def require_estimable(submodel: Submodel, terms: Terms) -> None:
+    with _naming(submodel, terms):
         if reason := why_not_estimable(submodel, submodel.design(terms.fixed)):
             raise FitError(f"{reason}. Merge levels, drop the term, or make a year interaction random")
-        return fit_terms(submodel, terms, tolerance=tolerance)
+
+
+@contextmanager
+def _naming(submodel: Submodel, terms: Terms) -> Iterator[None]:
+    try:
+        yield
     except FitError as error:
         raise FitError(f"The {submodel.name} model {terms} cannot be fitted: {error}.") from None
 

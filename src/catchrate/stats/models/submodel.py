@@ -85,6 +85,11 @@ class Submodel:
         cases = {"area_weights": by_area, "any_weights": self.is_weighted, "always": True, "never": False}
         return cases[self.spec.sandwich]
 
+    @property
+    def design_effect(self) -> float:
+        """Kish's: how far sampling weights inflate a likelihood-ratio statistic. The papers' method ignores it."""
+        return float(np.mean(self.records.weight**2)) if self.spec.sandwich in ("any_weights", "always") else 1.0
+
     def cells(self, variables: Iterable[str]) -> Cells:
         key = frozenset(variables)
         if key not in self._cells:

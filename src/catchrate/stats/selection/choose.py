@@ -16,21 +16,34 @@ from catchrate.stats.selection.log import Log
 from catchrate.stats.selection.random_terms import choose_by_tests, keep_those_that_converge
 
 
-def choose_and_fit(submodel: Submodel, log: Log) -> Model:
-    spec, options = submodel.spec, submodel.options
-    offered = [
+def _offered(submodel: Submodel) -> list[str]:
+    variables = submodel.spec.variables
+    return [
         name
         for name in submodel.finest.names
-        if name != "year" and submodel.name in (spec.variables[name].submodels or [submodel.name])
+        if name != "year" and submodel.name in (variables[name].submodels or [submodel.name])
     ]
+
+
+def _named_terms(submodel: Submodel, log: Log) -> tuple[list[Term], list[Term]]:
+    """The fixed and the random terms that the spec puts in."""
+    spec, options = submodel.spec, submodel.options
     pinned = _usable(submodel, [parse_term(text) for text in options.fixed or []], log)
     pinned = list(dict.fromkeys(_without_nesting(submodel, term, log) for term in pinned))
-    always = [(name,) for name in offered if name in spec.factors and spec.factors[name].random]
+    always = [(name,) for name in _offered(submodel) if name in spec.factors and spec.factors[name].random]
     random = [parse_term(text) for text in options.random] + [term for term in always if term not in pinned]
-    random = _usable(submodel, list(dict.fromkeys(random)), log)
-    if options.fixed is not None:
-        return fit_final(submodel, _identifiable(submodel, Terms(tuple(pinned), tuple(random)), log))
+    return pinned, _usable(submodel, list(dict.fromkeys(random)), log)
 
+
+def pinned_terms(submodel: Submodel, log: Log) -> Terms:
+    pinned, random = _named_terms(submodel, log)
+    return _identifiable(submodel, Terms(tuple(pinned), tuple(random)), log)
+
+
+def choose_and_fit(submodel: Submodel, log: Log) -> Model:
+    if submodel.options.fixed is not None:
+        return fit_final(submodel, pinned_terms(submodel, log))
+    spec, offered, (_, random) = submodel.spec, _offered(submodel), _named_terms(submodel, log)
     candidates = [term[0] for term in _usable(submodel, [(name,) for name in offered if (name,) not in random], log)]
     try:
         if spec.selection.method == "backward":

@@ -178,6 +178,7 @@ class Forward:
             chi_square = lognormal_chi_square(len(self.submodel.records), base.deviance, model)
         else:
             chi_square = (base.deviance.value - model.value) / max(trial.dispersion, 1e-20)
+        chi_square /= self.submodel.design_effect
         extra_df = base.deviance.df - model.df
         return row | {
             "percent_diff": percent_gain(null, null, model),

@@ -1,0 +1,12 @@
+{{ config(materialized='replaced_view') }}
+
+select
+    binned.* exclude (failed_rule, failed_filters, is_year_unwanted, own_catch, survey),
+    units.unit_key,
+    binned.catch / binned.effort as cpue
+from {{ ref('int_index_units') }} as binned
+inner join {{ ref('int_unit_outcomes') }} as outcomes
+    on binned.index_id = outcomes.index_id and binned.unit_id = outcomes.unit_id
+inner join {{ ref('stg_indices') }} as indices on binned.index_id = indices.index_id
+inner join {{ ref('stg_units') }} as units on indices.dataset = units.dataset and binned.unit_id = units.unit_id
+where outcomes.failed_rule is null

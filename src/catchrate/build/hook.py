@@ -1,0 +1,64 @@
+"""What catchrate does as a dbt command starts, and once dbt has parsed the project."""
+
+import gc
+import json
+from pathlib import Path
+from typing import Any
+
+from dbt.flags import get_flags
+from dbt.plugins.manager import dbt_hook, dbtPlugin
+from dbt_common.events.functions import fire_event
+from dbt_common.events.types import Note
+
+from catchrate import background
+from catchrate.build.model_copies import forget_parse_from_elsewhere, sync_models
+from catchrate.build.project_files import is_study
+from catchrate.build.seeds import check_seeds
+from catchrate.errors import CatchrateError
+
+
+class CatchratePlugin(dbtPlugin):
+    def initialize(self) -> None:
+        flags = get_flags()
+        project = Path(flags.PROJECT_DIR)
+        self._is_study = is_study(project, Path(flags.PROFILES_DIR), flags.PROFILE)
+        if not self._is_study or flags.WHICH == "clean":
+            return
+        if flags.WHICH in ("build", "run"):
+            background.start(*background.SLOW_IMPORTS)
+            # Without it dbt does not call get_manifest_artifacts, and users' models would run out of order.
+            for name in ("WRITE_JSON", "write_json"):
+                object.__setattr__(flags, name, True)
+        # dbt and SciPy hold millions of long-lived objects, and rescanning them took a tenth of a build.
+        gc.freeze()
+        gc.set_threshold(200_000)
+        target = project / (getattr(flags, "TARGET_PATH", None) or "target")
+        if flags.WHICH == "retry":
+            _refuse_to_resume(Path(getattr(flags, "STATE", None) or target) / "run_results.json")
+        check_seeds(project / "seeds")
+        forget_parse_from_elsewhere(project, target)
+        if self.project_name != "catchrate":
+            sync_models(project)
+
+    @dbt_hook
+    def get_manifest_artifacts(self, manifest: Any) -> dict[str, Any]:
+        """The one hook that sees the parsed project before dbt orders it."""
+        if self._is_study:
+            from catchrate.build.context import command
+            from catchrate.build.own_models import place_in_build
+
+            command.own_models, command.say, command.trial = place_in_build(manifest), _say, None
+        return {}
+
+
+def _say(message: str) -> None:
+    fire_event(Note(msg=f"    {message}"))
+
+
+def _refuse_to_resume(last_run: Path) -> None:
+    results = json.loads(last_run.read_text("utf-8"))["results"] if last_run.is_file() else []
+    if any(step["unique_id"].startswith("model.catchrate.") and step["status"] != "success" for step in results):
+        raise CatchrateError(
+            "`dbt retry` would skip the steps that read your specs and files, and so miss what you mended. "
+            "Run `dbt build`, which refits only the indices that changed."
+        )

@@ -1,0 +1,76 @@
+"""One try of an index: its table beside the last try's, and its page."""
+
+import json
+import shutil
+from pathlib import Path
+
+from catchrate.build.publication import check_warnings
+from catchrate.build.trial import TrialBuild
+from catchrate.errors import FitError
+from catchrate.readers.source import Connection
+from catchrate.report.blocks import Paper
+from catchrate.report.marts import Row
+from catchrate.report.site import paper_of, write_index_page
+from catchrate.sql import file_literal
+from catchrate.text_files import aligned, file_name
+
+LAST_TRY = "last_try.json"
+KEPT = ("year", "index_value", "relative_index", "cv")
+
+
+def try_index(trial: TrialBuild, index_id: str) -> None:
+    plan, marts = trial.run()
+    paper, places = paper_of(marts, plan, index_id), trial.places
+    status, folder = paper.status, places.preview / file_name(index_id)
+    if status["status"] == "failed":
+        raise FitError(f"Index {index_id} failed. {status['message']}")
+    name, earlier = _earlier_values(trial.connection, folder / LAST_TRY, places.output / "tables", index_id)
+    lines = [
+        f"{index_id}: {status['status']}, {status['n_units']:,} units{' (simulated records)' * status['is_simulated']}",
+        *(f"{fit['submodel']}: {fit['model']}" for fit in paper.tables["model_fits"]),
+        *_table(paper, name, earlier),
+        *[status["message"]] * (status["status"] != "ok"),
+        *check_warnings(marts, places.preview),
+    ]
+    trial.say("\n".join(lines))
+    drawn = places.preview / f".{folder.name}"
+    shutil.rmtree(drawn, ignore_errors=True)
+    places.preview.mkdir(parents=True, exist_ok=True)
+    write_index_page(paper, drawn, is_preview=True)
+    (drawn / LAST_TRY).write_text(json.dumps([{key: row[key] for key in KEPT} for row in paper.values]))
+    shutil.rmtree(folder, ignore_errors=True)
+    drawn.rename(folder)
+    trial.say(f"Page: {folder / 'index.html'}")
+
+
+def _earlier_values(connection: Connection, last_try: Path, tables: Path, index_id: str) -> tuple[str, list[Row]]:
+    if last_try.is_file():
+        return "the last try", json.loads(last_try.read_text())
+    if not (published := tables / "index_values.parquet").is_file():
+        return "", []
+    rows = connection.sql(f"from read_parquet({file_literal(published)}) where index_id = ?", params=[index_id])
+    return "the published index", rows.to_arrow_table().to_pylist()
+
+
+def _table(paper: Paper, name: str, earlier: list[Row]) -> list[str]:
+    before, header = {row["year"]: row for row in earlier}, ["year", "units", "positive", "index", "relative", "cv"]
+    rows, changes = [], []
+    for row in paper.values:
+        rows.append([row[key] for key in ("year", "n_units", "n_positive", "index_value", "relative_index", "cv")])
+        if (old := before.pop(row["year"], None)) is not None:
+            changes.append([_change(row[key], old[key]) for key in KEPT[1:]])
+            rows[-1] += [f"{change:+.1%}" for change in changes[-1]]
+        elif earlier:
+            rows[-1] += ["new", "", ""]
+    if not (rows and earlier):
+        return aligned(header, rows) if rows else []
+    level, trend, cv = (max((abs(change[i]) for change in changes), default=0) for i in range(3))
+    summary = f"the index moved by up to {level:.1%}, its trend by {trend:.1%} and its CV by {cv:.1%}"
+    if max(level, cv) < 1e-9 and not before and len(changes) == len(rows):
+        summary = "no change"
+    gone = f" No longer has {', '.join(map(str, before))}." * bool(before)
+    return [*aligned([*header, "index change", "relative change", "cv change"], rows), f"From {name}: {summary}.{gone}"]
+
+
+def _change(new: float | None, old: float | None) -> float:
+    return (new or 0) / old - 1 if old else float("inf") if new else 0.0

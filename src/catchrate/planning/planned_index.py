@@ -1,0 +1,89 @@
+"""An index as the plan holds it. The macros read these records as JSON."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from catchrate.planning.planned_dataset import Sql
+from catchrate.spec.filters import Filter
+from catchrate.spec.index import Subset, TripLimit
+from catchrate.spec.model import Period
+
+
+@dataclass(frozen=True)
+class PlannedExpression:
+    sql: Sql
+    names_vessel: bool
+    definition: str
+    """As the report shows it."""
+
+
+@dataclass(frozen=True)
+class PlannedVariable(PlannedExpression):
+    name: str
+    periods: list[str] | None
+
+
+@dataclass(frozen=True)
+class Group:
+    label: str
+    members: list[str] | None = None
+    min: float | None = None
+    max: float | None = None
+
+
+@dataclass(frozen=True)
+class PlannedFactor(PlannedVariable):
+    levels: list[str]
+    """In order, when the spec settles them."""
+    breaks: list[float] | None
+    groups: list[Group]
+    form: str | None
+    day: tuple[str, str]
+    unknown: str | None
+    drops_levels: bool
+    is_vessel: bool
+
+
+@dataclass(frozen=True)
+class PlannedWeights(PlannedExpression):
+    areas: dict[str, float]
+
+
+@dataclass(frozen=True)
+class ExclusionRule:
+    """One way in which a unit can leave an index."""
+
+    stage: Literal["filter", "missing", "subset", "level"]
+    name: str
+    definition: str
+    number: int = 0
+    filter: Filter | None = None
+    """With its expressions as SQL."""
+    chooses_years: bool = False
+    column: str | None = None
+    """The column of int_index_units that it looks at."""
+    needs_above_zero: bool = False
+    periods: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class IndexPlan:
+    id: str
+    dataset: str
+    description: str | None
+    species: list[str]
+    species_group: str | None
+    catch: PlannedExpression | None
+    life_stages: list[str]
+    raise_to_catch: bool
+    count_noise: float | None
+    periods: dict[str, Period]
+    subset: Subset | None
+    factors: list[PlannedFactor]
+    covariates: list[PlannedVariable]
+    weights: PlannedWeights | None
+    needs_vessel: bool
+    trip_limit: TripLimit | None
+    compare_with: list[str]
+    warnings: list[str]
+    rules: list[ExclusionRule] = field(default_factory=list)

@@ -1,0 +1,45 @@
+"""Schema `records`: each index's fitted units under the spec's own names, and the species composition."""
+
+from collections.abc import Iterator
+
+from catchrate.planning.plan import StudyPlan
+from catchrate.planning.planned_index import IndexPlan
+from catchrate.publishing.added_tables import AddedTable
+from catchrate.sql import identifier, literal
+
+COMPOSITION = "species_composition"
+
+
+def record_tables(plan: StudyPlan, units: str, composition: str) -> Iterator[AddedTable]:
+    """`units` and `composition` are queries."""
+    datasets = [name for name, dataset in plan.datasets.items() if dataset.publish_records]
+    for index in (index for index in plan.indices.values() if index.dataset in datasets):
+        selected = ", ".join(f"{column} as {identifier(name)}" for name, column in record_columns(index).items())
+        query = f"select {selected} from ({units}) where index_id = {literal(index.id)} order by unit_id"
+        simulated = "simulated " * plan.datasets[index.dataset].simulated
+        description = f"The {simulated}units that index {index.id} was fitted to. It can identify a vessel."
+        yield AddedTable("records", records_name(index.id), query, description, holds_units=True)
+    if datasets:
+        query = f"""select dataset, unit_key, species, amount, share from ({composition})
+            where dataset in ({", ".join(map(literal, datasets))}) order by dataset, unit_id, species"""
+        description = "One row for each dataset, unit and species caught. It can identify a vessel."
+        if simulated_ones := [name for name in datasets if plan.datasets[name].simulated]:
+            description += f" Simulated: {', '.join(simulated_ones)}."
+        yield AddedTable("records", COMPOSITION, query, description, holds_units=True)
+
+
+def records_name(index_id: str) -> str:
+    return f"{index_id}_index" if index_id.lower() == COMPOSITION else index_id
+
+
+def record_columns(index: IndexPlan) -> dict[str, str]:
+    """Published name → column of fitted_units. A variable whose name is taken gets its kind as a suffix."""
+    fixed = ["unit_key", "year", *["period"] * bool(index.periods), "catch", "effort", "cpue"]
+    columns = {name: name for name in fixed + ["weight"] * bool(index.weights)}
+    for kind, variables in (("factor", index.factors), ("covariate", index.covariates)):
+        for number, variable in enumerate(variables, 1):
+            name = variable.name
+            while name.lower() in map(str.lower, columns):
+                name += f"_{kind}"
+            columns[name] = f"{kind}_{number}"
+    return columns

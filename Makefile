@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip would compile on one core, and the libraries' own tests too.
 COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests?[\\/]' .venv/$(if $(filter Windows_NT,$(OS)),Lib,lib) || true
 
-.PHONY: build test lint lint-python lint-sql bench calibration
+.PHONY: build test lint lint-python lint-sql bench calibration wheels
 
 build: .venv/installed
 	$(BIN)/dbt build
@@ -29,6 +29,9 @@ bench: .venv/installed-bench
 
 calibration: .venv/installed-dev
 	$(BIN)/python -m benchmarks.calibration
+
+wheels: .venv/installed
+	$(BIN)/python .ci/wheels.py
 
 # An old client, as BI drivers embed, for the test that it opens the warehouse.
 .venv/duckdb-1: .venv/pyvenv.cfg

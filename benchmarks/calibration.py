@@ -1,6 +1,7 @@
 """Bias, coverage and warnings on simulated fisheries. Prints the tables in docs/calibration.md."""
 
 import argparse
+import re
 import time
 from dataclasses import dataclass, replace
 from typing import Any
@@ -117,12 +118,12 @@ def summarise(years: pd.DataFrame) -> dict[str, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fisheries", type=int, default=400, help="a quarter as many for a bootstrap")
-    parser.add_argument("--only", default="", help="text that a scenario's name, family or bootstrap must hold")
+    parser.add_argument("--only", default="", help="a pattern for the scenarios' names, bootstraps and families")
     arguments, tables = parser.parse_args(), {True: [], False: []}
     for scenario in scenarios():
         label = {"Scenario": scenario.name + f", bootstrap by {scenario.bootstrap}" * bool(scenario.bootstrap)}
         label["Family"] = scenario.family.replace("_", " ")
-        if arguments.only not in " ".join(label.values()):
+        if not re.search(arguments.only, " ".join(label.values())):
             continue
         n, start = arguments.fisheries // (4 if scenario.bootstrap else 1), time.perf_counter()
         years = pd.concat(run_tasks(one_fishery, [(scenario, seed) for seed in range(n)], n), ignore_index=True)

@@ -1,5 +1,6 @@
 """Wall time and peak memory of a command and all its children."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -21,10 +22,12 @@ class Run:
     output: str
 
 
-def run(command: Sequence[object], folder: Path) -> Run:
+def run(command: Sequence[object], folder: Path, variables: Mapping[str, str] | None = None) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(list(map(str, command)), cwd=folder, stdout=output, stderr=output)
+        process = psutil.Popen(
+            list(map(str, command)), cwd=folder, env=os.environ | dict(variables or {}), stdout=output, stderr=output
+        )
         while True:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))

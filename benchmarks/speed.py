@@ -4,6 +4,8 @@ import argparse
 import json
 import platform
 import shutil
+import statistics
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -17,7 +19,8 @@ from benchmarks.measure import Run, installed, markdown, run
 from catchrate import fit_index
 from catchrate.cli.study_folder import create_study
 
-REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "reference.R"
+BASELINE = Path(__file__).with_name("baseline.R")
+RELEASE = "70b04f2"
 RSCRIPT = shutil.which("Rscript")
 Row = dict[str, str]
 
@@ -51,15 +54,15 @@ def against_r(folder: Path) -> Iterator[Row]:
     fit_index(trips, factors=list(workload.FACTORS), selection={"random_terms": "all"}, diagnostics=False)
     fitting, built = time.perf_counter() - start, build(study)
     ratios = ["", ""]
-    if RSCRIPT and REFERENCE.exists():
-        baseline = run([RSCRIPT, REFERENCE, study / "indices" / "spec.yml", study], study)
+    if RSCRIPT:
+        baseline = run([RSCRIPT, BASELINE, "indices/trips.csv", "workload.csv", *workload.FACTORS], study)
         theirs = pd.read_csv(study / "workload.csv")
         ours = pd.read_parquet(study / "output" / "tables" / "index_values.parquet")
         gap = (ours[["index_value", "cv"]] / theirs[["index_value", "cv"]] - 1).abs().max(axis=None)
         yield row("100,000 trips: R script", baseline.seconds, baseline.gigabytes, f"index and CV agree to {gap:.0e}")
         ratios = [f"{baseline.seconds / seconds:.0f}× R; " for seconds in (fitting, built.seconds)]
     else:
-        print(f"The R baseline is left out: it needs Rscript and {REFERENCE}.")
+        print("The R baseline is left out: it needs Rscript, with lme4 and emmeans.")
     yield row("100,000 trips: selection and fitting", fitting, remark=ratios[0].rstrip("; "))
     yield row("100,000 trips: `dbt build`", built.seconds, built.gigabytes, ratios[1] + slowest_steps(study))
 
@@ -103,6 +106,41 @@ def five_studies(folder: Path) -> Iterator[Row]:
     yield row("Five studies, `catchrate check`", checked.seconds, checked.gigabytes)
 
 
+def preview(folder: Path) -> Iterator[Row]:
+    create_study(folder, with_examples=True)
+    command = [installed("catchrate"), "preview", "blacktip_logbook"]
+    once = run(command, folder)
+    yield row("Blacktip, `catchrate preview`", once.seconds, once.gigabytes)
+    spec, seconds = folder / "indices" / "blacktip_logbook.yml", []
+    text = spec.read_text()
+    with subprocess.Popen([*command, "--watch"], cwd=folder, stdout=subprocess.PIPE, text=True) as watch:
+        answers = (line for line in watch.stdout if "Watching for edits" in line)
+        next(answers)
+        for days in range(35, 45):
+            start = time.perf_counter()
+            spec.write_text(text.replace("days: 45", f"days: {days}"))
+            next(answers)
+            seconds.append(time.perf_counter() - start)
+        watch.kill()
+    remark = f"median of ten edits of a filter, from saving to the page; slowest {max(seconds):.1f} s"
+    yield row("Blacktip, `preview --watch`", statistics.median(seconds), remark=remark)
+
+
+def released(folder: Path) -> Iterator[Row]:
+    """First builds of the five studies by this checkout and by the first release, in turn."""
+    folder.mkdir()
+    run(["git", "archive", "--prefix", "released/", "--output", folder / "released.tar", RELEASE], BASELINE.parents[1])
+    shutil.unpack_archive(folder / "released.tar", folder, filter="data")
+    settings = {"now": {}, "then": {"PYTHONPATH": str(folder / "released" / "src")}}
+    seconds: dict[str, list[float]] = {name: [] for name in settings}
+    for turn in range(3):
+        for name, variables in settings.items():
+            run([installed("catchrate"), "init", f"{name}{turn}"], folder, variables)
+            seconds[name].append(run([installed("dbt"), "build"], folder / f"{name}{turn}", variables).seconds)
+    now, then = (statistics.median(seconds[name]) for name in settings)
+    yield row("Five studies, first build, median of three", now, remark=f"{now / then:.2f}× commit {RELEASE}")
+
+
 def bootstrap(folder: Path) -> Iterator[Row]:
     factors = ["subregion", "season", "depth", "days"]
     terms = {"fixed": ["year", *factors], "random": ["year:subregion", "year:season"]}
@@ -118,7 +156,8 @@ def peers(folder: Path) -> Iterator[Row]:
 
 
 CASES: dict[str, Callable[[Path], Iterator[Row]]] = {
-    case.__name__: case for case in (dbt_alone, against_r, five_studies, million, ten_million, bootstrap, peers)
+    case.__name__: case
+    for case in (dbt_alone, against_r, five_studies, released, preview, million, ten_million, bootstrap, peers)
 }
 
 

@@ -42,7 +42,7 @@ def trips(n: int, seed: int = 1) -> pd.DataFrame:
 
 
 def spec(long_catch: bool = False, vessel_effect: bool = False) -> str:
-    """The flat form uses only keys that the R baseline understands."""
+    """The flat form is the model that baseline.R fits."""
     factors = "".join(f"      {name}: {{from: {name}}}\n" for name in FACTORS)
     factors += "      vessel: {from: vessel, random: true}\n" * vessel_effect
     catch_table = "    catch: {files: [landings.csv], species: species, amount: pounds}\n" * long_catch

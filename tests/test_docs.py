@@ -2,9 +2,11 @@
 
 import json
 import re
+import tomllib
 
 import pytest
 import yaml
+from packaging.specifiers import SpecifierSet
 
 from catchrate.spec.index import SpecFile
 from study import PROJECT
@@ -45,3 +47,9 @@ def test_links_lead_somewhere():
             path = page.parent / target if target else page
             assert path.exists(), (page, target)
             assert not anchor or f"#-{anchor}\n" in path.read_text("utf-8").lower().replace(" ", "-"), (page, anchor)
+
+
+def test_readme_promises_the_pythons_that_the_package_does():
+    allowed = SpecifierSet(tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]["requires-python"])
+    promised = re.findall(r"3\.\d+", re.search("With Python (.*), in a clone", PAGES[0].read_text("utf-8"))[1])
+    assert promised == list(allowed.filter(f"3.{minor}" for minor in range(20)))

@@ -238,7 +238,7 @@ def test_what_would_silently_give_a_wrong_number_is_marked(table, doubt):
 def test_duplicated_haul_is_not_hidden_by_a_row_counter():
     drafted = draft(d=pd.concat([FLAT, FLAT[:2]]).assign(entry_id=range(N + 2)), is_complete=False)
     assert drafted.units["key"] == ["haul"] and "2 rows repeat a key" in drafted.output
-    with pytest.raises(CatchrateError, match="Duplicate keys"):
+    with pytest.raises(CatchrateError, match="Check duplicate_key"):
         drafted.check()
 
 

@@ -1,10 +1,10 @@
 -- depends_on: {{ ref('loaded_specs') }}
 with units as (
-    select
+    select  -- noqa: ST06
         filtered.*,
+        binned.* exclude (index_id, unit_id),  -- noqa: RF02
         catches.own_catch,
         catches.catch,
-        binned.* exclude (index_id, unit_id),
         weighted.weight,
         weighted.survey
     from {{ ref('int_filtered_units') }} as filtered

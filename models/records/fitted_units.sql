@@ -1,7 +1,7 @@
 {{ config(materialized='replaced_view') }}
 
 select
-    binned.* exclude (failed_rule, failed_filters, is_year_unwanted, own_catch, survey),
+    binned.* exclude (failed_rule, failed_filters, is_year_unwanted, own_catch, survey),  -- noqa: RF02
     units.unit_key,
     binned.catch / binned.effort as cpue
 from {{ ref('int_index_units') }} as binned

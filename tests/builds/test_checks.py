@@ -111,7 +111,8 @@ def test_faulty_inputs_stop_the_build_with_their_rows(study):
 
 
 @pytest.mark.parametrize("name", INDEX_FAULTS)
-def test_faulty_index_is_caught(tmp_path, name):
+def test_faulty_index_is_caught(tmp_path, name, monkeypatch):
+    monkeypatch.setattr(checks.command, "places", Locations(PROJECT, tmp_path, tmp_path))
     good = {
         "index_id": "a",
         "year": 2001,
@@ -128,7 +129,6 @@ def test_faulty_index_is_caught(tmp_path, name):
             connection,
             dict.fromkeys(("index_values", "model_fits"), "from years"),
             "indices",
-            Locations(PROJECT, tmp_path, tmp_path),
         )
         if name in ("very_large_cv", "statsmodels_disagrees"):
             assert checks.run(*arguments).to_pandas().query("not is_passed").check_name.item() == name

@@ -13,6 +13,13 @@ from catchrate.locations import Locations
 from study import SETS
 
 BIG = 2**53
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setattr(checks.command, "places", Locations(tmp_path, tmp_path, tmp_path))
+
+
 TABLE = f"""
 select * from (values
     (1, 101, {BIG}, {BIG}, true, date '2003-01-01', timestamp '2003-01-01 06:00', time '06:00', time '07:00', '1', 0.1),
@@ -34,8 +41,7 @@ def check(tmp_path):
         suite = {"table": "units", "expectations": [{"type": kind, "kwargs": kwargs, "severity": "warning"}]}
         (tmp_path / "expectations" / "ours.yml").write_text(yaml.safe_dump(suite))
         with duckdb.connect() as connection:
-            places = Locations(tmp_path, tmp_path, tmp_path)
-            [result] = checks.run(connection, {"units": TABLE}, "inputs", places).to_pylist()
+            [result] = checks.run(connection, {"units": TABLE}, "inputs").to_pylist()
         return (
             list(pd.read_csv(tmp_path / result["rows_file"]).source_row) if result["rows_file"] else result["is_passed"]
         )
@@ -205,7 +211,7 @@ def test_a_failure_shows_a_date_and_no_long_list(tmp_path):
     (tmp_path / "expectations").mkdir()
     (tmp_path / "expectations" / "ours.yml").write_text(yaml.safe_dump({"table": "units", "expectations": entries}))
     with duckdb.connect() as connection, pytest.raises(InputError, match="Observed: 2003-07-01\n") as caught:
-        checks.run(connection, {"units": TABLE}, "inputs", Locations(tmp_path, tmp_path, tmp_path))
+        checks.run(connection, {"units": TABLE}, "inputs")
     assert "[1000, 1001" in str(caught.value) and "2999" not in str(caught.value)
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from catchrate.draft import draft_spec
 from numpy.testing import assert_allclose
 from scipy.stats import linregress
 
+from catchrate.cli.drafting import draft_spec
 from shared_data import DATA, SHARED, needs_shared
 from study import PROJECT, run
 
@@ -77,7 +77,7 @@ pacific spiny dogfish,large,female,800,,illustrative
 def results(new_study, tmp_path_factory):
     study = new_study()
     study.write("spec.yml", SPEC.replace("DATA", DATA.as_posix()))
-    study.write("drafted.yml", draft_spec(TRAWL / "tows.csv", study.folder / "indices")[1])
+    study.write("drafted.yml", draft_spec(TRAWL / "tows.csv", study.folder / "indices").text)
     study.write("seeds/life_stages.csv", STAGES)
     study.write("seeds/blocks.csv", "block,south,north\nlower,,49.5\nmiddle,49.5,50.3\nupper,50.3,\n")
     study.build()

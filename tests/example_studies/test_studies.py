@@ -35,7 +35,7 @@ def test_build_says_what_it_made_and_where(default_build):
     )
     assert set(status.dataset) == set(STUDIES) and status.is_simulated.all()
     assert str(results.output / "report" / "index.html") in text
-    assert text.count("PASS int_index_units::") == 3
+    assert text.count("PASS int_filtered_units::") == 3
 
 
 @pytest.mark.parametrize("study", STUDIES)

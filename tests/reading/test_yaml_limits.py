@@ -43,6 +43,7 @@ def test_the_count_is_exact(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_YAML_VALUES", 10)
     assert read_yaml(path) == [[1, 2]] * 3
     monkeypatch.setattr(limits, "MAX_YAML_VALUES", 9)
+    path.write_text("[&b [1, 2], *b, *b]")
     with pytest.raises(SpecError, match="limit of 9 keys"):
         read_yaml(path)
 

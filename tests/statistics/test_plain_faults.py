@@ -205,7 +205,9 @@ def test_a_time_as_a_covariate_is_a_number_and_may_be_missing(sets, as_time):
 
 
 def test_a_duration_of_effort_is_hours_and_a_date_gives_its_year(sets):
-    timed = sets.assign(effort=pd.to_timedelta(sets.effort, unit="h"), year=pd.to_datetime(sets.year, format="%Y"))
+    timed = sets.assign(
+        effort=pd.to_timedelta(sets.effort, unit="h"), year=pd.to_datetime(sets.year.astype(str), format="%Y")
+    )
     assert_allclose(fit_index(timed).values[["year", "index_value"]], fit_index(sets).values[["year", "index_value"]])
     with pytest.raises(InputError, match="holds dates, which cannot be the effort"):
         fit_index(timed, effort="year")

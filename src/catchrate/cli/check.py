@@ -11,7 +11,7 @@ from catchrate.cli.options import Project, Target
 def check(project: Project = Path(), target: Target = None) -> None:
     """Run the build's SQL and data checks, without fitting or publishing."""
     background.start(*background.SLOW_IMPORTS)
-    from catchrate.build.project_files import study_locations
+    from catchrate.build.project_files import profiles_folder, study_locations
     from catchrate.build.publication import check_warnings
     from catchrate.build.trial import TrialBuild
 
@@ -26,4 +26,5 @@ def check(project: Project = Path(), target: Target = None) -> None:
         typer.echo(f"  indices: {', '.join(i.id for i in plan.indices.values() if i.dataset == dataset.name)}")
     for line in [*(f"Warning: {index}: {text}" for index, text in doubts), *check_warnings(marts, places.preview)]:
         typer.echo(line)
-    typer.echo("The specs and files are valid. Next: dbt build")
+    elsewhere = f' --project-dir "{project}" --profiles-dir "{profiles_folder(project)}"' * (project != Path())
+    typer.echo(f"The specs and files are valid. Next: dbt build{elsewhere}{f' --target {target}' * bool(target)}")

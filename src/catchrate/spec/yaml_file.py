@@ -1,6 +1,8 @@
 """Read YAML without its surprises: `no` stays a word, 0501 and 5:01 stay as typed, and a key may not repeat."""
 
 import re
+from copy import deepcopy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -89,6 +91,12 @@ class _Loader(yaml.SafeLoader):
         return node
 
 
+@lru_cache(maxsize=100)
+def _parsed(text: str) -> Any:
+    """A build reads each suite three times, and a preview every spec at each edit."""
+    return yaml.load(text, _Loader)
+
+
 def read_yaml(path: Path) -> Any:
     try:
         if path.stat().st_size > limits.MAX_YAML_BYTES:
@@ -96,7 +104,7 @@ def read_yaml(path: Path) -> Any:
                 f"{path} is over the limit of {limits.MAX_YAML_BYTES / 1024**2:g} MB for a YAML file. "
                 "Split it, or move it out of this folder if it is data."
             )
-        return yaml.load(path.read_text(detect_encoding(path)), _Loader)
+        return deepcopy(_parsed(path.read_text(detect_encoding(path))))
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         advice = " Indent with spaces, and put quotes around text that holds : , # or {."

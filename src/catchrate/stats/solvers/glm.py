@@ -1,4 +1,4 @@
-"""Fixed-effect GLMs by Newton's method, and Firth's bias-reduced logistic regression."""
+"""Fixed-effect GLMs by Newton's method, and Firth's bias reduction. docs/methods.md defines the symbols."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -41,7 +41,11 @@ class Mode:
 def fit_glm(
     matrix: ModelMatrix, family: Family, shape: Array = NO_SHAPE, start: Array | None = None, tolerance: float = 1e-7
 ) -> Mode:
-    """Stops once no cell's η moves by `tolerance`; the error left is about its square."""
+    """Newton's steps, β ← β + (X'WX)⁻¹X's, halved until the likelihood rises.
+
+    Stops once no cell's η moves by `tolerance`; the error left is about its square.
+    """
+    # A start η₀ need not be any Xβ, so the first step is β = (X'WX)⁻¹X'(Wη₀ + s).
     eta = family.start() if start is None else start
     _, score, curvature = family.derivatives(eta, shape)
     right = np.column_stack([matrix.sums(curvature * eta), matrix.sums(score)])
@@ -97,5 +101,6 @@ def with_firth_adjustment(
             return adjusted, replace(mode, iterations=iteration)
         eta = mode.eta
         curvature = data.derivatives(eta, shape).curvature
+        # hᵢ = Wᵢ xᵢ'(X'WX)⁻¹xᵢ
         leverage = curvature * matrix.quadratic_forms(Cholesky(matrix.gram(curvature)).inverse())
     raise NotConverged

@@ -1,7 +1,11 @@
 """Maximum likelihood with random intercepts integrated out by Laplace's method, as in glmmTMB.
 
 Coefficients, variances and the family's shape are estimated together, with an exact gradient.
-Without random terms nothing is approximated.
+Without random terms nothing is approximated. With b = Λu, and the symbols of docs/methods.md,
+
+    −2ℓ = −2 Σ ln p(yᵢ | ηᵢ) + û'û + ln|C|,    η = Xβ + ZΛû,    C = ΛZ'WZΛ + I
+
+where û minimises the first two terms.
 """
 
 from collections.abc import Sequence
@@ -59,6 +63,7 @@ class Approximation:
         self.effects: Array = self._scales * u
         self.eta: Array = self._offset + self.model.random.times(self.effects)
         self._derivatives = self.model.family.derivatives(self.eta, self.shape)
+        # Half the downhill slope in u: ΛZ's − u
         self._slope: Array = self._scales * self.model.random.sums(self._derivatives.score) - u
         return float(u @ u - 2 * self._derivatives.log_likelihood)
 
@@ -73,6 +78,7 @@ class Approximation:
             step = nearby._equations.solve(self._slope)
             if near and np.abs(step).max() < 0.1:
                 penalised = self._move_to(self._u + step)
+        # Newton's steps, u ← u + C⁻¹(ΛZ's − u), halved until they help.
         for _ in range(100):
             self._equations: Equations = Equations(
                 random, random.cross_products(self._derivatives.curvature), self._scales, 0
@@ -91,16 +97,20 @@ class Approximation:
     def gradient(self) -> Array:
         model, equations, (_, score, curvature) = self.model, self._equations, self._derivatives
         # The log-determinant depends on η, directly and through the mode that moves with each parameter.
+        # Directly: g = ∂ln|C|/∂η = hW′, with hᵢ = zᵢ'ΛC⁻¹Λzᵢ. Through the mode: t = ΛC⁻¹ΛZ'g.
         leverage = equations.leverages()
         pull = leverage * model.family.curvature_slope(self.eta, self.shape)
         response = equations.shrunk(model.random.sums(pull))
         shift = model.random.times(response)
+        # ∂(−2ℓ)/∂β = X'(g − 2s − WZt)
         coefficients = model.fixed.sums(pull - 2 * score - curvature * shift)
+        # ∂(−2ℓ)/∂σₖ² = (dₖ + tₖ'bₖ/σₖ²)/σₖ² − |bₖ/σₖ²|², then times dσ²/dx
         scores = self._u / self._scales
         traces = equations.effective_levels() + model.random.term_sums(response * scores)
         variances = (traces / self.variances - model.random.term_sums(scores**2)) * (self.variances + model.unit)
 
         def profile(shape: Array) -> float:
+            # With η, h and t held, h'W + (Zt)'s − 2 Σ ln p has the same slope in the shape as −2ℓ.
             at = model.family.derivatives(self.eta, shape)
             log_likelihood = at.log_likelihood + model.family.constant(shape)
             return float(leverage @ at.curvature + shift @ at.score - 2 * log_likelihood)
@@ -109,6 +119,7 @@ class Approximation:
         return np.concatenate([coefficients, variances, shape])
 
     def curvature(self) -> Array:
+        # Block diagonal, which is enough to steer by: 2(X'PX) for β, the average information for the variances.
         whole, stretch = self.model.whole, self.variances + self.model.unit
         products = whole.cross_products(self._derivatives.curvature)
         inverse = Equations(whole, products, whole.scales(self.variances), whole.n_fixed).core_inverse
@@ -171,6 +182,7 @@ def fit_laplace(
 
 def _coefficient_block_of_inverse(hessian: Array, size: int) -> Array:
     """Directions of the other parameters in which the likelihood is flat, such as two aliased terms, are held."""
+    # With H = [[A, B], [B', D]], it is A⁻¹ + A⁻¹B (D − B'A⁻¹B)⁻¹ B'A⁻¹.
     inverse = Cholesky(hessian[:size, :size]).inverse()
     response = inverse @ hessian[:size, size:]
     values, vectors = np.linalg.eigh(hessian[size:, size:] - hessian[size:, :size] @ response)

@@ -33,6 +33,7 @@ class CrossProducts:
         return np.concatenate([self.core @ head + self.cross.T @ tail, self.cross @ head + (tail.T * self.diagonal).T])
 
     def rank(self) -> int:
+        # rank [X Z] = the largest term's levels + the rank of what is left once they are projected out
         reduced = self.core - (self.cross.T / self.diagonal) @ self.cross
         return len(self.diagonal) + len(independent_columns(reduced, self.core.diagonal()))
 
@@ -84,7 +85,11 @@ class MixedMatrix:
 
 
 class Equations:
-    """The factorised matrix C = Λ [X Z]'W[X Z] Λ + diag(0, I), where Λ = diag(scales)."""
+    """The factorised matrix C = ΛA'WAΛ + diag(0, I), where A = [X Z] and Λ = diag(scales).
+
+    With the largest term last, C = [[K, B'], [B, D]] and D is diagonal. Writing H = D^(−½)B, only S = K − H'H needs a
+    Cholesky factor, and ln|C| = ln|S| + Σ ln D.
+    """
 
     def __init__(self, matrix: MixedMatrix, products: CrossProducts, scales: Array, n_unpenalised: int) -> None:
         self.matrix, self.products, self.scales = matrix, products, scales
@@ -98,6 +103,7 @@ class Equations:
         self.log_determinant = self._cholesky.log_determinant() + float(np.log(self._pivots).sum())
 
     def solve(self, right: Array) -> Array:
+        # x₁ = S⁻¹(r₁ − H'D^(−½)r₂), and x₂ = D^(−½)(D^(−½)r₂ − Hx₁)
         root = np.sqrt(self._pivots)
         tail = (right[self._size :].T / root).T
         head = self._cholesky.solve(right[: self._size] - self._half.T @ tail)
@@ -117,15 +123,17 @@ class Equations:
 
     @cached_property
     def _inverse_diagonal(self) -> Array:
+        # The diagonal of S⁻¹, then that of D^(−½)(I + HS⁻¹H')D^(−½)
         tail = (1 + np.einsum("ij,ij->i", self._half_inverse, self._half)) / self._pivots
         return np.concatenate([self.core_inverse.diagonal(), tail])
 
     def effective_levels(self) -> Array:
-        """For each random term, the degrees of freedom that its effects use."""
+        """For each random term, the degrees of freedom that its effects use: dₖ = Σ (1 − C⁻¹ⱼⱼ) over its levels."""
         return self.matrix.term_sums(1 - self._inverse_diagonal)
 
     def leverages(self) -> Array:
         """a' Λ C⁻¹ Λ a for each row a of the matrix."""
+        # The blocks of C⁻¹ are S⁻¹, −D^(−½)HS⁻¹ and the last one, of which a row needs only a diagonal entry.
         core, largest, scales = self.matrix.core, self.matrix.largest, self.scales[: self._size]
         result = core.quadratic_forms(self.core_inverse * np.outer(scales, scales))
         if largest is not None:
@@ -138,7 +146,7 @@ class Equations:
         return result
 
     def average_information(self, scores: Array) -> Array:
-        """v_k' P v_l with v_k = Z_k scores_k: the cheap stand-in for the variances' Hessian."""
+        """vₖ'Pvₗ, with vₖ = Zₖ·scoresₖ and P = W − WAΛC⁻¹ΛA'W: the cheap stand-in for the variances' Hessian."""
         by_term = np.zeros((self.matrix.width, len(self.matrix.spans)))
         for k, span in enumerate(self.matrix.spans):
             by_term[span, k] = scores[span]

@@ -53,6 +53,7 @@ def minimise(
     secants: deque[tuple[Array, Array]] = deque(maxlen=6)
     for iteration in range(1, MAX_ITERATIONS + 1):
         step = _step(point, x, lower, upper, secants)
+        # √(g'H⁻¹g/2): the distance to the optimum in standard errors, since var(θ) = 2H⁻¹ for −2ℓ.
         decrement = float(np.sqrt(np.maximum(-point.gradient @ step, 0) / 2))  # NaN stays NaN, and fails.
         if decrement < tolerance or (iteration > 30 and decrement < STALL_TOLERANCE / 30):
             return Minimum(x, point, iteration, decrement)
@@ -76,12 +77,14 @@ def minimise(
 def _step(point: Point, x: Array, lower: Array, upper: Array, secants: deque[tuple[Array, Array]]) -> Array:
     gradient, hessian = point.gradient, point.curvature()
     hessian = hessian + np.diag(1e-9 * np.abs(hessian.diagonal()) + 1e-9)
+    # BFGS, for each recent move d that changed the gradient by y: H ← H + yy'/(d'y) − Hdd'H/(d'Hd)
     for moved, change in secants:
         predicted = hessian @ moved
         if moved @ change > 0.05 * (moved @ predicted) > 0:
             hessian += np.outer(change, change) / (moved @ change) - np.outer(predicted, predicted) / (
                 moved @ predicted
             )
+    # The step is −H⁻¹g in the parameters that no bound holds.
     at_lower, at_upper = x <= lower, x >= upper
     free = ~(at_lower & (gradient > 0) | at_upper & (gradient < 0))
     while True:

@@ -15,7 +15,10 @@ TOLERANCE = 1e-8
 def fit_pseudo_likelihood(
     matrix: MixedMatrix, data: Binomial, eta: Array, as_cells: bool, fixed_scale: bool, tolerance: float = TOLERANCE
 ) -> Fit:
-    """Without random terms this is the quasi-binomial GLM with Pearson scale."""
+    """REML on z = η + (y/n − μ)/(μ(1 − μ)) with weights nμ(1 − μ), until η = Xβ + Zb stops moving.
+
+    Without random terms this is the quasi-binomial GLM with Pearson scale.
+    """
     x, change = None, 1.0
     for iteration in range(1, 300):
         model = LinearModel(matrix, data.working(eta, as_cells), fixed_scale=fixed_scale)

@@ -1,4 +1,7 @@
-"""Weighted linear mixed models by REML or ML, on cross-products."""
+"""Weighted linear mixed models by REML or ML, on cross-products. docs/methods.md defines the symbols.
+
+With y = Xβ + Zb + e, var(eᵢ) = s²/wᵢ and var(b) = s²γₖ in term k, the search is over the ratios γ alone.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,6 +51,7 @@ class Profile:
 
     @cached_property
     def ratios(self) -> Array:
+        # γₖ = (eˣ − 1) / (the information in one level of term k)
         return np.asarray(self.model.unit * np.expm1(self.x))
 
     @cached_property
@@ -59,40 +63,48 @@ class Profile:
     def _determinant_equations(self) -> Equations:
         if self.model.restricted:
             return self.equations
+        # ML's determinant is that of C without the fixed columns.
         scales = self.equations.scales.copy()
         scales[: self.model.matrix.n_fixed] = 0
         return Equations(self.model.matrix, self.model.products, scales, 0)
 
     @cached_property
     def solution(self) -> Array:
+        # (β, b) = ΛC⁻¹Λ A'Wy
         return self.equations.shrunk(self.model.right)
 
     @cached_property
     def _residual(self) -> float:
+        # r² = y'Wy − (β, b)'A'Wy, the residuals' sum of squares plus the penalty
         return max(self.model.total - float(self.model.right @ self.solution), 1e-14 * self.model.total, 1e-30)
 
     @property
     def scale(self) -> float:
+        # s² = r²/ν, where ν = n − rank X for REML and n for ML
         return 1.0 if self.model.fixed_scale else self._residual / self.model.df
 
     @cached_property
     def value(self) -> float:
+        # −2ℓ = ln|C| − Σ ln wᵢ + ν ln(2πs²) + r²/s²
         determinant = self._determinant_equations.log_determinant - self.model.data.sum_log_weight
         return float(determinant + self.model.df * np.log(2 * np.pi * self.scale) + self._residual / self.scale)
 
     @cached_property
     def _scores(self) -> Array:
+        # bₖ/γₖ, which equals Zₖ'W(y − η)
         return self.solution / self.equations.scales**2
 
     @cached_property
     def gradient(self) -> Array:
         if not len(self.x):
             return self.x
+        # ∂(−2ℓ)/∂γₖ = dₖ/γₖ − |bₖ/γₖ|²/s², then times dγ/dx
         traces = self._determinant_equations.effective_levels() / self.ratios
         squares = self.model.matrix.term_sums(self._scores**2)
         return np.asarray((traces - squares / self.scale) * (self.ratios + self.model.unit))
 
     def curvature(self) -> Array:
+        # Average information: (vₖ'Pvₗ − |bₖ/γₖ|²|bₗ/γₗ|²/r²)/s², the second term from profiling s² out
         information = self.equations.average_information(self._scores)
         if not self.model.fixed_scale:
             squares = self.model.matrix.term_sums(self._scores**2)
@@ -104,10 +116,12 @@ class Profile:
         return self.model.centre + self.model.matrix.times(self.solution)
 
     def covariance(self) -> Array:
+        # var(β) = s² times the fixed block of C⁻¹
         n_fixed = self.model.matrix.n_fixed
         return self.scale * self.equations.core_inverse[:n_fixed, :n_fixed]
 
     def covariance_slopes(self) -> list[Array]:
+        # ∂var(β)/∂θ along each axis of var(θ) = 2H⁻¹, times its SD. For s² that is var(β)·√(2/ν).
         slopes = [] if self.model.fixed_scale else [self.covariance() * np.sqrt(2 / self.model.df)]
         free, size = np.flatnonzero(self.x > 1e-4), 5e-5
         if not len(free):
@@ -122,6 +136,7 @@ class Profile:
 
     def as_fit(self, method: str, iterations: int, gradient: float) -> Fit:
         model, matrix = self.model, self.model.matrix
+        # The coefficients that fit a constant 1, which put the centre back.
         constant = self.equations.shrunk(matrix.sums(model.data.weight))[: matrix.n_fixed]
         return Fit(
             method=method,

@@ -11,6 +11,7 @@ import pandas as pd
 
 from benchmarks.fisheries import Fishery
 from benchmarks.measure import markdown
+from benchmarks.remedies import traps
 from catchrate import FitError, fit_index
 from catchrate.parallel import run_tasks
 
@@ -117,9 +118,9 @@ def summarise(years: pd.DataFrame) -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fisheries", type=int, default=400, help="a quarter as many for a bootstrap")
+    parser.add_argument("--fisheries", type=int, default=400, help="a quarter as many for a bootstrap or a trap")
     parser.add_argument("--only", default="", help="a pattern for the scenarios' names, bootstraps and families")
-    arguments, tables = parser.parse_args(), {True: [], False: []}
+    arguments, tables = parser.parse_args(), {True: [], False: [], "traps": []}
     for scenario in scenarios():
         label = {"Scenario": scenario.name + f", bootstrap by {scenario.bootstrap}" * bool(scenario.bootstrap)}
         label["Family"] = scenario.family.replace("_", " ")
@@ -133,6 +134,13 @@ def main() -> None:
         tables[scenario.model_holds].append(row)
         fitted = years.seed.nunique()
         print(*row.values(), f"{fitted} of {n} fitted in {time.perf_counter() - start:.0f} s", sep=" | ", flush=True)
+    for trap in (trap for trap in traps() if re.search(arguments.only, trap.name)):
+        n = arguments.fisheries // 4
+        years = pd.concat(run_tasks(trap.one_fishery, [(seed,) for seed in range(n)], n), ignore_index=True)
+        for method, its_years in years.groupby("method", sort=False):
+            row = {"Scenario": trap.name, "Method": method} | summarise(its_years)
+            tables["traps"].append(row | {"Fitted": f"{its_years.seed.nunique()} of {n}"})
+            print(*tables["traps"][-1].values(), sep=" | ", flush=True)
     print(*(markdown(rows) for rows in tables.values() if rows))
 
 

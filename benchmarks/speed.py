@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from benchmarks import single_fits, workload
+from benchmarks import single_fits, spatial_speed, workload
 from benchmarks.measure import Run, installed, markdown, run
 from catchrate import fit_index
 from catchrate.cli.study_folder import create_study
@@ -155,9 +155,18 @@ def peers(folder: Path) -> Iterator[Row]:
     yield from single_fits.rows(folder / "trips.csv", RSCRIPT)
 
 
+def sdmtmb(folder: Path) -> Iterator[Row]:
+    yield from spatial_speed.beside_sdmtmb(folder, RSCRIPT)
+
+
+def spatial_growth(folder: Path) -> Iterator[Row]:
+    yield from spatial_speed.growth()
+
+
 CASES: dict[str, Callable[[Path], Iterator[Row]]] = {
     case.__name__: case
     for case in (dbt_alone, against_r, five_studies, released, preview, million, ten_million, bootstrap, peers)
+    + (sdmtmb, spatial_growth)
 }
 
 
@@ -170,11 +179,13 @@ def main() -> None:
     print(f"{platform.machine()}, {psutil.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB")
     if RSCRIPT:
         print(run([RSCRIPT, "-e", "cat(R.version.string, extSoftVersion()['BLAS'])"], Path()).output)
-    tables: dict[bool, list[Row]] = {}
+    tables: dict[tuple[str, ...], list[Row]] = {}
     for name in names:
         print(f"Running {name}", flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            tables.setdefault(name == "peers", []).extend(CASES[name](Path(folder) / name))
+            for result in CASES[name](Path(folder) / name):
+                print(*result.values(), sep=" | ", flush=True)
+                tables.setdefault(tuple(result), []).append(result)
     print(*map(markdown, tables.values()))
 
 

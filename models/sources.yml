@@ -14,3 +14,9 @@ sources:
     tables:
       - name: fitted_residuals
         description: One row for each fit, submodel and unit.
+      - name: fitted_spatial_densities
+        description: One row for each fit, year and cell.
+      - name: fitted_spatial_meshes
+        description: One row for each fit, triangle and corner.
+      - name: fitted_spatial_residuals
+        description: One row for each fit, submodel, year and square.

@@ -34,7 +34,9 @@ def test_python_example_runs(monkeypatch, capsys):
 
 
 def test_every_key_and_mart_is_documented():
-    manual = "".join((PROJECT / "docs" / name).read_text("utf-8") for name in ("spec.md", "input.md", "marts.md"))
+    manual = "".join(
+        (PROJECT / "docs" / name).read_text("utf-8") for name in ("spec.md", "spatial.md", "input.md", "marts.md")
+    )
     schema = json.loads((PROJECT / "spec.schema.json").read_text())
     names = {key for section in schema["$defs"].values() for key in section["properties"]}
     names |= {path.stem for path in PROJECT.glob("models/marts/*/*.sql")}

@@ -21,6 +21,8 @@ models:
     description: One row for each index and unit, with the catch of the index's species and stages, zeros filled in.
   - name: int_binned_units
     description: One row for each index and unit, with its factor levels and covariates, numbered in the spec's order.
+  - name: int_grid_cells
+    description: One row for each spatial index and cell of the grid that it was given, binned as its units are.
   - name: int_weighted_units
     description: One row for each weighted index and unit. Under area weights, `weight` is the area of the unit's survey.
   - name: int_index_units

@@ -12,6 +12,8 @@ select
     units.vessel,
     units.weight,
     units.survey,
+    units.position,
+    units.region,
     units.failed_filters,
     units.is_year_unwanted,
     {% for number in column_numbers(plan, 'covariates') %}

@@ -10,6 +10,7 @@ import pandas as pd
 from catchrate.errors import InputError, SpecError, listed
 from catchrate.parallel import one_blas_thread
 from catchrate.readers.frames import Columns
+from catchrate.readers.spatial_frames import SpatialFrames
 from catchrate.spec.index import Weights
 from catchrate.spec.model import ModelSpec
 from catchrate.spec.validation import validated
@@ -41,15 +42,19 @@ def fit_index(
     columns, or map a name to its options, such as `{"depth": {"from": "depth_m", "spline": 3}}`. Any other
     keyword is a modelling key of a spec: `family`, `binomial`, `positive`, `selection`, `bootstrap` and so on.
     `weights` may also be a spec's block, such as `{"method": "area", "from": "survey", "areas": {...}}`.
+    With `spatial`, `x` and `y` (or `longitude` and `latitude`) name columns, and frames stand in place of files.
     `diagnostics=False` leaves out the residual, influence and step tables.
 
     Rows with a missing value or no effort are left out with a note, and with a warning if a whole year goes.
     Raises `SpecError` for bad options, `InputError` for bad columns and `FitError` when no index can be fitted.
     """
+    frames = SpatialFrames.taken_from(options)
     spec = validated(ModelSpec, {"factors": _named(factors), "covariates": _named(covariates), **options}, "fit_index")
     if spec.bootstrap and spec.bootstrap.by == "vessel" and vessel is None:
         raise SpecError("fit_index: a bootstrap by vessel needs `vessel`, the column that identifies one.")
-    records, notes = records_from(units, spec, catch, effort, year, weights, vessel)
+    if spec.spatial and weights:
+        raise SpecError("fit_index: `spatial` cannot have `weights`: the grid's areas allow for uneven sampling.")
+    records, notes = records_from(units, spec, catch, effort, year, weights, vessel, frames)
     with one_blas_thread():
         result = standardize(records, spec, diagnostics=diagnostics)
     notes += _left_out(len(records) - int(result.values.n_units.sum()), "a factor level with no positive catch")
@@ -73,6 +78,7 @@ def records_from(
     year: str = "year",
     weights: str | Mapping[str, Any] | None = None,
     vessel: str | None = None,
+    spatial: SpatialFrames | None = None,
 ) -> tuple[Records, list[Note]]:
     columns = Columns(units)
     catches = columns.numbers(catch, "catch", are_counts=spec.family == "negative_binomial")
@@ -93,6 +99,11 @@ def records_from(
         "lacks a weight above zero": weight > 0,
         f"lacks '{vessel}'": np.ones(len(units), dtype=bool) if vessels is None else vessels > 0,
     }
+    position = region = domain = None
+    if spatial and spec.spatial:
+        position, domain = spatial.position(columns), spatial.domain(spec, year)
+        region = columns.labels(spec.spatial.region) if spec.spatial.region and not domain.grid else None
+        needs["lacks a position"] = ~np.isnan(position).any(axis=1)
     for name, variable in spec.variables.items():
         applies = np.any([spans[period] for period in variable.periods or spans], axis=0)
         is_known = factors[name].codes > 0 if name in factors else ~np.isnan(covariates[name])
@@ -109,7 +120,7 @@ def records_from(
 
     levels, codes = np.unique(np.nan_to_num(years).astype(int), return_inverse=True)
     frame = Frame({"year": Factor(codes, levels), **factors}, covariates, len(units))
-    records = Records(frame, catches, efforts, weight, np.arange(len(units)), vessels, survey)
+    records = Records(frame, catches, efforts, weight, np.arange(len(units)), vessels, survey, position, region, domain)
     return records.take(np.flatnonzero(keep)), notes
 
 

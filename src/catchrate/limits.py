@@ -19,3 +19,12 @@ MAX_CROSSED_ENTRIES = 100_000_000
 MAX_FRACTIONAL_LEVELS = 100
 # A count this near a whole number, absolutely or relatively, is that number with floating-point noise.
 COUNT_NOISE = 1e-6
+
+# Spatio-temporal models.
+MAX_MESH_VERTICES = 3_000
+MAX_GRID_CELLS = 200_000
+# Cells times years.
+MAX_GRID_ROWS = 10_000_000
+MAX_REGIONS = 50
+# The dense blocks of one factorisation. A fit holds three at most.
+MAX_FIELD_BYTES = 2 * 1024**3

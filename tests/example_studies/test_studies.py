@@ -154,7 +154,12 @@ def test_no_mart_column_is_always_empty(results):
     counts = {name: results.mart(name).count() for name in set(results.mart("data_dictionary").table_name)}
     empty = {f"{name}.{column}" for name, count in counts.items() if count.any() for column in count.index[count == 0]}
     assert empty <= unused_here
-    assert {name for name, count in counts.items() if not count.any()} == {"bootstrap_summaries", "index_changes"}
+    assert {name for name, count in counts.items() if not count.any()} == {
+        "bootstrap_summaries",
+        "index_changes",
+        "stratum_values",
+        *(path.stem for path in PROJECT.glob("models/marts/spatial/*.sql")),
+    }
 
 
 def test_manuals_queries_return_rows(results):

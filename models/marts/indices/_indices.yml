@@ -12,7 +12,7 @@ models:
       - {name: nominal_cpue, data_type: double, description: "Mean of catch / effort, zeros included."}
       - {name: nominal_cv, data_type: double, description: "Standard deviation of the units' CPUE over its mean, as the papers print it. It is not a standard error."}
       - {name: relative_nominal_cpue, data_type: double, description: "nominal_cpue over its series mean (or maximum)."}
-      - {name: index_value, data_type: double, description: "The standardized index, in catch per unit of effort."}
+      - {name: index_value, data_type: double, description: "The standardized index, in catch per unit of effort. Where it is summed over area, that times the area."}
       - {name: se, data_type: double, description: "The standard error of index_value."}
       - {name: cv, data_type: double, description: "se / index_value."}
       - {name: log_se, data_type: double, description: "The log-scale standard error, which assessment models take: the model's own under one log link, else sqrt(ln(1 + cv^2))."}
@@ -38,7 +38,8 @@ models:
       - {name: description, data_type: varchar, description: "The spec's description."}
       - {name: dataset, data_type: varchar, description: "The dataset's name."}
       - {name: family, data_type: varchar, description: "The distribution fitted."}
-      - {name: cpue_unit, data_type: varchar, description: "The unit of index_value."}
+      - {name: cpue_unit, data_type: varchar, description: "The unit of nominal_cpue, and of index_value unless that is summed over area."}
+      - {name: is_summed_over_area, data_type: boolean, description: "Whether index_value is a sum of area times CPUE, as in a spatial or stratified index."}
       - {name: n_units, data_type: bigint, description: "Units left after every rule."}
       - {name: n_positive, data_type: bigint, description: "Fitted units with a catch."}
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
@@ -125,3 +126,18 @@ models:
       - {name: correlation, data_type: double, description: "Pearson correlation over those years."}
       - {name: r_squared, data_type: double, description: "The square of the correlation."}
       - {name: share_within_limits, data_type: double, description: "Share of years in which the other index, rescaled, lies within this one's limits."}
+
+  - name: stratum_values
+    description: The index of each stratum, or of each region of a spatial index. One row for each index, stratum and year.
+    columns:
+      - *index_id
+      - {name: stratum, data_type: varchar, description: "The stratum or region."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: status, data_type: varchar, description: "ok."}
+      - {name: area, data_type: double, description: "Its area."}
+      - {name: density, data_type: double, description: "index_value over area: the standardized CPUE there."}
+      - {name: index_value, data_type: double, description: "Its part of the whole index."}
+      - {name: cv, data_type: double, description: "The CV of both."}
+      - {name: log_se, data_type: double, description: "The log-scale standard error of both."}
+      - {name: lower, data_type: double, description: "Lower 95% limit of index_value."}
+      - {name: upper, data_type: double, description: "Upper 95% limit of index_value."}

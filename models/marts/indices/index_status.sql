@@ -113,7 +113,8 @@ select
     if(fits.status = 'ok' and remarks.remark is not null, 'warning', fits.status) as status,
     concat_ws(' ', nullif(fits.message, ''), remarks.remark) as message,
     indices.plan ->> 'description' as description,
-    (indices.dataset_plan ->> 'catch_unit') || ' per ' || (indices.dataset_plan ->> 'effort_unit') as cpue_unit
+    (indices.dataset_plan ->> 'catch_unit') || ' per ' || (indices.dataset_plan ->> 'effort_unit') as cpue_unit,
+    (indices.plan ->> 'spatial') is not null as is_summed_over_area
 from {{ ref('stg_indices') }} as indices
 inner join fits on indices.index_id = fits.index_id
 inner join remarks on indices.index_id = remarks.index_id

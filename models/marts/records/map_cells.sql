@@ -20,7 +20,12 @@ extents as (
     select
         index_id,
         greatest(
-            quantile_disc(y, 0.99) - quantile_disc(y, 0.01), quantile_disc(x, 0.99) - quantile_disc(x, 0.01)
+            quantile_disc(y, 0.99) - quantile_disc(y, 0.01),
+            -- A fishery across the 180th meridian, or across Greenwich, is in one piece in just one of these.
+            least(
+                quantile_disc((x + 180) % 360, 0.99) - quantile_disc((x + 180) % 360, 0.01),
+                quantile_disc((x + 360) % 360, 0.99) - quantile_disc((x + 360) % 360, 0.01)
+            )
         ) as degrees
     from placed
     group by index_id

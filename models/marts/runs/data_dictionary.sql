@@ -7,6 +7,12 @@
 -- depends_on: {{ ref('index_sensitivities') }}
 -- depends_on: {{ ref('index_sensitivity_values') }}
 -- depends_on: {{ ref('index_comparisons') }}
+-- depends_on: {{ ref('stratum_values') }}
+-- depends_on: {{ ref('spatial_parameters') }}
+-- depends_on: {{ ref('spatial_summaries') }}
+-- depends_on: {{ ref('spatial_densities') }}
+-- depends_on: {{ ref('spatial_meshes') }}
+-- depends_on: {{ ref('spatial_residuals') }}
 -- depends_on: {{ ref('index_terms') }}
 -- depends_on: {{ ref('model_fits') }}
 -- depends_on: {{ ref('fit_notes') }}

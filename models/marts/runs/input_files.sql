@@ -1,11 +1,18 @@
-with files as (
+with lists as (
     select
-        name as dataset,
         position,
-        unnest(plan::json -> '$.files[*]') as file,
-        generate_subscripts(plan::json -> '$.files[*]', 1) as file_order
+        coalesce(plan::json ->> 'dataset', name) as dataset,
+        plan::json -> if(kind = 'datasets', '$.files', '$.spatial.files') as files
     from {{ ref('loaded_specs') }}
-    where kind = 'datasets'
+),
+
+files as (
+    select
+        dataset,
+        position,
+        unnest(files -> '$[*]') as file,
+        generate_subscripts(files -> '$[*]', 1) as file_order
+    from lists
 )
 
 select

@@ -1,9 +1,10 @@
 """Results of earlier fits, kept in the work database under a checksum of everything that decides them."""
 
 import hashlib
-from collections.abc import Iterable
+from dataclasses import fields, is_dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from catchrate.build.results import LARGE_TABLES, Tables
@@ -12,8 +13,23 @@ from catchrate.readers.source import Connection
 from catchrate.stats.design.frame import Array
 
 
-def key_of(options: object, arrays: Iterable[Array]) -> str:
-    return fingerprint(options, [hashlib.sha256(np.ascontiguousarray(array).data).hexdigest() for array in arrays])
+def key_of(*parts: object) -> str:
+    return fingerprint(_digested(parts))
+
+
+def _digested(value: object) -> object:
+    """With a checksum in place of each array of numbers, however deep in dataclasses it lies."""
+    if isinstance(value, np.ndarray):
+        return value.tolist() if value.dtype == object else hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()
+    if is_dataclass(value):
+        return [_digested(getattr(value, field.name)) for field in fields(value)]
+    if isinstance(value, dict):
+        return {key: _digested(member) for key, member in value.items()}
+    return list(map(_digested, value)) if isinstance(value, list | tuple) else value
+
+
+def _column_names(large_table: str) -> list[str]:
+    return [column.split()[0] for column in LARGE_TABLES[large_table].split(",")]
 
 
 class Cache:
@@ -26,10 +42,9 @@ class Cache:
         )
         self._large = {name: f"raw.fitted_{name}" for name in LARGE_TABLES if has_large_tables}
         for name, table in self._large.items():
-            # The columns may differ from those of the release that left it, whose keys are of no more use.
-            wanted = [column.split()[0] for column in f"key, {LARGE_TABLES[name]}".split(",")]
             connection.execute(f"create table if not exists {table} (key varchar, {LARGE_TABLES[name]})")
-            if connection.sql(f"from {table}").columns != wanted:
+            # Another release may have left it, with other columns and with keys that are of no more use.
+            if connection.sql(f"from {table}").columns[1:] != _column_names(name):
                 connection.execute(f"create or replace table {table} (key varchar, {LARGE_TABLES[name]})")
         self._stored = {key for (key,) in connection.execute(f"select distinct key from {self.table}").fetchall()}
 
@@ -42,9 +57,10 @@ class Cache:
     def store(self, key: str, tables: Tables, kept_units: Array | None = None) -> None:
         tables = dict(tables)
         for name, table in self._large.items():
-            self.connection.execute(f"delete from {table} where key = ?", [key])
-            if name in tables:
-                self.connection.register("large_result", pa.Table.from_pandas(tables.pop(name), preserve_index=False))
+            if isinstance(content := tables.pop(name, None), pd.DataFrame):
+                self.connection.execute(f"delete from {table} where key = ?", [key])
+                content = content.reindex(columns=_column_names(name))
+                self.connection.register("large_result", pa.Table.from_pandas(content, preserve_index=False))
                 self.connection.execute(f"insert into {table} by name select ? as key, * from large_result", [key])
                 self.connection.unregister("large_result")
         ends = np.array([0] + [0 if kept_units is None else len(kept_units)] * len(tables), dtype=np.int32)

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from catchrate.build.cache import Cache, key_of
 from catchrate.build.context import Progress, command
-from catchrate.build.model_records import fetch_records
+from catchrate.build.model_records import ModelRecords
 from catchrate.build.results import Tables, fit_or_explain
 from catchrate.build.specs import stored_plan
 from catchrate.errors import FitError, listed
@@ -15,34 +15,30 @@ from catchrate.parallel import one_blas_thread, run_tasks, uses_cluster
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
 from catchrate.spec.model import ModelSpec
-from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
-from catchrate.stats.preflight import preflight
 
 # Fits are gathered until they hold this many units, which bounds memory with hundreds of stocks.
 UNITS_PER_ROUND = 5_000_000
 MANY_UNITS, SECONDS_WORTH_SHARING = 200_000, 10
+LONG_SPATIAL_FIT = 10_000
 
 Task = tuple[str, str, Records, Index, str | None]
 
 
-def fit_all(connection: Connection, specs: str, subsets: str, records: str, levels: str) -> pa.Table:
-    cache, indices = Cache(connection, "fits", has_large_tables=True), stored_plan(connection, specs).specs
+def fit_all(connection: Connection, specs: str, subsets: str, records: str, levels: str, cells: str) -> pa.Table:
+    cache, plan = Cache(connection, "fits", has_large_tables=True), stored_plan(connection, specs)
+    indices, model_records = plan.specs, ModelRecords(connection, plan, records, levels, cells)
     query = f"select index_id, content::json ->> '$.message[0]' from ({subsets}) where table_name = 'problem'"
     problems = dict(connection.execute(query).fetchall())
     if command.trial and command.trial.only is None:
         for index_id, spec in indices.items():
-            _refuse_if_bound_to_fail(
-                index_id, fetch_records(connection, records, levels, index_id, spec), spec, problems.get(index_id)
-            )
+            _refuse_if_bound_to_fail(index_id, model_records.of(index_id), spec, problems.get(index_id))
         return cache.results()
     waiting: list[Task] = []
     fitted = []
     for index_id, spec in indices.items():
-        units = fetch_records(connection, records, levels, index_id, spec)
-        labels = {name: factor.levels.tolist() for name, factor in units.frame.factors.items()}
-        options = spec.model_dump(include=set(ModelSpec.model_fields))
-        key = key_of((options, labels, problems.get(index_id)), _arrays(units))
+        units = model_records.of(index_id)
+        key = key_of(spec.model_dump(include=set(ModelSpec.model_fields)), problems.get(index_id), units)
         if cache.needs(index_id, key):
             waiting.append((index_id, key, units, spec, problems.get(index_id)))
         if sum(len(task[2]) for task in waiting) > UNITS_PER_ROUND or index_id == list(indices)[-1]:
@@ -58,14 +54,21 @@ def fit_all(connection: Connection, specs: str, subsets: str, records: str, leve
 
 
 def _refuse_if_bound_to_fail(index_id: str, records: Records, spec: Index, subset_problem: str | None) -> None:
+    from catchrate.stats.preflight import preflight
+
     if problem := subset_problem or preflight(records, spec):
         raise FitError(f"Index {index_id} would fail. {problem}")
 
 
 def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
     """Small fits run here until those left are seen to be worth the seconds that workers take to start."""
-    shared = [task for task in tasks if not task[3].bootstrap]
-    is_heavy = len(shared) > 1 and sum(len(task[2]) for task in shared) > MANY_UNITS
+
+    # A bootstrap spreads its replicates over the workers, and a long spatial fit must show its progress.
+    def starts_here(task: Task) -> bool:
+        return bool(task[3].bootstrap or (task[3].spatial and len(task[2]) > LONG_SPATIAL_FIT and not uses_cluster()))
+
+    shared = [task for task in tasks if not starts_here(task)]
+    is_heavy = len(shared) > 1 and (sum(len(task[2]) for task in shared) > MANY_UNITS)
     started, n_done = time.monotonic(), 0
     while shared and not (is_heavy or uses_cluster()):
         task = shared.pop(0)
@@ -73,16 +76,9 @@ def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
         n_done += 1
         is_heavy = len(shared) > 1 and (time.monotonic() - started) / n_done * len(shared) > SECONDS_WORTH_SHARING
     yield from zip(shared, run_tasks(fit_or_explain, [task[2:] for task in shared], len(shared)), strict=True)
-    # A bootstrapped index spreads its replicates over the workers, so it is started from here.
-    yield from ((task, _fit_here(task)) for task in tasks if task[3].bootstrap)
+    yield from ((task, _fit_here(task)) for task in tasks if starts_here(task))
 
 
 def _fit_here(task: Task) -> Tables:
     with one_blas_thread():
         return fit_or_explain(*task[2:], Progress(task[0]))
-
-
-def _arrays(records: Records) -> list[Array]:
-    variables = [factor.codes for factor in records.frame.factors.values()] + list(records.frame.covariates.values())
-    groups = [codes for codes in (records.vessel, records.survey) if codes is not None]
-    return [records.unit_id, records.catch, records.effort, records.weight, records.year.levels, *variables, *groups]

@@ -1,33 +1,101 @@
 """An index's units, from the SQL models, in the form that the statistics take."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from catchrate.planning.plan import StudyPlan
+from catchrate.planning.planned_index import PlannedGrid, PlannedSpatial
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
-from catchrate.stats.design.frame import Factor, Frame
+from catchrate.stats.design.domain import Domain, Grid
+from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
 
 
-def fetch_records(connection: Connection, records: str, levels: str, index_id: str, spec: Index) -> Records:
-    factors = {name: f"factor_{number}" for number, name in enumerate(spec.factors, 1)}
-    covariates = {name: f"covariate_{number}" for number, name in enumerate(spec.covariates, 1)}
-    selected = ["unit_id", "year", "catch", "effort", "weight"]
-    # A variable that is not used in a unit's period is NULL there.
-    selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
-    if spec.bootstrap and spec.bootstrap.by == "vessel":
-        selected.append("dense_rank() over (order by vessel) as vessel")
-    if spec.weights and spec.weights.method == "area":
-        selected.append("dense_rank() over (order by survey) as survey")
-    query = f"select {', '.join(selected)} from ({records}) where index_id = ? order by unit_id"
-    columns = {name: np.asarray(values) for name, values in connection.execute(query, [index_id]).fetchnumpy().items()}
+@dataclass(frozen=True)
+class ModelRecords:
+    """`units`, `levels` and `cells` are the queries of int_model_records, int_factor_levels and int_grid_cells."""
 
-    years, year_codes = np.unique(columns["year"], return_inverse=True)
-    coded = {"year": Factor(year_codes.astype(np.int32), years)}
-    query = f"select distinct factor, level_order, level from ({levels}) where index_id = ? order by all"
-    labels = connection.execute(query, [index_id]).fetchall()
-    for name, column in factors.items():
-        its_labels = np.array(["", *(label for factor, _, label in labels if factor == name)], dtype=object)
-        coded[name] = Factor(columns[column], its_labels).take(np.arange(len(year_codes)))
-    frame = Frame(coded, {name: columns[column] for name, column in covariates.items()}, len(year_codes))
-    catch, effort, weight, unit_id = (columns[name] for name in ("catch", "effort", "weight", "unit_id"))
-    return Records(frame, catch, effort, weight, unit_id, columns.get("vessel"), columns.get("survey"))
+    connection: Connection
+    plan: StudyPlan
+    units: str
+    levels: str
+    cells: str
+
+    def of(self, index_id: str) -> Records:
+        spec, spatial = self.plan.specs[index_id], self.plan.indices[index_id].spatial
+        factors, covariates = _numbered(spec)
+        selected = ["unit_id", "year", "catch", "effort", "weight"]
+        # A variable that is not used in a unit's period is NULL there.
+        selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
+        if spatial or (spec.bootstrap and spec.bootstrap.by == "vessel"):
+            selected.append("if(vessel is null, 0, dense_rank() over (order by vessel)) as vessel")
+        if spec.weights and spec.weights.method == "area":
+            selected.append("dense_rank() over (order by survey) as survey")
+        if spatial:
+            selected += ["position.x", "position.y", *["coalesce(region, '') as region"] * bool(spatial.region)]
+        columns = self._fetch(selected, self.units, index_id, "unit_id")
+
+        years, year_codes = np.unique(columns["year"], return_inverse=True)
+        coded = {"year": Factor(year_codes.astype(np.int32), years)}
+        query = f"select distinct factor, level_order, level from ({self.levels}) where index_id = ? order by all"
+        labels = self.connection.execute(query, [index_id]).fetchall()
+        for name, column in factors.items():
+            its_labels = np.array(["", *(label for factor, _, label in labels if factor == name)], dtype=object)
+            coded[name] = Factor(columns[column], its_labels).take(np.arange(len(year_codes)))
+        return Records(
+            frame=Frame(coded, {name: columns[column] for name, column in covariates.items()}, len(year_codes)),
+            catch=columns["catch"],
+            effort=columns["effort"],
+            weight=columns["weight"],
+            unit_id=columns["unit_id"],
+            vessel=columns.get("vessel"),
+            survey=columns.get("survey"),
+            position=np.column_stack([columns["x"], columns["y"]]) if spatial else None,
+            region=columns.get("region"),
+            domain=self._domain(index_id, spatial) if spatial else None,
+        )
+
+    def _fetch(self, selected: list[str], table: str, index_id: str, order: str) -> dict[str, Array]:
+        query = f"select {', '.join(selected)} from ({table}) where index_id = ? order by {order}"
+        return self._arrays(query, index_id)
+
+    def _arrays(self, query: str, *parameters: str) -> dict[str, Array]:
+        columns = self.connection.execute(query, parameters).fetchnumpy()
+        return {name: np.ma.filled(values, np.nan) for name, values in columns.items()}
+
+    def _domain(self, index_id: str, spatial: PlannedSpatial) -> Domain:
+        dataset = self.plan.datasets[self.plan.specs[index_id].dataset]
+        vertices, triangles = (
+            np.column_stack(list(self._arrays(query).values())) if query else None
+            for query in (spatial.vertices, spatial.triangles)
+        )
+        grid = self._grid(index_id, spatial.grid) if spatial.grid else None
+        is_survey = dataset.kind == "survey"
+        return Domain(
+            spatial.is_geographic, grid, vertices, triangles, 0 if is_survey else dataset.min_vessels, is_survey
+        )
+
+    def _grid(self, index_id: str, grid: PlannedGrid) -> Grid:
+        factors, covariates = (
+            {name: column for name, column in each.items() if name in grid.variables}
+            for each in _numbered(self.plan.specs[index_id])
+        )
+        selected = ["position.x", "position.y", "area", "year", *covariates.values()]
+        selected += [f"coalesce({column}, '') as {column}" for column in ("region", *factors.values())]
+        columns = self._fetch(selected, self.cells, index_id, "cell")
+        return Grid(
+            position=np.column_stack([columns["x"], columns["y"]]),
+            area=columns["area"],
+            year=columns["year"] if grid.year else None,
+            factors={name: columns[column] for name, column in factors.items()},
+            covariates={name: columns[column] for name, column in covariates.items()},
+            region=columns["region"] if grid.region else None,
+        )
+
+
+def _numbered(spec: Index) -> tuple[dict[str, str], dict[str, str]]:
+    """The column of each factor, and of each covariate."""
+    factors = {name: f"factor_{number}" for number, name in enumerate(spec.factors, 1)}
+    return factors, {name: f"covariate_{number}" for number, name in enumerate(spec.covariates, 1)}

@@ -18,9 +18,14 @@ from catchrate.stats.standardize import standardize
 
 Tables = dict[str, str | pd.DataFrame]
 """Table name → its columns as JSON, or as they are for one of the LARGE_TABLES."""
+_PLACE = "x double, y double, longitude double, latitude double"
 LARGE_TABLES = {
     "residuals": """period varchar, submodel varchar, unit_id integer, year integer, observed double, fitted double,
         pearson_residual double, quantile_residual double""",
+    "spatial_densities": f"""year integer, cell integer, {_PLACE}, area double, region varchar, density double,
+        uncorrected_density double""",
+    "spatial_meshes": f"triangle integer, vertex integer, {_PLACE}",
+    "spatial_residuals": f"submodel varchar, year integer, {_PLACE}, side double, n_units bigint, mean_residual double",
 }
 
 

@@ -64,7 +64,7 @@ def _checksums(index: IndexPlan, dataset: DatasetPlan) -> dict[str, str]:
         "life_stages": index.life_stages,
     }
     seeds = [command.places.seeds / f"{name}.csv" for name, is_used in uses_seed.items() if is_used]
-    files = {file.file: file.sha256 for file in dataset.files}
+    files = {file.file: file.sha256 for file in [*dataset.files, *(index.spatial.files if index.spatial else ())]}
     return files | {f"seeds/{path.name}": file_checksum(path) for path in seeds if path.exists()}
 
 

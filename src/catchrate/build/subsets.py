@@ -32,7 +32,7 @@ def fit_all(connection: Connection, specs: str, units: str, species: str, compos
         present_on, columns = connection.execute(query, [index_id]).fetchnumpy().values()
         presence = _presence(np.asarray(unit_ids), np.asarray(present_on), np.asarray(columns), len(names))
         arrays = [np.asarray(array) for array in (unit_ids, is_positive)]
-        key = key_of((spec.subset.model_dump(), names), [*arrays, presence.indptr, presence.indices])
+        key = key_of(spec.subset.model_dump(), names, arrays, presence.indptr, presence.indices)
         if cache.needs(index_id, key):
             progress(f"fitting {index_id}")
             tables, is_kept = run_single_threaded(_fit, presence, names, arrays[1], spec.subset)

@@ -15,7 +15,7 @@ def simulate(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
 ) -> None:
-    """Write simulated records for the five example studies, with their true abundance."""
+    """Write simulated records for the example studies, with their true abundance."""
     from catchrate.simulate import DEFAULT_SEED, simulate_examples, write_examples
 
     files = simulate_examples(folder, DEFAULT_SEED if seed is None else seed)

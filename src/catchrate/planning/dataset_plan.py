@@ -16,7 +16,7 @@ from catchrate.readers.degrees import degrees_sql
 from catchrate.readers.headers import snake_case
 from catchrate.readers.opening import Inputs, open_files
 from catchrate.readers.source import Connection
-from catchrate.spec.dataset import Dataset, Details, File, Lookup, ReadOptions, Summary, Table, WideCatch
+from catchrate.spec.dataset import Dataset, Details, File, Lookup, Position, ReadOptions, Summary, Table, WideCatch
 from catchrate.sql import identifier
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
@@ -123,41 +123,46 @@ class DatasetPlanner:
     def _parse_unit_expressions(self) -> None:
         spec, units, where = self.spec, self.units, self.where
         named_vessels = guesses.named_like(guesses.VESSEL, units.file_columns)
-        vessel = spec.vessel or self._only_column(named_vessels[:1])
+        vessel = spec.vessel or _only_column(units, named_vessels[:1])
         self.year = units.sql(spec.year, f"{where}.year", "number")
         self.effort = units.sql(spec.effort, f"{where}.effort", "number")
         self.date = spec.date and units.sql(spec.date, f"{where}.date", "date")
         self.vessel = vessel and units.sql(vessel, f"{where}.vessel")
         declared = units.depends_on(set(units.pending[-1].expression.uses)) if vessel else set()
         self._vessel_columns = {*named_vessels, *declared} if spec.kind == "fishery" else set()
-        self.position, self._allocated = self._position(), self._allocation()
-
-    def _only_column(self, names: list[str]) -> str | None:
-        is_unique = names and all(source.columns.count(names[0]) <= 1 for source in self.units.sources)
-        return identifier(names[0]) if is_unique else None
+        self.position, self._allocated = self.position_in(units), self._allocation()
+        self.projected = self.projected_in(units)
 
     def names_a_vessel(self, columns: Iterable[str]) -> bool:
         """Whether an expression on these columns could give away a confidential vessel."""
         return bool(self.units.depends_on(set(columns)) & self._vessel_columns)
 
-    def _position(self) -> planned.PlannedPosition | None:
-        where, declared = f"{self.where}.position", self.spec.position
+    def position_in(self, scope: Scope) -> planned.PlannedPosition | None:
+        """Of the units. A grid or a mesh that lacks their columns may have others that are named like a position."""
+        where, declared = f"{self.where}.position", self.spec.position or Position()
         axes = {"latitude": guesses.LATITUDE, "longitude": guesses.LONGITUDE}
         found = []
         for axis, pattern in axes.items():
-            if declared:
-                found.append(self.units.sql(getattr(declared, axis), where, "number"))
-                if len(columns := self.units.pending[-1].expression.uses) == 1:
-                    self.units.mark(columns, Use({axis}))
-            elif column := self._only_column(guesses.named_like(pattern, self.units.file_columns)):
+            if (text := getattr(declared, axis)) and (scope is self.units or scope.has_columns_of(text)):
+                found.append(scope.sql(text, where, "number"))
+                if len(columns := scope.pending[-1].expression.uses) == 1:
+                    scope.mark(columns, Use({axis}))
+            elif column := _only_column(scope, guesses.named_like(pattern, scope.file_columns)):
                 # Nobody asked for these columns, so text in them must not stop a build.
-                value = self.units.sql(column, where)
+                value = scope.sql(column, where)
                 found.append(f"coalesce(try_cast({value} as double), {degrees_sql(f'{value}::varchar', axis)})")
         if len(found) < 2:
             return None
-        latitude, longitude = found
-        cell = declared.cell_degrees if declared else None
-        return planned.PlannedPosition(latitude, longitude, cell, bool(declared))
+        return planned.PlannedPosition(found[0], found[1], declared.cell_degrees, bool(declared.latitude))
+
+    def projected_in(self, scope: Scope) -> tuple[str, str] | None:
+        declared, where = self.spec.position, f"{self.where}.position"
+        if not (declared and declared.x and declared.y):
+            return None
+        for x, y in ((declared.x, declared.y), ("x", "y")):
+            if scope is self.units or (scope.has_columns_of(x) and scope.has_columns_of(y)):
+                return scope.sql(x, where, "number"), scope.sql(y, where, "number")
+        return None
 
     def _allocation(self) -> planned.PlannedAllocation | None:
         allocation, where = self.spec.allocation, f"{self.where}.allocation"
@@ -216,6 +221,7 @@ class DatasetPlanner:
             date=self.date,
             vessel=self.vessel,
             position=self.position,
+            projected=self.projected,
             allocation=self._allocated,
             units=units,
             catch=replace(catch, steps=self.scopes["catch"].check()) if isinstance(catch, planned.LongCatch) else catch,
@@ -263,6 +269,11 @@ class DatasetPlanner:
                 for column in columns if isinstance(columns, dict) else ():
                     if snake_case(column) not in known:
                         raise SpecError(f"{self.where}: `{key}` names no column '{column}'. {suggest(column, known)}")
+
+
+def _only_column(scope: Scope, names: list[str]) -> str | None:
+    is_unique = names and all(source.columns.count(names[0]) <= 1 for source in scope.sources)
+    return identifier(names[0]) if is_unique else None
 
 
 def _summary_type(summary: planned.PlannedSummary) -> str:

@@ -26,6 +26,8 @@ def _missing_values(index: IndexPlan) -> Iterator[ExclusionRule]:
     for kind, variables in (("factor", index.factors), ("covariate", index.covariates)):
         for number, variable in enumerate(variables, 1):
             yield known(f"{kind}_{number}", f"missing {variable.name}", f"{variable.name} is known", variable.periods)
+    if index.spatial:
+        yield known("position", "missing position", "the position is known")
     yield above_zero("effort", "effort")
     if index.weights:
         yield above_zero("weight", "prior weight")

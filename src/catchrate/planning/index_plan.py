@@ -1,6 +1,7 @@
 """An index's filters, factors and covariates as SQL, with the words that describe them."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from catchrate.planning.planned_index import (
     PlannedVariable,
     PlannedWeights,
 )
+from catchrate.planning.raw_tables import RawTables
+from catchrate.planning.spatial_plan import SpatialPlanner
 from catchrate.readers.column_types import Use
 from catchrate.spec import filters
 from catchrate.spec.index import Factor, Index, Span
@@ -38,6 +41,13 @@ class IndexPlanner:
     def __init__(self, name: str, spec: Index, spec_file: Path, dataset: DatasetPlanner) -> None:
         self.name, self.spec, self.dataset, self.units = name, spec, dataset, dataset.units
         self.where = f"{spec_file}: indices.{name}"
+        self._spatial = SpatialPlanner(name, spec, spec_file, dataset) if spec.spatial else None
+        self._kinds: dict[str, str | None] = {}
+
+    def with_files(self, plan: IndexPlan, raw: RawTables) -> IndexPlan:
+        if self._spatial and plan.spatial:
+            return replace(plan, spatial=self._spatial.with_files(plan.spatial, self._kinds, raw))
+        return plan
 
     def plan(self) -> IndexPlan:
         spec = self.spec
@@ -66,6 +76,7 @@ class IndexPlanner:
             covariates=[self._variable("covariates", name, "number") for name in spec.covariates],
             weights=self._weights(),
             needs_vessel=needs_vessel["bootstrap"],
+            spatial=self._spatial.plan() if self._spatial else None,
             trip_limit=spec.trip_limit,
             compare_with=spec.compare_with,
             warnings=self.dataset.warnings_under(self.where),
@@ -78,7 +89,7 @@ class IndexPlanner:
         return PlannedExpression(sql, names_vessel, WITHHELD if names_vessel else text)
 
     def _variable(self, block: str, name: str, kind: str | None) -> PlannedVariable:
-        variable = self.spec.variables[name]
+        variable, self._kinds[name] = self.spec.variables[name], kind
         expression = self._expression(variable.source, f"{block}.{name}", kind)
         return PlannedVariable(**vars(expression), name=name, periods=variable.periods)
 

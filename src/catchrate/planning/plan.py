@@ -40,14 +40,17 @@ def plan_study(
         for name, dataset in study.datasets.items()
         if name in used
     }
-    indices = {
-        name: IndexPlanner(name, index, study.files["indices", name], planners[index.dataset]).plan()
+    index_planners = {
+        name: IndexPlanner(name, index, study.files["indices", name], planners[index.dataset])
         for name, index in study.indices.items()
         if index.dataset in used
     }
+    indices = {name: planner.plan() for name, planner in index_planners.items()}
     plan_suite_columns(suites, planners, study.datasets, study.indices)
     raw = RawTables(connection)
     datasets = {name: planner.finish(raw) for name, planner in planners.items()}
+    indices = {
+        name: index_planners[name].with_files(plan, raw) for name, plan in indices.items() if only in (None, name)
+    }
     raw.drop_unused()
-    indices = {name: plan for name, plan in indices.items() if only in (None, name)}
     return StudyPlan(datasets, indices, {name: study.indices[name] for name in indices})

@@ -128,6 +128,7 @@ class DatasetPlan:
     date: Sql | None
     vessel: Sql | None
     position: PlannedPosition | None
+    projected: tuple[Sql, Sql] | None
     allocation: PlannedAllocation | None
     units: UnitsTable
     catch: LongCatch | WideCatch | None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from catchrate.planning.planned_dataset import Sql
+from catchrate.planning.planned_dataset import InputFile, RawTable, Sql
 from catchrate.spec.filters import Filter
 from catchrate.spec.index import Subset, TripLimit
 from catchrate.spec.model import Period
@@ -50,6 +50,30 @@ class PlannedWeights(PlannedExpression):
 
 
 @dataclass(frozen=True)
+class PlannedGrid(RawTable):
+    position: tuple[Sql, Sql]
+    area: Sql
+    year: Sql | None
+    region: Sql | None
+    variables: list[str]
+    """The factors and covariates that its columns can give."""
+
+
+@dataclass(frozen=True)
+class PlannedSpatial:
+    is_geographic: bool
+    position: tuple[Sql, Sql]
+    """Of the units, eastward first."""
+    region: Sql | None
+    """On the units, when no grid is given."""
+    grid: PlannedGrid | None = None
+    vertices: Sql | None = None
+    triangles: Sql | None = None
+    """These two are whole queries."""
+    files: list[InputFile] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
 class ExclusionRule:
     """One way in which a unit can leave an index."""
 
@@ -83,6 +107,7 @@ class IndexPlan:
     covariates: list[PlannedVariable]
     weights: PlannedWeights | None
     needs_vessel: bool
+    spatial: PlannedSpatial | None
     trip_limit: TripLimit | None
     compare_with: list[str]
     warnings: list[str]

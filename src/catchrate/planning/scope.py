@@ -196,6 +196,10 @@ class Scope:
                 return f"there is no column '{name}' in {self.sources[0].path}. {suggest(name, known)}"
         return f"{expression.sql} cannot be evaluated. {cause}"
 
+    def has_columns_of(self, text: str) -> bool:
+        used = self.parse(text, "", is_read=False).expression.uses.keys()
+        return bool(used) and used <= {*self.file_columns, *self.added}
+
     def columns_in(self, text: str) -> set[str]:
         """The files' own columns behind an expression."""
         return self.depends_on(set(self.parse(text, "", is_read=False).expression.uses)) & set(self.file_columns)

@@ -36,6 +36,9 @@ def record_columns(index: IndexPlan) -> dict[str, str]:
     """Published name → column of fitted_units. A variable whose name is taken gets its kind as a suffix."""
     fixed = ["unit_key", "year", *["period"] * bool(index.periods), "catch", "effort", "cpue"]
     columns = {name: name for name in fixed + ["weight"] * bool(index.weights)}
+    if index.spatial:
+        axes = ("longitude", "latitude") if index.spatial.is_geographic else ("x", "y")
+        columns |= dict(zip(axes, ("position.x", "position.y"), strict=True))
     for kind, variables in (("factor", index.factors), ("covariate", index.covariates)):
         for number, variable in enumerate(variables, 1):
             name = variable.name

@@ -24,6 +24,9 @@ SHEETS = (
     "trip_limit_checks",
     "index_comparisons",
     "index_sensitivities",
+    "stratum_values",
+    "spatial_parameters",
+    "spatial_summaries",
     "bootstrap_summaries",
 )
 MOST_ROWS = 1_048_575

@@ -12,19 +12,23 @@ _INSTANTS, _DURATIONS = ("datetime64", "datetime", "date", "period"), ("timedelt
 
 
 class Columns:
-    def __init__(self, frame: pd.DataFrame) -> None:
-        self.frame = frame
+    def __init__(self, frame: pd.DataFrame, title: str = "The frame") -> None:
+        self.frame, self.title = frame, title
         self.notes: list[Note] = []
 
     def __getitem__(self, name: str) -> pd.Series:
         if name not in self.frame.columns:
-            raise InputError(f"The frame has no column '{name}'. {suggest(name, map(str, self.frame.columns))}")
+            raise InputError(f"{self.title} has no column '{name}'. {suggest(name, map(str, self.frame.columns))}")
         return self.frame[name]
 
     def factor(self, name: str) -> Factor:
         """Code 0 stands for a missing value."""
         codes, levels = pd.factorize(self[name], sort=True)
         return Factor(codes + 1, np.array(["", *map(str, levels)], dtype=object))
+
+    def labels(self, name: str) -> Array:
+        factor = self.factor(name)
+        return np.asarray(factor.levels[factor.codes])
 
     def numbers(self, name: str, role: str, are_counts: bool = False) -> Array:
         """`role` is year, effort, catch, weight or covariate, and decides what a date or a duration can mean."""

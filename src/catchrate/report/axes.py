@@ -1,6 +1,6 @@
 """Chart axes: their range, ticks and labels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from math import ceil, floor, inf, log10
 
@@ -16,6 +16,7 @@ class Axis:
     from_zero: bool = False
     is_whole: bool = False
     padding: float = 0.04
+    name_tick: Callable[[float], str] | None = None
     low: float = field(default=inf)
     high: float = field(default=-inf)
 
@@ -43,7 +44,7 @@ class Axis:
         power = 10.0 ** floor(log10(rough))
         step = next(power * multiple for multiple in (1, 2, 5, 10) if power * multiple >= rough)
         values = [number * step for number in range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1)]
-        return [(value, tick_label(value)) for value in values]
+        return [(value, (self.name_tick or tick_label)(value)) for value in values]
 
 
 def tick_label(value: float) -> str:

@@ -57,6 +57,10 @@ class Paper:
     def values(self) -> list[Row]:
         return self.tables["index_values"]
 
+    @property
+    def index_unit(self) -> str:
+        return str(self.status["cpue_unit"] + " × area" * self.status["is_summed_over_area"])
+
     def by_model(self, table: str) -> Iterator[tuple[str, str, list[Row]]]:
         """A name for files, words for captions, and the rows, for each period's submodels."""
         for (period, submodel), rows in grouped(self.tables[table], "period", "submodel").items():

@@ -32,6 +32,8 @@ class Chart:
     legend: Sequence[Key] = ()
     aspect: float | None = None
     """Height over width of each plot area, for maps. `height` is then the most that it may be."""
+    definitions: str = ""
+    """SVG that several panels use."""
 
     def svg(self, is_simulated: bool) -> str:
         parts, top = self._legend()
@@ -62,7 +64,7 @@ class Chart:
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{top:.0f}" '
             f'viewBox="0 0 {WIDTH} {top:.0f}" '
             f'font-family="Arial, Helvetica, sans-serif" font-size="11.5" fill="{INK}">'
-            f'<rect width="100%" height="100%" fill="white"/>{"".join(parts)}</svg>\n'
+            f'<rect width="100%" height="100%" fill="white"/>{self.definitions}{"".join(parts)}</svg>\n'
         )
 
     def _legend(self) -> tuple[list[str], float]:

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+import numpy as np
+
 from catchrate.readers.source import Connection
 from catchrate.stats.design.frame import Array
 
 Row = dict[str, Any]
-# A row for each unit: these are read only when needed, and never as Python rows.
-UNIT_MARTS = ("unit_audit", "residuals")
+# A row for each unit or cell: these are read only when needed, and never as Python rows.
+UNIT_MARTS = ("unit_audit", "residuals", "spatial_densities", "spatial_meshes", "spatial_residuals")
 
 
 def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:
@@ -47,6 +49,11 @@ class Marts:
         query = """select observed, fitted, pearson_residual, quantile_residual from marts.residuals
             where index_id = ? and period = ? and submodel = ? order by unit_id"""
         return self.connection.execute(query, [index_id, period, submodel]).fetchnumpy()
+
+    def arrays(self, name: str, index_id: str) -> dict[str, Array]:
+        """An index's rows of one of the UNIT_MARTS, by column. A missing number is NaN."""
+        columns = self.connection.execute(f"from marts.{name} where index_id = ?", [index_id]).fetchnumpy()
+        return {key: np.ma.filled(values, np.nan) for key, values in columns.items()}
 
     def residual_checksums(self) -> dict[str, str]:
         query = """select index_id, md5(string_agg(concat_ws(',', observed, fitted, quantile_residual), ';'

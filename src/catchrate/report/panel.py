@@ -98,6 +98,15 @@ class Panel:
 
         self._add([x for corner in corners for x in corner[:2]], [y for corner in corners for y in corner[2:]], draw)
 
+    def placed(self, svg: str) -> None:
+        """Ready SVG whose coordinates are the axes' own. It does not widen them."""
+
+        def draw(sx: Scale, sy: Scale) -> str:
+            matrix = f"{sx(1) - sx(0):.8g} 0 0 {sy(1) - sy(0):.8g} {sx(0):.8g} {sy(0):.8g}"
+            return f'<g transform="matrix({matrix})">{svg}</g>'
+
+        self._marks.append(draw)
+
     def rule(self, *, x: float | None = None, y: float | None = None, colour: str = GREY) -> None:
         """A dashed line across the whole panel."""
 
@@ -150,7 +159,9 @@ class Panel:
             parts.append(f'<path d="M{box.left:.1f} {sy(value):.1f}H{right:.1f}" stroke="{GRID}"/>')
             parts.append(text(box.left - 5, sy(value) + 3.5, label, 'text-anchor="end"'))
         is_slanted = self._is_slanted(box.width - 8) and bottom_margin > 21 + 17 * bool(self.x.label)
-        for value, label in self.x.ticks(int(box.width / (44 if self.x.categories is None else 12))):
+        for value, label in self.x.ticks(
+            int(box.width / (12 if self.x.categories is not None else 50 if self.x.name_tick else 44))
+        ):
             parts.append(f'<path d="M{sx(value):.1f} {bottom:.1f}v4" stroke="{GREY}"/>')
             slant = f'text-anchor="end" transform="rotate(-40 {sx(value) + 3:.1f} {bottom + 13:.1f})"'
             parts.append(

@@ -19,6 +19,7 @@ from catchrate.report.sections import (
     residuals,
     results,
     sensitivity,
+    spatial,
     stability,
 )
 from catchrate.text_files import file_name
@@ -27,6 +28,7 @@ SECTIONS = {
     "Index": results.blocks,
     "Records": records.blocks,
     "Models": models.blocks,
+    "Spatial fields": spatial.blocks,
     "Residuals": residuals.blocks,
     "Effect of the standardization": influence.blocks,
     "Sensitivity": sensitivity.blocks,

@@ -1,11 +1,18 @@
-"""Simulated records with a known true abundance, shaped like those of the five working papers."""
+"""Simulated records with a known true abundance, for the five working papers and the guides."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from catchrate.simulate import blacktip_logbook, combined_surveys, longline_survey, observer, small_coastal_logbook
+from catchrate.simulate import (
+    blacktip_logbook,
+    combined_surveys,
+    longline_survey,
+    observer,
+    shelf_survey,
+    small_coastal_logbook,
+)
 
 DEFAULT_SEED = 2012
 STUDIES = {
@@ -14,6 +21,7 @@ STUDIES = {
     "observer": observer.simulate,
     "longline_survey": longline_survey.simulate,
     "combined_surveys": combined_surveys.simulate,
+    "shelf_survey": shelf_survey.simulate,
 }
 
 

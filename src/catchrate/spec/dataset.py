@@ -176,12 +176,22 @@ class Details(Table):
 
 
 class Position(Section):
-    latitude: Expression
-    """Decimal degrees north."""
-    longitude: Expression
-    """Decimal degrees east; west is negative."""
-    cell_degrees: float | None = Field(None, gt=0, le=30)
+    latitude: Expression | None = None
+    """Degrees north."""
+    longitude: Expression | None = None
+    """Degrees east; west is negative."""
+    x: Expression | None = None
+    """Projected kilometres east, which a spatial model then uses."""
+    y: Expression | None = None
+    """Projected kilometres north."""
+    cell_degrees: float | None = Field(default=None, gt=0, le=30)
     """The size of a map cell. Default: chosen from the area fished."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.latitude) != bool(self.longitude) or bool(self.x) != bool(self.y):
+            raise ValueError("give both `latitude` and `longitude`, or both `x` and `y`")
+        return self
 
 
 class Allocation(Section):
@@ -223,7 +233,7 @@ class Dataset(ReadOptions):
     vessel: Expression | None = None
     """The vessel. Default: a column with a name such as vessel, vessel_id or vessel_name."""
     position: Position | None = None
-    """Where the unit was fished, for maps. Default: columns with names such as latitude and longitude."""
+    """Where the unit was fished. Default: columns with names such as latitude and longitude."""
     allocation: Allocation | None = None
     """How unclassified landings are shared out among species."""
     publish_records: bool = True

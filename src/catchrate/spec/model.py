@@ -1,5 +1,6 @@
 """The keys of an index that say how it is fitted. The Python API takes the same ones."""
 
+import re
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Literal, Self
@@ -9,6 +10,7 @@ from pydantic import Field, model_validator
 from catchrate.errors import suggest
 from catchrate.spec.base import Probability, Section, SubmodelName, Text, Texts, shorthand_for
 from catchrate.spec.presets import CHOICES, Choice, with_keys
+from catchrate.spec.spatial import Spatial
 
 Term = tuple[str, ...]
 
@@ -141,6 +143,12 @@ class ModelSpec(Section):
     """What the relative series are divided by."""
     limit_multiplier: float = Field(2.0, gt=0)
     """Limits lie this many log standard errors from the index."""
+    at: dict[Text, Text] = {}
+    """Factor → the level, or covariate → the value, at which the index is predicted. The others are averaged over."""
+    spatial: Spatial | None = None
+    """Add random fields, and sum the index over a grid. `{}` chooses everything from the records."""
+    delta_link: Literal["logit", "poisson"] = "logit"
+    """How a spatial delta model ties its two parts."""
     periods: dict[Text, Period] = {}
     """Spans of years that are fitted separately and shown as one series."""
     min_units: int = Field(10, ge=1)
@@ -195,6 +203,36 @@ class ModelSpec(Section):
             for period in variable.periods or []:
                 if period not in self.periods:
                     raise ValueError(f"'{name}' names period '{period}'. {suggest(period, self.periods)}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_at(self) -> Self:
+        for name, value in self.at.items():
+            if name not in self.variables:
+                raise ValueError(f"at: there is no factor or covariate '{name}'. {suggest(name, self.variables)}")
+            if name in self.covariates and not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", value):
+                raise ValueError(f"at: '{name}' is a covariate, so it needs a number, not '{value}'")
+            is_random = any(name in self.submodel(submodel).random for submodel in self.submodel_names)
+            if is_random or (name in self.factors and self.factors[name].random):
+                raise ValueError(
+                    f"at: '{name}' is random, and its effect is taken as zero. Make it fixed to name a level"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_spatial(self) -> Self:
+        if self.delta_link == "poisson" and not (self.spatial and self.family.startswith("delta")):
+            raise ValueError("`delta_link: poisson` needs `spatial` and a delta family")
+        reasons = {
+            "bootstrap": "its standard errors already allow for the fields, and resampling would break them up",
+            "periods": "one model spans all years. Make an index of each period with a filter",
+            "weights": "the fields and the grid's areas already allow for uneven sampling",
+        }
+        for key, reason in reasons.items():
+            if self.spatial and getattr(self, key, None):
+                raise ValueError(f"`spatial` cannot have `{key}`: {reason}")
+        if self.spatial and self.sandwich == "always":
+            raise ValueError("`spatial` has no sandwich variance; remove `sandwich: always`")
         return self
 
     @model_validator(mode="after")

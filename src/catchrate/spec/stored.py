@@ -9,7 +9,8 @@ from catchrate.spec.index import Index
 # Keys that format 1 of the history did not have. At their defaults they are left out, so that an upgrade does not
 # make an untouched spec look edited.
 LATER_KEYS = {
-    "Index": {"preset", "sandwich", "laplace_variances", "levels_without_catch", "period_means", "sensitivities"},
+    "Index": {"preset", "sandwich", "laplace_variances", "levels_without_catch", "period_means", "sensitivities"}
+    | {"at", "spatial", "delta_link"},
     "Export": {"first_year", "last_year"},
     "Positive": {"lo_df"},
     "Bootstrap": {"random_effects"},

@@ -19,8 +19,11 @@ class Study:
 
     def refs(self, index_id: str | None) -> list[str]:
         """The dbt models that an index reads, or that any does."""
-        used = {index.dataset for name, index in self.indices.items() if index_id in (None, name)}
-        return sorted({file.ref for name in used for file in self.datasets[name].all_files if file.ref})
+        indices = [index for name, index in self.indices.items() if index_id in (None, name)]
+        files = [file for index in indices for file in self.datasets[index.dataset].all_files]
+        for spatial in (index.spatial for index in indices if index.spatial):
+            files += filter(None, [*spatial.grid.files, spatial.mesh.vertices, spatial.mesh.triangles])
+        return sorted({file.ref for file in files if file.ref})
 
 
 def load_study(folder: Path) -> Study:

@@ -3,18 +3,23 @@
 from catchrate.errors import FitError, TooLittleData
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.records import Records
+from catchrate.stats.index.conditions import conditions_of
 from catchrate.stats.index.estimate import submodels_of
 from catchrate.stats.index.series import Fitter
 from catchrate.stats.models.fitting import require_estimable
 from catchrate.stats.selection.choose import pinned_terms
 from catchrate.stats.selection.log import Log
+from catchrate.stats.spatial.standardize import checked_geometry
 
 
 def preflight(records: Records, spec: ModelSpec) -> str | None:
     """Why the index would fail, if it would. One that would be skipped stops no build."""
     try:
         for period in Fitter.of(records, spec, lambda message: None).checked_records(spec).values():
+            if spec.spatial:
+                checked_geometry(period, spec)
             for name, submodel in submodels_of(period, spec).items():
+                conditions_of(submodel, [submodel], spec)
                 if submodel.options.fixed is not None:
                     require_estimable(submodel, pinned_terms(submodel, Log(name)))
     except FitError as error:

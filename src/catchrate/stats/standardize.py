@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 
 import pandas as pd
 
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
+from catchrate.stats.diagnostics.alternatives import Alternative, alternative_notes, alternative_tables
 from catchrate.stats.diagnostics.flags import condition_notes, index_notes, model_notes
 from catchrate.stats.diagnostics.influence import influence_tables
 from catchrate.stats.diagnostics.refits import retrospective_table, step_table
@@ -17,12 +19,10 @@ from catchrate.stats.diagnostics.sensitivities import CrossExamination
 from catchrate.stats.index.bootstrap import replicate_indices
 from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.index.series import Fitter, PeriodFit, Progress
-from catchrate.stats.index.tables import index_table, model_tables, nominal_table, with_relative_values
+from catchrate.stats.index.tables import NamedTables, index_table, model_tables, nominal_table, with_relative_values
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
 from catchrate.stats.models.type3 import type3_tests
 from catchrate.stats.notes import Note
-
-NamedTables = list[tuple[str, pd.DataFrame]]
 
 
 @dataclass(frozen=True)
@@ -53,15 +53,24 @@ def standardize(
 ) -> IndexResult:
     """`records` still hold the units of factor levels with no catch, which the spec may drop."""
     fitter = Fitter.of(records, spec, progress)
-    series = fitter.fit(spec)
-    options = spec.bootstrap
-    replicates = {name: replicate_indices(fit, spec, options, progress) for name, fit in series.items() if options}
+    alternatives: list[Alternative] = []
+    if spec.spatial:
+        from catchrate.stats.spatial.standardize import describe_spatial  # Its imports would slow every other build.
+
+        described = {WHOLE_SERIES: describe_spatial(fitter, spec, progress, diagnostics)}
+    else:
+        series, options = fitter.fit(spec), spec.bootstrap
+        replicates = {name: replicate_indices(fit, spec, options, progress) for name, fit in series.items() if options}
+        described = {name: _describe(fit, spec, replicates.get(name), diagnostics) for name, fit in series.items()}
+        for name, (tables, its_notes) in described.items():
+            fit, refit = series[name], partial(_up_to, fitter, name, spec)
+            tables.append(
+                ("index_retrospectives", retrospective_table(fit, fit.estimate.index, refit, spec, its_notes))
+            )
+        alternatives = CrossExamination(fitter, series, spec, replicates).run() if spec.sensitivities else []
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     notes: list[tuple[str, Note]] = []
-    for period, fit in series.items():
-        tables, its_notes = _describe(fit, spec, replicates.get(period), diagnostics)
-        if (peels := retrospective_table(fitter, period, fit, spec, its_notes)) is not None:
-            tables.append(("index_retrospectives", peels))
+    for period, (tables, its_notes) in described.items():
         prefix = f"Period {period}: " * bool(spec.periods)
         notes += [(period, replace(note, message=prefix + note.message)) for note in its_notes]
         for name, table in tables:
@@ -69,13 +78,17 @@ def standardize(
                 parts[name].append(table.assign(period=period))
     merged = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
     merged["index_values"] = with_relative_values(merged["index_values"].sort_values("year", ignore_index=True), spec)
-    if spec.sensitivities:
-        examination = CrossExamination(fitter, series, spec, replicates).run()
-        merged |= examination.tables()
-        notes += [(WHOLE_SERIES, note) for note in examination.notes()]
+    if alternatives:
+        merged |= alternative_tables(alternatives)
+        notes += [(WHOLE_SERIES, note) for note in alternative_notes(alternatives)]
     if notes:
         merged["fit_notes"] = pd.DataFrame([asdict(note) | {"period": period} for period, note in notes])
     return IndexResult(merged, [note for _, note in notes])
+
+
+def _up_to(fitter: Fitter, period: str, spec: ModelSpec, last_year: int) -> tuple[PeriodFit, Array]:
+    then = fitter.up_to(period, last_year).fit(spec)[period]
+    return then, then.estimate.index
 
 
 def _describe(

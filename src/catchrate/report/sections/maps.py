@@ -1,17 +1,13 @@
 """Where the effort and the catch were, by year."""
 
-from math import cos, radians, sqrt
+import numpy as np
 
-from catchrate.report.axes import Axis
 from catchrate.report.blocks import Blocks, Figure, Paper
-from catchrate.report.chart import Chart, Key
+from catchrate.report.chart import Chart
+from catchrate.report.classes import Classes
+from catchrate.report.map_frame import MapFrame
 from catchrate.report.marts import Row, column, grouped
-from catchrate.report.palette import shade
-from catchrate.report.panel import Panel
-from catchrate.report.sections.records import shade_legend
-
-SHADED_UP_TO = 0.97
-NO_CATCH = "#d5d8dc"
+from catchrate.stats.design.frame import Array
 
 
 def blocks(paper: Paper) -> Blocks:
@@ -29,24 +25,14 @@ def blocks(paper: Paper) -> Blocks:
 
 
 def _maps(cells: list[Row], measure: str, label: str) -> Chart:
-    east, north = Axis("Longitude (°E)"), Axis("Latitude (°N)")
-    half, panels = cells[0]["cell_degrees"] / 2, []
-    # One huge haul must not leave every other cell the same shade.
-    amounts = sorted(filter(None, column(cells, measure))) or [1]
-    most = amounts[int(SHADED_UP_TO * len(amounts))]
+    half, panels, classes = cells[0]["cell_degrees"] / 2, [], Classes.of(column(cells, measure))
+    frame = MapFrame(_centres(cells), is_geographic=True, margin=half)
     for year, rows in grouped(cells, "year").items():
-        panels.append(Panel(east, north, str(year)))
-        tiles = [
-            (row["longitude"] - half, row["longitude"] + half, row["latitude"] - half, row["latitude"] + half)
-            for row in rows
-        ]
-        panels[-1].rectangles(tiles, [shade(sqrt(row[measure] / most)) if row[measure] else NO_CATCH for row in rows])
-    # A degree of longitude shrinks away from the equator.
-    width = (east.high - east.low) * max(cos(radians((north.low + north.high) / 2)), 0.1)
-    aspect = min(max((north.high - north.low) / width, 0.4), 2.2)
-    columns = (
-        2 if len(panels) <= 4 and aspect < 1 else 3 if aspect < 0.8 and len(panels) <= 9 else 4 if aspect < 1.6 else 6
-    )
-    heading, _, *shades, top = shade_legend(label, most)
-    none = [Key("none", NO_CATCH, shape="patch")] * (0 in column(cells, measure))
-    return Chart(panels, columns, 260, [heading, *none, *shades, top._replace(label=f"{top.label} or more")], aspect)
+        panels.append(frame.panel(str(year)))
+        tiles = [(x - half, x + half, y - half, y + half) for x, y in frame.unwrapped(_centres(rows)).tolist()]
+        panels[-1].rectangles(tiles, classes.fills(column(rows, measure)))
+    return frame.chart(panels, classes.legend(label))
+
+
+def _centres(cells: list[Row]) -> Array:
+    return np.array([(cell["longitude"], cell["latitude"]) for cell in cells])

@@ -1,12 +1,11 @@
 """Which records were used, and how they are spread."""
 
-from math import sqrt
-
 from catchrate.report.axes import MOST_LEVELS_DRAWN, Axis, year_axis
 from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
 from catchrate.report.chart import Chart, Key
+from catchrate.report.classes import Classes
 from catchrate.report.marts import Row, column, grouped
-from catchrate.report.palette import BLUE, GREEN, INK, VERMILION, series_style, shade
+from catchrate.report.palette import BLUE, GREEN, INK, VERMILION, series_style
 from catchrate.report.panel import Panel
 
 
@@ -101,25 +100,15 @@ def _stephens_maccall(paper: Paper) -> Blocks:
 
 
 def _coverage(rows: list[Row]) -> Blocks:
-    panels, most = [], max(column(rows, "n_units"), default=1)
+    panels, classes = [], Classes.of(column(rows, "n_units"))
     for factor, cells in grouped(rows, "factor").items():
         levels = list(grouped(sorted(cells, key=lambda cell: cell["level_order"]), "level"))
         if len(levels) <= MOST_LEVELS_DRAWN:
             panels.append(Panel(year_axis(), Axis(categories=levels), factor))
             places = [(cell["year"], levels.index(cell["level"])) for cell in cells]
             tiles = [(year - 0.48, year + 0.48, level - 0.47, level + 0.47) for year, level in places]
-            panels[-1].rectangles(tiles, [shade(sqrt(cell["n_units"] / most)) for cell in cells])
+            panels[-1].rectangles(tiles, classes.fills(column(cells, "n_units")))
     if panels:
         height = min(max(14 * len(panel.y.categories or "") for panel in panels), 400)
         caption = "Units by year and level. White cells were not sampled, and the model must bridge them."
-        yield Figure("coverage", caption, Chart(panels, 2, max(height, 70), shade_legend("Units", most)), rows)
-
-
-def shade_legend(heading: str, most: float) -> list[Key]:
-    """For shades on a square-root scale."""
-    keys = [Key(_rounded(most * step**2), shade(step), shape="patch") for step in (0, 0.25, 0.5, 0.75, 1)]
-    return [Key(f"{heading}:", "", shape="heading"), *keys]
-
-
-def _rounded(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,.0f}" if value >= 10 else f"{value:.2g}"
+        yield Figure("coverage", caption, Chart(panels, 2, max(height, 70), classes.legend("Units")), rows)

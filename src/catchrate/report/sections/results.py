@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from catchrate.report.axes import Axis, year_axis
+from catchrate.report.axes import MOST_LEVELS_DRAWN, Axis, year_axis
 from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
 from catchrate.report.chart import Chart, Key
-from catchrate.report.marts import Row, column
+from catchrate.report.marts import Row, column, grouped
 from catchrate.report.palette import BLUE, GREY, VERMILION, series_style
 from catchrate.report.panel import Panel, Values
 
@@ -33,7 +33,7 @@ def blocks(paper: Paper) -> Blocks:
         "log_se": "Log SE", "relative_index": "Relative index", "relative_lower": "Lower", "relative_upper": "Upper",
     }  # fmt: skip
     headings |= {"status": "Status"} if any(row["status"] != "ok" for row in values) else {}
-    caption = f"The index. CPUE and index are in {unit}; the limits are those of the relative index."
+    caption = f"The index, in {paper.index_unit}. The limits are those of the relative index."
     yield Table("index_values", caption, values, headings, break_on="period")
 
     labels = {"proportion_positive": "Proportion of units positive", "nominal_cpue": f"Nominal CPUE ({unit})"}
@@ -42,6 +42,7 @@ def blocks(paper: Paper) -> Blocks:
         panel.series(*yearly(values, name))
     panels[0].y.include([1])
     yield Figure("nominal", "Proportion of units with a catch, and nominal CPUE.", Chart(panels, 2, 250), values)
+    yield from _strata(paper)
     yield from _comparisons(paper)
     headings = {
         "year": "Year", "n_replicates": "Replicates", "mean": "Mean", "cv": "Bootstrap CV", "formula_cv": "Formula CV",
@@ -86,6 +87,21 @@ def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
         panel.series(years, index, *series_style(number))
         legend.append(Key(index_id, *series_style(number)))
     return Chart([panel], legend=legend)
+
+
+def _strata(paper: Paper) -> Blocks:
+    panels = []
+    for stratum, rows in list(grouped(paper.tables["stratum_values"], "stratum").items())[:MOST_LEVELS_DRAWN]:
+        panels.append(Panel(year_axis(), Axis("Index", from_zero=True), stratum))
+        (years, index), lower, upper = yearly(rows, "index_value"), yearly(rows, "lower")[1], yearly(rows, "upper")[1]
+        panels[-1].band(years, lower, _cut_off(upper, index))
+        panels[-1].series(years, index, width=1.5)
+    caption = (
+        f"The index of each {'region' if paper.spec.spatial else 'stratum'}, with its limits. They sum to the whole."
+    )
+    yield Figure(
+        "strata", caption, Chart(panels, 2 if len(panels) in (2, 4) else 3, 140), paper.tables["stratum_values"]
+    )
 
 
 def _comparisons(paper: Paper) -> Blocks:

@@ -11,7 +11,7 @@ from catchrate.report.panel import Panel
 
 
 def blocks(paper: Paper) -> Blocks:
-    label = f"Index ({paper.status['cpue_unit']})"
+    label = f"Index ({paper.index_unit})"
     if rows := paper.tables["index_retrospectives"]:
         panel, legend = Panel(year_axis(), Axis(label, from_zero=True)), [Key("All years", INK)]
         panel.line(*yearly(paper.values, "index_value"), INK, width=2.4)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from catchrate.stats.design.frame import Array
 
@@ -15,6 +16,9 @@ class Block:
     column: Array
     width: int
     values: Array | None = None
+
+    def side_by_side(self) -> list[tuple[int, "Block"]]:
+        return [(0, self)]
 
     def scaled(self, vector: Array) -> Array:
         return vector if self.values is None else vector * self.values
@@ -53,11 +57,15 @@ class Matrix:
             result += block.scaled(full[span][block.column])
         return result
 
+    def sparse(self) -> csr_array:
+        pairs = list(zip(self.blocks, self.spans, strict=True))
+        columns = np.column_stack([span.start + block.column for block, span in pairs])
+        values = np.column_stack([block.scaled(np.ones(self.n_rows)) for block in self.blocks])
+        starts = np.arange(self.n_rows + 1) * len(self.blocks)
+        return csr_array((values.ravel(), columns.ravel(), starts), (self.n_rows, self.full_width))[:, self.kept]
+
     def dense(self) -> Array:
-        full = np.zeros((self.n_rows, self.full_width))
-        for block, span in zip(self.blocks, self.spans, strict=True):
-            full[np.arange(self.n_rows), span.start + block.column] = block.scaled(np.ones(self.n_rows))
-        return full[:, self.kept]
+        return np.asarray(self.sparse().toarray())
 
     def sums(self, vector: Array) -> Array:
         return np.concatenate([np.empty(0), *(block.sums(vector) for block in self.blocks)])[self.kept]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from catchrate.stats.design.domain import Domain
 from catchrate.stats.design.frame import Array, Factor, Frame
 
 
@@ -17,6 +18,9 @@ class Records:
     vessel: Array | None = None
     survey: Array | None = None
     """Under area weights, each unit's survey. Its `weight` is then that survey's area, or its share of it."""
+    position: Array | None = None
+    region: Array | None = None
+    domain: Domain | None = None
 
     def __len__(self) -> int:
         return self.frame.size
@@ -36,9 +40,11 @@ class Records:
 
     def take(self, rows: Array) -> "Records":
         columns = (self.catch, self.effort, self.weight, self.unit_id)
-        vessel, survey = (None if codes is None else codes[rows] for codes in (self.vessel, self.survey))
+        optional = (self.vessel, self.survey, self.position, self.region)
+        vessel, survey, position, region = (None if values is None else values[rows] for values in optional)
         catch, effort, weight, unit_id = (column[rows] for column in columns)
-        return Records(self.frame.take(rows), catch, effort, weight, unit_id, vessel, survey)
+        frame = self.frame.take(rows)
+        return Records(frame, catch, effort, weight, unit_id, vessel, survey, position, region, self.domain)
 
     def where(self, keep: Array) -> "Records":
         return self if keep.all() else self.take(keep.nonzero()[0])

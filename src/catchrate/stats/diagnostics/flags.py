@@ -8,6 +8,7 @@ import pandas as pd
 from catchrate.errors import listed
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.design.frame import Array
 from catchrate.stats.diagnostics.second_fit import LARGEST_GAP
 from catchrate.stats.families.log_link import NegativeBinomial
 from catchrate.stats.families.normal import Normal
@@ -24,7 +25,7 @@ LARGE_SCALE = 2.0
 
 def model_notes(model: Model, tests: list[Test], statsmodels_gap: float) -> Iterator[Note]:
     name, fit, response = model.submodel.name, model.fit, model.cells.response
-    yield from _separation_notes(model)
+    yield from separation_notes(model)
     yield from _covariate_notes(model)
     if statsmodels_gap > LARGEST_GAP:
         message = f"statsmodels' fit of the {name} model differs from catchrate's by {statsmodels_gap:.2g}."
@@ -64,7 +65,7 @@ def model_notes(model: Model, tests: list[Test], statsmodels_gap: float) -> Iter
         yield Note("warning", "power_at_limit", message, "Use negative_binomial for counts, or delta_gamma.", name)
 
 
-def _separation_notes(model: Model) -> Iterator[Note]:
+def separation_notes(model: Model) -> Iterator[Note]:
     if model.fit.separated is None:
         return
     name, records, found = model.submodel.name, model.submodel.records, []
@@ -102,6 +103,9 @@ def _covariate_notes(model: Model) -> Iterator[Note]:
 
 
 def condition_notes(model: Model, conditions: Conditions) -> Iterator[Note]:
+    for name in sorted(model.submodel.spec.at.keys() - set(model.design.variables)):
+        message = f"'{name}' is not a fixed term of the {model.submodel.name} model, so `at` does nothing to that part."
+        yield Note("note", "at_unused", message, "Pin the term with `fixed` if it should.", model.submodel.name)
     for name, value in conditions.covariates.items():
         values = model.submodel.finest.covariates[name]
         if name in model.design.variables and not values.min() <= value <= values.max():
@@ -109,18 +113,45 @@ def condition_notes(model: Model, conditions: Conditions) -> Iterator[Note]:
                 f"The {model.submodel.name} model is predicted at {name} = {value:.4g}, outside the range of its units "
                 f"({values.min():.4g} to {values.max():.4g})."
             )
-            yield Note(
-                "warning", "extrapolation", message, "Filter to a range that every period has.", model.submodel.name
+            remedy = (
+                "Name a value within it."
+                if name in model.submodel.spec.at
+                else "Filter to a range that every period has."
             )
+            yield Note("warning", "extrapolation", message, remedy, model.submodel.name)
 
 
 def index_notes(estimate: Estimate, nominal: pd.DataFrame, spec: ModelSpec) -> Iterator[Note]:
-    years, status = estimate.years, nominal.status.to_numpy()
+    yield from year_notes(nominal, np.fmax(estimate.presence.link_se, estimate.rate.link_se), spec)
+    cases = [
+        (
+            "bias_correction",
+            estimate.fallbacks["bias_correction"],
+            "Lo's correction is not positive in {}, so its large-sample form was used.",
+            "The mean is poorly determined there; use fewer terms or family: delta_gamma.",
+        ),
+        (
+            "variance",
+            estimate.fallbacks["variance"],
+            f"The {spec.variance} variance is not positive in {{}}, so the independent one was used.",
+            "Set variance: independent.",
+        ),
+    ]
+    yield from _naming_years(cases)
+
+
+def _naming_years(cases: list[tuple[str, Array, str, str]]) -> Iterator[Note]:
+    for topic, affected, message, remedy in cases:
+        if len(affected):
+            yield Note("warning", topic, message.format(listed(affected, 30)), remedy)
+
+
+def year_notes(nominal: pd.DataFrame, link_se: Array, spec: ModelSpec) -> Iterator[Note]:
+    years, status = nominal.year.to_numpy(), nominal.status.to_numpy()
     if (nominal.n_positive == nominal.n_units).all():
         message = "No unit has a catch of zero. If the records leave zeros out or blank, a decline is hidden."
         remedy = "List every unit under `units` and the species under `catch`, or write coalesce(..., 0) for blanks."
         yield Note("warning", "no_zeros", message, remedy)
-    link_se = np.fmax(estimate.presence.link_se, estimate.rate.link_se)
     cases = [
         (
             "no_positives",
@@ -140,21 +171,7 @@ def index_notes(estimate: Estimate, nominal: pd.DataFrame, spec: ModelSpec) -> I
             "The standard error is implausibly large in {}.",
             "Look for years with few positives or little overlap in factor levels, and use fewer terms.",
         ),
-        (
-            "bias_correction",
-            estimate.fallbacks["bias_correction"],
-            "Lo's correction is not positive in {}, so its large-sample form was used.",
-            "The mean is poorly determined there; use fewer terms or family: delta_gamma.",
-        ),
-        (
-            "variance",
-            estimate.fallbacks["variance"],
-            f"The {spec.variance} variance is not positive in {{}}, so the independent one was used.",
-            "Set variance: independent.",
-        ),
     ]
-    for topic, affected, message, remedy in cases:
-        if len(affected):
-            yield Note("warning", topic, message.format(listed(affected, 30)), remedy)
+    yield from _naming_years(cases)
     if len(years) == 1:
         yield Note("warning", "one_year", f"Only {years[0]} was sampled, so there is no trend.", "Add other years.")

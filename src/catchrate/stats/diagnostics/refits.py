@@ -1,13 +1,16 @@
 """The index refitted with fewer terms (steps) or fewer years (retrospective)."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from catchrate.errors import FitError
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.design.frame import Array
 from catchrate.stats.index.estimate import estimate
-from catchrate.stats.index.series import Fitter, PeriodFit
+from catchrate.stats.index.series import PeriodFit
 from catchrate.stats.models.fitting import fit_final
 from catchrate.stats.models.submodel import Terms
 from catchrate.stats.notes import Note
@@ -42,19 +45,26 @@ def step_table(period: PeriodFit, spec: ModelSpec) -> pd.DataFrame:
 
 
 def retrospective_table(
-    fitter: Fitter, name: str, period: PeriodFit, spec: ModelSpec, notes: list[Note]
-) -> pd.DataFrame | None:
-    """Each run starts again from the records up to its last year: levels, weights and the selection of terms."""
+    period: PeriodFit,
+    index_now: Array,
+    refit: Callable[[int], tuple[PeriodFit, Array]],
+    spec: ModelSpec,
+    notes: list[Note],
+) -> pd.DataFrame:
+    """Each run starts again from the records up to its last year: levels, weights and the selection of terms.
+
+    `refit` does that for a last year, and returns the fit and its index.
+    """
     final, peels = period.estimate, []
     for last_year in final.years[1:-1][::-1][: spec.retrospective]:
         try:
-            then = fitter.up_to(name, last_year).fit(spec)[name]
+            then, index = refit(last_year)
         except FitError as error:
             message = f"The retrospective run that ends in {last_year} failed. {error}"
             notes.append(Note("note", "retrospective", message, "The index itself is not affected."))
             continue
-        years, index = then.estimate.years, then.estimate.index
-        full = final.index[np.searchsorted(final.years, years)]
+        years = then.estimate.years
+        full = index_now[np.searchsorted(final.years, years)]
         # Scaled to the full series over the years they share, so that only the shape is compared.
         rescaled = index * full.mean() / index.mean() if index.any() else index
         difference = np.divide(rescaled - full, full, out=np.full(len(full), np.nan), where=full > 0)
@@ -67,7 +77,7 @@ def retrospective_table(
             notes.append(Note("note", "retrospective", message, "Pin the terms with `fixed` for a steadier series."))
         columns = {"last_year": last_year, "year": years, "index_value": index, "rescaled_index": rescaled}
         peels.append(pd.DataFrame(columns | {"relative_difference": difference, "other_terms": changes or None}))
-    return pd.concat(peels) if peels else None
+    return pd.concat(peels) if peels else pd.DataFrame()
 
 
 def _other_terms(then: PeriodFit, now: PeriodFit) -> str:

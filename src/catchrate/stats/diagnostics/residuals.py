@@ -14,11 +14,12 @@ from catchrate.stats.models.fitting import Model
 MOST_LEVELS_SUMMARISED = 200
 
 
-def residual_tables(model: Model) -> dict[str, pd.DataFrame]:
+def residual_tables(model: Model, unit_eta: Array | None = None) -> dict[str, pd.DataFrame]:
+    """`unit_eta` is each unit's linear predictor, for a model in which that is not its cell's."""
     records, most = model.submodel.records, model.submodel.spec.max_residuals
     generator = np.random.default_rng(0)
     rows = np.arange(len(records)) if len(records) <= most else np.sort(generator.choice(len(records), most, False))
-    eta = model.fit.eta[model.cells.of_finest[model.submodel.cell_of_unit[rows]]]
+    eta = (model.by_unit(model.fit.eta) if unit_eta is None else unit_eta)[rows]
     observed, fitted, pearson, quantile = _residuals(model, rows, eta, generator.random(len(rows)))
     units = pd.DataFrame(
         {

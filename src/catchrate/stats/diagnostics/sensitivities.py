@@ -1,57 +1,29 @@
 """Cross-examine an index: refit it under the other preset, and with or without the terms that were close calls."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from catchrate.errors import FitError, listed
+from catchrate.errors import listed
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
 from catchrate.spec.presets import Choice, with_keys
 from catchrate.stats.design.fixed_terms import term_name
 from catchrate.stats.design.frame import Array
-from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, LARGE_TREND_CHANGE, Movement, Yearly
+from catchrate.stats.diagnostics.alternatives import Alternative, measured
+from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, LARGE_TREND_CHANGE, Yearly
 from catchrate.stats.index.estimate import estimate
 from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.index.series import Fitter, Series
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
 from catchrate.stats.models.fitting import fit_final
 from catchrate.stats.models.submodel import Terms
-from catchrate.stats.notes import Note
 from catchrate.stats.selection.forward import is_year_interaction
 from catchrate.stats.selection.log import CloseCall
 
-# A difference of under this share of a warning's is in the table, but gets no note.
-WORTH_A_NOTE = 0.3
 # One year interaction in twenty is significant by chance, and as a random term it then widens the CVs by a quarter.
 BEYOND_CHANCE = 0.005
-
-
-@dataclass
-class Alternative:
-    name: str
-    kind: str
-    cause: str
-    remedy: str
-    period: str = WHOLE_SERIES
-    submodel: str | None = None
-    values: Yearly | None = None
-    movement: Movement | None = None
-    failure: str = ""
-    is_warning: bool = False
-
-    @property
-    def size(self) -> float:
-        return self.movement.size if self.movement else 0.0
-
-    @property
-    def message(self) -> str:
-        opening = self.name[0].upper() + self.name[1:] if self.kind == "term" else f"With {self.name},"
-        if self.movement is None:
-            return f"{opening} the index cannot be fitted. {self.failure}"
-        return f"{opening.removesuffix(',')}, {self.movement}. {self.cause}".strip()
 
 
 @dataclass
@@ -61,45 +33,9 @@ class CrossExamination:
     spec: ModelSpec
     replicates: Mapping[str, Array]
     """The bootstrap's, by period. They are not drawn again, so other choices leave a bootstrap's CVs as they are."""
-    alternatives: list[Alternative] = field(default_factory=list)
 
-    def run(self) -> "CrossExamination":
-        self.alternatives = [*self._presets(), *self._variance_function(), *self._close_calls()]
-        return self
-
-    def notes(self) -> list[Note]:
-        return [
-            Note("warning" if each.is_warning else "note", "sensitivity", each.message, each.remedy, each.submodel)
-            for each in self.alternatives
-            if each.is_warning or (each.size > WORTH_A_NOTE and each.kind != "key")
-        ]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        rows, values = [], []
-        for each in self.alternatives:
-            row: dict[str, object] = {
-                "alternative": each.name,
-                "kind": each.kind,
-                "period": each.period,
-                "submodel": each.submodel,
-            }
-            if each.movement and each.values:
-                row |= {
-                    "max_trend_change": each.movement.largest_trend_change,
-                    "year_of_max_change": each.movement.year_of_largest_change,
-                    "min_cv_ratio": each.movement.cv_ratio.min(),
-                    "median_cv_ratio": np.median(each.movement.cv_ratio),
-                    "max_cv_ratio": each.movement.cv_ratio.max(),
-                }
-                index = each.values.index
-                columns = {"year": each.values.years, "index_value": index, "relative_index": index / index.mean()}
-                values.append(pd.DataFrame({"alternative": each.name, **columns, "cv": each.values.cv}))
-            severity = "warning" if each.is_warning else "note"
-            rows.append(row | {"severity": severity, "message": each.message, "remedy": each.remedy})
-        table = pd.DataFrame(rows)
-        if "year_of_max_change" in table:
-            table["year_of_max_change"] = table.year_of_max_change.astype("Int64").astype(object).replace({pd.NA: None})
-        return {"index_sensitivities": table} | ({"index_sensitivity_values": pd.concat(values)} if values else {})
+    def run(self) -> list[Alternative]:
+        return [*self._presets(), *self._variance_function(), *self._close_calls()]
 
     def _presets(self) -> Iterator[Alternative]:
         """Only a departure from the recommended method can be a fault, and only if the departures do not cancel."""
@@ -161,9 +97,7 @@ class CrossExamination:
         spec = with_keys(self.spec, values)
         is_noisy = bool(spec.bootstrap) or (spec.sandwich != self.spec.sandwich and self._changes_variance(spec))
         own = self._yearly(self.series, self.spec, self.replicates)
-        return self._measured(
-            alternative, own, lambda: self._yearly(self.fitter.fit(spec), spec, self.replicates), is_noisy
-        )
+        return measured(alternative, own, lambda: self._yearly(self.fitter.fit(spec), spec, self.replicates), is_noisy)
 
     def _changes_variance(self, spec: ModelSpec) -> bool:
         submodels = [model.submodel for period in self.series.values() for model in period.models.values()]
@@ -203,20 +137,10 @@ class CrossExamination:
         remedy = f"Decide from what is known of the fishery, and pin the terms with {keys}."
         title = f"{'without' if is_in else 'with'} {called} in {where}"
         cause = f"{'It' if len(call.terms) == 1 else 'They'} {call.verdict}."
-        alternative = self._measured(Alternative(title, "term", cause, remedy, period, name), own, refit, False)
+        alternative = measured(Alternative(title, "term", cause, remedy, period, name), own, refit, False)
         if movement := alternative.movement:
             is_chance = call.p_value > BEYOND_CHANCE and movement.largest_trend_change <= LARGE_TREND_CHANGE
             alternative.is_warning = movement.size > 1 and not is_chance
-        return alternative
-
-    def _measured(
-        self, alternative: Alternative, own: Yearly, fit: Callable[[], Yearly], is_noisy: bool
-    ) -> Alternative:
-        try:
-            alternative.values = fit()
-            alternative.movement = Movement.between(own, alternative.values, is_noisy)
-        except (FitError, np.linalg.LinAlgError) as error:
-            alternative.failure = str(error)
         return alternative
 
     def _yearly(self, series: Series, spec: ModelSpec, replicates: Mapping[str, Array]) -> Yearly:

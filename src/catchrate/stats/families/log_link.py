@@ -1,4 +1,4 @@
-"""The gamma and negative binomial responses, and what all families with a log link share."""
+"""The gamma, negative binomial and lognormal responses, and what all families with a log link share."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
@@ -117,3 +117,30 @@ class NegativeBinomial(LogLink):
 
     def parameters(self, shape: Array) -> dict[str, float]:
         return {"theta": float(np.exp(shape[0]))}
+
+
+class Lognormal(LogLink):
+    """With η the log of the mean, as spatial models have it: ln y ~ N(ln μ − φ²/2, φ²). Shape is ln φ."""
+
+    shape_start = (0.0,)
+    shape_bounds = ((-8.0, 4.0),)
+
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives:
+        variance = np.exp(2 * shape[0])
+        residual = np.log(self.y / self.mean(eta)) + variance / 2
+        log_likelihood = -(self.weight @ residual**2) / (2 * variance)
+        return Derivatives(
+            float(log_likelihood), self.total(residual) / variance, self.total(1 + 0 * self.y) / variance
+        )
+
+    def curvature_slope(self, eta: Array, shape: Array) -> Array:
+        return np.zeros(self.size)
+
+    def unit_constant(self, shape: Array) -> Array:
+        return np.asarray(-np.log(self.y * np.sqrt(2 * np.pi)) - shape[0])
+
+    def unit_deviance(self, mu: Array, shape: Array) -> Array:
+        return np.asarray((np.log(self.y / mu) + np.exp(2 * shape[0]) / 2) ** 2)
+
+    def variance_function(self, mu: Array, shape: Array) -> Array:
+        return mu**2

@@ -1,10 +1,12 @@
 """The covariate values and factor levels at which each period's index is predicted."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
+from catchrate.errors import FitError, suggest
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.models.margins import Conditions
 from catchrate.stats.models.submodel import Submodel
@@ -24,7 +26,28 @@ def conditions_of(submodel: Submodel, in_all_periods: Sequence[Submodel], spec: 
         if len(counts) > 1 or len(shared) < len(submodel.level_counts[name]):
             total, is_observed = sum(counts, Counter[object]()), submodel.options.margins == "observed"
             levels[name] = {level: float(total[level]) if is_observed else 1.0 for level in shared}
+    for name, value in spec.at.items():
+        if name in submodel.bases:
+            covariates[name] = float(value)
+        elif name in submodel.finest.factors:
+            levels[name] = {_level_named(value, name, submodel): 1.0}
     return Conditions(covariates, levels)
+
+
+def _level_named(text: str, name: str, submodel: Submodel) -> object:
+    with_catch = _units_by_level(submodel, name, submodel.spec)
+    for spelling in (str, comparable):
+        if found := [level for level in with_catch if spelling(str(level)) == spelling(text)]:
+            return found[0]
+    raise FitError(
+        f"at: the {submodel.name} model has no units with a catch at {name} '{text}'. "
+        f"{suggest(text, map(str, with_catch))}"
+    )
+
+
+def comparable(label: str) -> str:
+    """Labels match whatever their letter case or leading zeros, as they do in SQL."""
+    return re.sub(r"^0*([0-9]+?)(\.0+)?$", r"\1", label.strip().lower())
 
 
 def _units_by_level(submodel: Submodel, name: str, spec: ModelSpec) -> Counter[object]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
 from catchrate.stats.families.normal import Normal
 from catchrate.stats.index.estimate import Estimate
@@ -15,6 +16,8 @@ from catchrate.stats.models.fitting import Model
 from catchrate.stats.models.submodel import YEAR
 from catchrate.stats.models.type3 import Test
 from catchrate.stats.selection.log import Log
+
+NamedTables = list[tuple[str, pd.DataFrame]]
 
 
 def model_tables(model: Model, tests: list[Test], log: Log, statsmodels_gap: float) -> dict[str, pd.DataFrame]:
@@ -74,16 +77,15 @@ def nominal_table(records: Records, spec: ModelSpec) -> pd.DataFrame:
     )
 
 
+def with_index(rows: pd.DataFrame, index: Array, spread: Uncertainty) -> pd.DataFrame:
+    columns = {name: getattr(spread, name) for name in ("se", "cv", "log_se", "lower", "upper")}
+    return rows.assign(index_value=index, **columns)
+
+
 def index_table(nominal: pd.DataFrame, estimate: Estimate, spread: Uncertainty, spec: ModelSpec) -> pd.DataFrame:
     presence, rate, caught = estimate.presence, estimate.rate, estimate.index > 0
     is_delta = 1.0 if "binomial" in spec.submodel_names else np.nan
-    return nominal.assign(
-        index_value=estimate.index,
-        se=spread.se,
-        cv=spread.cv,
-        log_se=spread.log_se,
-        lower=spread.lower,
-        upper=spread.upper,
+    return with_index(nominal, estimate.index, spread).assign(
         probability=presence.value * caught * is_delta,
         probability_se=np.where(caught, np.sqrt(presence.variance), np.nan) * is_delta,
         positive_rate=np.where(caught, rate.value, np.nan) * is_delta,

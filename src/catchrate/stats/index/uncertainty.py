@@ -51,6 +51,15 @@ def from_formulas(estimate: Estimate, spec: ModelSpec) -> Uncertainty:
     return Uncertainty(se, cv, on_log_scale, lower, upper, estimate.log_correlation())
 
 
+def from_log_covariance(index: Array, covariance: Array, spec: ModelSpec) -> Uncertainty:
+    """For an index whose standard errors were found on the log scale."""
+    on_log_scale = np.where(index > 0, np.sqrt(covariance.diagonal().clip(0)), np.nan)
+    cv = np.sqrt(np.expm1(on_log_scale.clip(max=20) ** 2))
+    lower, upper = limits_from_log_se(index, on_log_scale, spec.limit_multiplier)
+    correlation = covariance / np.outer(on_log_scale, on_log_scale).clip(1e-300)
+    return Uncertainty(cv * index, cv, on_log_scale, lower, upper, correlation)
+
+
 def from_replicates(
     period: PeriodFit, replicates: Array, spec: ModelSpec, notes: list[Note]
 ) -> tuple[Uncertainty, pd.DataFrame]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from statsmodels.tools import eval_measures
@@ -58,6 +59,9 @@ class Model:
         matrix = MixedMatrix(self.design.matrix, self.random)
         return Linearised(self.submodel, self.cells, matrix, self.fit, self._is_made_restricted)
 
+    def by_unit(self, by_cell: Array) -> Array:
+        return np.asarray(by_cell[self.cells.of_finest[self.submodel.cell_of_unit]])
+
     @property
     def distribution(self) -> str:
         if self.submodel.name == "binomial":
@@ -103,13 +107,23 @@ def rank_of(design: Design, random: list[Block]) -> int:
     return MixedMatrix(design.matrix, random).cross_products(np.ones(design.frame.size)).rank()
 
 
+class TermsOnCells(NamedTuple):
+    cells: Cells
+    design: Design
+    random: list[Block]
+
+
+def terms_on_cells(submodel: Submodel, terms: Terms) -> TermsOnCells:
+    cells = submodel.cells(terms.variables)
+    random = [Block(*cells.frame.combinations(term)) for term in terms.random]
+    return TermsOnCells(cells, Design(cells.frame, terms.fixed, submodel.bases), random)
+
+
 def fit_terms(
     submodel: Submodel, terms: Terms, binomial: BinomialOptions | None = None, tolerance: float = TOLERANCE
 ) -> Model:
     """`binomial` overrides the spec's options for the presence submodel; `tolerance` is pseudo-likelihood's."""
-    cells = submodel.cells(terms.variables)
-    design = Design(cells.frame, terms.fixed, submodel.bases)
-    random = [Block(*cells.frame.combinations(term)) for term in terms.random]
+    cells, design, random = terms_on_cells(submodel, terms)
     response, n_units = cells.response, len(submodel.records)
     if isinstance(response, Normal):
         fit = fit_linear(MixedMatrix(design.matrix, random), response, submodel.spec.positive.estimator == "reml")

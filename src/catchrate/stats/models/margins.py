@@ -47,9 +47,16 @@ def means_along(
     submodel: Submodel, design: Design, name: str, present: Array | None = None, conditions: Conditions = OWN_AVERAGE
 ) -> tuple[Array, Array]:
     """The functions that give a mean for each level of a factor (or each row of `present`), and which exist."""
-    observed = submodel.options.margins == "observed"
-    settings = average_settings(submodel, design, observed, conditions)
     along = {name: Setting(np.eye(len(submodel.level_counts[name])) if present is None else present)}
+    return means_at(submodel, design, along, conditions)
+
+
+def means_at(
+    submodel: Submodel, design: Design, along: Mapping[str, Setting], conditions: Conditions
+) -> tuple[Array, Array]:
+    """The same for any settings of some variables. The others are averaged over, or held at the `conditions`."""
+    observed = submodel.options.margins == "observed"
+    settings, along = average_settings(submodel, design, observed, conditions), dict(along)
     functions, departure = design.functions(settings | along)
     if not is_estimable(departure).all():
         for group in _aliased_groups(submodel, design):

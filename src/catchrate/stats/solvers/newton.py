@@ -47,17 +47,28 @@ class Minimum(Generic[P]):
 
 
 def minimise(
-    evaluate: Callable[[Array], P], x: Array, lower: Array, upper: Array, tolerance: float = TOLERANCE
+    evaluate: Callable[[Array], P],
+    x: Array,
+    lower: Array,
+    upper: Array,
+    tolerance: float = TOLERANCE,
+    noise: float = 1e-10,
+    is_close_enough: Callable[[Array, float], bool] = lambda x, decrement: False,
 ) -> Minimum[P]:
+    """A step may raise the value by `noise`, which is how far the value itself can be off."""
     point = evaluate(x)
     secants: deque[tuple[Array, Array]] = deque(maxlen=6)
     for iteration in range(1, MAX_ITERATIONS + 1):
         step = _step(point, x, lower, upper, secants)
         # √(g'H⁻¹g/2): the distance to the optimum in standard errors, since var(θ) = 2H⁻¹ for −2ℓ.
         decrement = float(np.sqrt(np.maximum(-point.gradient @ step, 0) / 2))  # NaN stays NaN, and fails.
-        if decrement < tolerance or (iteration > 30 and decrement < STALL_TOLERANCE / 30):
+        if (
+            decrement < tolerance
+            or is_close_enough(x, decrement)
+            or (iteration > 30 and decrement < STALL_TOLERANCE / 30)
+        ):
             return Minimum(x, point, iteration, decrement)
-        found = _search(evaluate, point, x, step, lower, upper)
+        found = _search(evaluate, point, x, step, lower, upper, noise)
         if found is None:
             if decrement < STALL_TOLERANCE:
                 return Minimum(x, point, iteration, decrement)
@@ -104,11 +115,11 @@ def _solve(hessian: Array, gradient: Array) -> Array:
 
 
 def _search(
-    evaluate: Callable[[Array], P], point: P, x: Array, step: Array, lower: Array, upper: Array
+    evaluate: Callable[[Array], P], point: P, x: Array, step: Array, lower: Array, upper: Array, noise: float
 ) -> tuple[Array, P] | None:
     bounded = np.isfinite(lower)
     length = min(1.0, MAX_STEP / np.abs(step[bounded]).max(initial=1e-300))
-    rounding = 1e-12 * abs(point.value) + 1e-10
+    rounding = 1e-12 * abs(point.value) + noise
     for _ in range(25):
         trial = (x + length * step).clip(lower, upper)
         try:

@@ -1,0 +1,48 @@
+"""Fisheries that mislead a plain index, fitted with and without the options that should mend that."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.spatial_fisheries import GRID, ShiftingStock
+from catchrate import FitError, fit_index
+
+
+@dataclass(frozen=True)
+class Trap:
+    name: str
+    simulate: Callable[[int], tuple[pd.DataFrame, np.ndarray]]
+    """From a seed, the units and the true index."""
+    methods: dict[str, dict[str, Any]]
+
+    def one_fishery(self, seed: int) -> pd.DataFrame:
+        (units, truth), tables = self.simulate(seed), []
+        for method, options in self.methods.items():
+            options = {"preset": "recommended", "diagnostics": False} | options
+            # An index that is not a sum over area is one of density.
+            scale = options.pop("true_scale", 1)
+            try:
+                result = fit_index(units, **options)
+            except FitError:
+                continue
+            values = result.values[["year", "index_value", "lower", "upper"]]
+            tables.append(values.assign(method=method, seed=seed, truth=truth * scale, is_warned=result.status != "ok"))
+        return pd.concat(tables) if tables else pd.DataFrame()
+
+
+def traps() -> list[Trap]:
+    delta = {"family": "delta_gamma"}
+    plain = delta | {"true_scale": 1 / GRID.area.sum()}
+    spatial = {
+        "year alone": plain,
+        "with four areas": plain | {"factors": ["area"]},
+        "fields, independent years": delta | {"spatial": {"grid": GRID}},
+        "fields, random walk": delta | {"spatial": {"grid": GRID, "spatiotemporal": "random_walk"}},
+    }
+    return [
+        Trap("random survey of a stock that stays", ShiftingStock(shift=0).simulate, spatial),
+        Trap("the stock shifts and the fleet follows", ShiftingStock(following=1).simulate, spatial),
+    ]

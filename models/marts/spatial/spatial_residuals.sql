@@ -1,0 +1,1 @@
+{{ large_result_table(ref('index_fits'), source('fits', 'fitted_spatial_residuals')) }}

@@ -1,0 +1,96 @@
+"""A fitted component on the grid: each cell's linear predictors, their variances, and how they respond to û and β."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.errors import FitError, listed
+from catchrate.stats.design.domain import Grid
+from catchrate.stats.design.fixed_terms import Setting
+from catchrate.stats.design.frame import Array
+from catchrate.stats.models.margins import means_at
+from catchrate.stats.spatial.components import Component, Predictor
+from catchrate.stats.spatial.laplace import Approximation
+from catchrate.stats.spatial.latent import Rows
+from catchrate.stats.spatial.mesh import Located
+from catchrate.stats.spatial.prior import Moments
+
+
+@dataclass(frozen=True)
+class YearOnGrid:
+    """By predictor, and then by cell."""
+
+    eta: Array
+    variances: Array
+    """Under K⁻¹, by two predictors."""
+    shift: Array
+    """Zt, with t the adjoint: how the records' third derivatives move the mean of η from its mode, times −2."""
+    fixed: list[Array]
+    random: list[Rows]
+
+
+@dataclass(frozen=True)
+class OnGrid:
+    component: Component
+    fit: Approximation
+    grid: Grid
+    located: Located
+
+    def year(self, year: int) -> YearOnGrid:
+        component, fit, numbers = self.component, self.fit, range(len(self.component.predictors))
+        fixed = [_fixed_rows(predictor, self.grid, year) for predictor in component.predictors]
+        random = [self._random_rows(p, year) for p in numbers]
+        mode, shift = (np.array([(z.values * u[z.columns]).sum(axis=1) for z in random]) for u in (fit.u, fit.adjoint))
+        eta = mode + [x @ fit.coefficients[span] for x, span in zip(fixed, component.fixed_spans, strict=True)]
+        return YearOnGrid(eta, self._variances[year], shift, fixed, random)
+
+    def _random_rows(self, p: int, year: int) -> Rows:
+        """Random intercepts are at zero, so only the field has entries."""
+        layout, cells = self.component.layout, self.located.take(self.grid.rows_of(year))
+        first = layout.time.block_of(np.array(year)) * layout.block_size + layout.span(p).start
+        return Rows(first + cells.corners, cells.weights)
+
+    @cached_property
+    def _variances(self) -> dict[int, Array]:
+        layout, equations, found = self.component.layout, self.fit.equations, {}
+        years = self.component.records.year.levels
+        for block in equations.covariances(equations.shared_covariance(), Moments(self.fit.prior)):
+            own = np.tril(block.of_fields) + np.tril(block.of_fields, -1).T
+            for year in years[layout.time.block_of(years) == block.year]:
+                rows = [self._random_rows(p, year) for p in range(layout.n_predictors)]
+                rows = [Rows(each.columns - block.year * layout.block_size, each.values) for each in rows]
+                found[int(year)] = np.array([[_covariances(own, one, other) for other in rows] for one in rows])
+        return found
+
+
+def _covariances(matrix: Array, one: Rows, other: Rows) -> Array:
+    entries = matrix.take(one.columns[:, :, None] * len(matrix) + other.columns[:, None, :])
+    return np.asarray(np.einsum("ci,ci->c", np.einsum("cij,cj->ci", entries, other.values), one.values))
+
+
+def _fixed_rows(predictor: Predictor, grid: Grid, year: int) -> Array:
+    """A row of X for each cell, or one for all. What the grid lacks is catchability, and is averaged or held."""
+    submodel, design, rows = predictor.submodel, predictor.on_cells.design, grid.rows_of(year)
+    along = {"year": Setting(1.0 * (design.frame.factors["year"].levels == year)[None, :])}
+    for name in design.variables:
+        if name in submodel.spec.at:
+            continue
+        if name in grid.covariates:
+            along[name] = Setting(submodel.bases[name].at(grid.covariates[name][rows]))
+        elif name in grid.factors:
+            labels, codes = np.unique(grid.factors[name][rows], return_inverse=True)
+            is_level = labels[:, None] == design.frame.factors[name].levels
+            if not is_level.any(axis=1).all():
+                raise FitError(
+                    f"spatial.grid has {name} {listed(labels[~is_level.any(axis=1)])}, which the {submodel.name} model "
+                    "has no units in. Merge levels, or leave those cells out with `where`."
+                )
+            along[name] = Setting(1.0 * is_level[codes])
+    functions, is_estimable = means_at(submodel, design, along, predictor.conditions)
+    if not is_estimable.all():
+        raise FitError(
+            f"In {year}, the {submodel.name} model cannot predict {(~is_estimable).sum():,} grid cells, as no unit had "
+            "their combination of terms. Drop an interaction, or merge levels."
+        )
+    return functions

@@ -27,6 +27,7 @@ models:
       +post-hook: "select error(fault) from (select getvariable('catchrate_fault') as fault) where fault is not null"
     input_checks: *reports_faults
     subset_fits: *reports_faults
+    targeting_fits: *reports_faults
     index_fits: *reports_faults
     index_checks: *reports_faults
     publication:

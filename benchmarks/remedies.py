@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.spatial_fisheries import GRID, ShiftingStock
+from benchmarks.tactic_fisheries import AREAS, OTHERS, changing_target, unequal_areas
 from catchrate import FitError, fit_index
 
 
@@ -42,7 +43,23 @@ def traps() -> list[Trap]:
         "fields, independent years": delta | {"spatial": {"grid": GRID}},
         "fields, random walk": delta | {"spatial": {"grid": GRID, "spatiotemporal": "random_walk"}},
     }
+    counts, strata = {"family": "negative_binomial"}, {"strata": {"factor": "area", "areas": AREAS}}
+    targeting = {"year alone": counts} | {
+        f"{n} {method}": counts | {"targeting": {"method": method, "n": n, "species": list(OTHERS)}}
+        for method, n in (("components", 2), ("clusters", 2), ("clusters", 4))
+    }
+    by_area = counts | {"factors": ["area"]}
+    areas = {
+        "year + area": by_area | {"count": {"fixed": ["year", "area"]}, "true_scale": 1 / sum(AREAS.values())},
+        "strata, fixed year × area": by_area | strata | {"count": {"fixed": ["year", "area", "year:area"]}},
+        "strata, random year × area": by_area
+        | strata
+        | {"count": {"fixed": ["year", "area"], "random": ["year:area"]}},
+        "stratified mean": by_area | strata | {"family": "stratified_mean"},
+    }
     return [
+        Trap("the fleet changes its target", changing_target, targeting),
+        Trap("unequal areas with different trends", unequal_areas, areas),
         Trap("random survey of a stock that stays", ShiftingStock(shift=0).simulate, spatial),
         Trap("the stock shifts and the fleet follows", ShiftingStock(following=1).simulate, spatial),
     ]

@@ -87,6 +87,28 @@ def million(folder: Path) -> Iterator[Row]:
     yield row("The same with 3,000 random vessels", more.seconds, more.gigabytes, slowest_steps(study))
 
 
+def toolbox(folder: Path) -> Iterator[Row]:
+    for n in (100_000, 1_000_000):
+        study = workload_study(folder / str(n), n, long_catch=True)
+        for name, keys in workload.TOOLS.items():
+            shutil.rmtree(study / "output", ignore_errors=True)
+            (study / "indices" / "spec.yml").write_text(workload.spec_with(keys))
+            built = build(study)
+            yield row(f"{n:,} trips, {name}", built.seconds, built.gigabytes, slowest_steps(study))
+
+
+def for_each(folder: Path) -> Iterator[Row]:
+    study = workload_study(folder, 20_000, long_catch=True)
+    for n in (50, workload.N_SPECIES):
+        shutil.rmtree(study / "output", ignore_errors=True)
+        (study / "indices" / "spec.yml").write_text(workload.spec_for_each(n))
+        built = build(study)
+        assert f"Fitted {n} of {n}" in built.output
+        yield row(
+            f"20,000 trips, {n} indices from one `for_each`", built.seconds, built.gigabytes, slowest_steps(study)
+        )
+
+
 def ten_million(folder: Path) -> Iterator[Row]:
     study = workload_study(folder, 10_000_000, long_catch=True)
     built = build(study)
@@ -166,7 +188,7 @@ def spatial_growth(folder: Path) -> Iterator[Row]:
 CASES: dict[str, Callable[[Path], Iterator[Row]]] = {
     case.__name__: case
     for case in (dbt_alone, against_r, five_studies, released, preview, million, ten_million, bootstrap, peers)
-    + (sdmtmb, spatial_growth)
+    + (toolbox, for_each, sdmtmb, spatial_growth)
 }
 
 

@@ -1,10 +1,12 @@
 """The simulated logbook that the speed benchmarks share: 25 years, six factors, half of the trips positive."""
 
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import numpy as np
 import pandas as pd
+import yaml
 from scipy.special import expit
 
 YEARS = 25
@@ -19,6 +21,14 @@ FACTORS = {
 }
 YEAR_INTERACTIONS = {"subregion": (0.45, 0.3), "season": (0.45, 0.25)}
 N_SPECIES, N_VESSELS, HABITATS = 200, 3000, 8
+SPECIES = ["target", *(f"species {number:03}" for number in range(1, N_SPECIES))]
+# Keys for spec_with, and the term that they add.
+TOOLS = {
+    "two factors": ({}, []),
+    "with 4 clusters": ({"targeting": {"method": "clusters", "n": 4}}, ["targeting"]),
+    "with 3 components": ({"targeting": {"method": "components", "n": 3}}, ["targeting"]),
+    "with a smooth": ({"covariates": {"hooks": {"from": "effort + trip_id / 1e7", "smooth": True}}}, ["hooks"]),
+}
 
 
 def trips(n: int, seed: int = 1) -> pd.DataFrame:
@@ -55,6 +65,20 @@ def spec(long_catch: bool = False, vessel_effect: bool = False) -> str:
     )
 
 
+def spec_with(tool: tuple[dict[str, Any], list[str]]) -> str:
+    keys, terms = tool[0], {"fixed": ["year", "subregion", "season", *tool[1]]}
+    return _spec_of({"species": ["target"], "binomial": terms, "positive": terms} | keys)
+
+
+def spec_for_each(n_species: int) -> str:
+    return _spec_of({"for_each": {"species": SPECIES[:n_species]}})
+
+
+def _spec_of(keys: dict[str, Any]) -> str:
+    index = {"dataset": "logbook", "preset": "recommended", "factors": {"subregion": "subregion", "season": "season"}}
+    return yaml.safe_dump(yaml.safe_load(spec(long_catch=True)) | {"indices": {"workload": index | keys}})
+
+
 def write(folder: Path, n: int, long_catch: bool = False) -> None:
     """With `long_catch`, each trip also lands about four of 199 other species, by habitat."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -77,11 +101,10 @@ def _landings(units: pd.DataFrame) -> pd.DataFrame:
     rank = (N_SPECIES - 1) * random.random(len(trip)) ** 3
     other = (rank.astype(np.int16) + 25 * habitat[trip].astype(np.int16)) % (N_SPECIES - 1)
     codes = np.concatenate([np.zeros(is_positive.sum(), dtype=np.int16), other + 1])
-    names = ["target", *(f"species {number:03}" for number in range(1, N_SPECIES))]
     return pd.DataFrame(
         {
             "trip_id": np.concatenate([units.trip_id[is_positive], trip + 1]),
-            "species": pd.Categorical.from_codes(codes, names),
+            "species": pd.Categorical.from_codes(codes, SPECIES),
             "pounds": np.concatenate([units.catch[is_positive], random.integers(1, 900, len(trip))]),
         }
     )

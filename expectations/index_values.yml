@@ -13,8 +13,8 @@ expectations:
 
   - name: repeated_year
     type: expect_compound_columns_to_be_unique
-    kwargs: {column_list: [index_id, year]}
-    description: An index has two rows for one year. Report it as a bug.
+    kwargs: {column_list: [index_id, year, step]}
+    description: An index has two rows for one year and step. Report it as a bug.
 
   - name: limits_out_of_order
     type: expect_column_pair_values_a_to_be_greater_than_b

@@ -9,7 +9,7 @@ sources:
         description: One row for each index and year of each earlier run.
 
   - name: fits
-    description: The large results of index_fits, under the checksum of what each was fitted to.
+    description: The large results of index_fits and targeting_fits, under the checksum of what each was fitted to.
     schema: raw
     tables:
       - name: fitted_residuals
@@ -20,3 +20,5 @@ sources:
         description: One row for each fit, triangle and corner.
       - name: fitted_spatial_residuals
         description: One row for each fit, submodel, year and square.
+      - name: fitted_targeting
+        description: One row for each fit and filtered unit, with its cluster or its scores.

@@ -7,6 +7,8 @@ models:
     description: One row for each expectation on the inputs. A critical failure stops the build here.
   - name: subset_fits
     description: One row for each Stephens-MacCall index and result table, with the units kept.
+  - name: targeting_fits
+    description: One row for each index with targeting and result table. Each unit's tactic is in raw.fitted_targeting.
   - name: index_fits
     description: One row for each index and result table, as JSON. An index whose spec and records are unchanged is not refitted.
   - name: index_checks

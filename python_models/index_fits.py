@@ -4,6 +4,11 @@ from catchrate.build import faults, fits
 
 
 def model(dbt: Any, session: Any) -> Any:
-    specs, subsets = dbt.ref("loaded_specs"), dbt.ref("subset_fits")
-    records, levels, cells = dbt.ref("int_model_records"), dbt.ref("int_factor_levels"), dbt.ref("int_grid_cells")
-    return faults.reported(session, fits.fit_all, specs, subsets, records, levels, cells)
+    earlier_steps = {"subset": dbt.ref("subset_fits"), "targeting": dbt.ref("targeting_fits")}
+    queries = {
+        "units": dbt.ref("int_model_records"),
+        "levels": dbt.ref("int_factor_levels"),
+        "cells": dbt.ref("int_grid_cells"),
+        "stratum_means": dbt.ref("int_stratum_means"),
+    }
+    return faults.reported(session, fits.fit_all, dbt.ref("loaded_specs"), earlier_steps, queries)

@@ -1,7 +1,8 @@
 {# True when a unit meets a filter. Unknown counts as not met. #}
-{% macro meets(filter) -%}
+{% macro meets(filter, factors) -%}
 coalesce(
     {%- if filter.rule == 'condition' %}{{ filter.where }}
+    {%- elif filter.rule == 'level' %}{{ at_level(filter.of, filter.equals, factors) }}
     {%- elif filter.rule == 'single_value' %}{{ single_value(filter.of, filter.equals) }}
     {%- elif filter.rule == 'reporting_limit' %}{{ reporting_limit(filter.landed, filter.reported, filter.days) }}
     {%- elif filter.rule == 'limits' %}{{ within_limits(filter.of, filter.min, filter.max) }}

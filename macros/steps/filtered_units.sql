@@ -13,11 +13,12 @@ from (
     select
         _unit_id as unit_id,
         _year as year,
+        {{ index.step or 1 }} as step,
         {{ period_of(index.periods) }} as period,
         _effort as effort,
         _vessel as vessel
         {%- for rule in filters %},
-        {{ meets(rule.filter) }} as _meets_{{ rule.number }}
+        {{ meets(rule.filter, index.factors) }} as _meets_{{ rule.number }}
         {%- endfor %}
     from {{ own_columns(index.dataset) }}
 )

@@ -33,20 +33,28 @@ models:
     description: One row for each index and sign that its spec or files do not mean what they were taken to.
   - name: int_name_matches
     description: One row for each species, group, stage or season that a spec names, with the nearest known name.
-  - name: int_subset_presences
+  - name: int_other_catches
     description: One row for each catch row that shows another species present on a filtered unit.
+  - name: int_targeting_shares
+    description: One row for each filtered unit and common species on it, with the root of its share of those species.
+  - name: int_vessel_years
+    description: One row for each core-fleet index, vessel and year of filtered units, saying whether the vessel is core.
   - name: int_subset_species
     description: One row for each index and species common enough to be a Stephens-MacCall predictor.
   - name: int_subset_units
     description: One row for each index and unit that its subset keeps, by species composition or by vessel.
   - name: int_subset_outcomes
-    description: int_index_units with the subset applied.
+    description: int_index_units with the subset applied, and with each unit's cluster or scores.
   - name: int_factor_levels
     description: One row for each index, period, factor and level, with its order, its label and whether it has no catch.
   - name: int_unit_outcomes
     description: One row for each index and unit after every rule. Factors hold level_order of int_factor_levels.
   - name: int_model_records
     description: The units that the fits are given. Under area weights, `weight` is the area of the unit's survey.
+  - name: int_stratum_units
+    description: One row for each fitted unit of a design-based index, with its stratum, that stratum's area and its CPUE.
+  - name: int_stratum_means
+    description: One row for each design-based index, time and stratum, with its mean and the index that it is part of.
   - name: int_run_indices
     description: One row for each index, as this run will be stored in the history.
   - name: no_index_failed

@@ -11,7 +11,7 @@ select
         null::double as covariate_{{ number }},
     {% endfor %}
     null::varchar as index_id,
-    null::struct (x double, y double) as position,
+    null::struct(x double, y double) as position,
     null::varchar as region,
     null::integer as unit_id
 where false

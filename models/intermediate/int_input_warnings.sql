@@ -37,6 +37,24 @@ blank_catches as (
     group by indices.index_id, indices.has_catch_expression, indices.plan, indices.dataset_plan
 ),
 
+-- In a fishing year, the calendar's quarters would be out of order.
+calendar_steps as (
+    select
+        indices.index_id,
+        printf(
+            '%d units have a date outside their year, and the steps follow the date. In a fishing year, give the '
+            || 'dataset a `month` that counts from its start.',
+            count(*)
+        ) as message
+    from {{ ref('stg_indices') }} as indices
+    inner join {{ ref('stg_units') }} as units on indices.dataset = units.dataset
+    where
+        indices.time_step != 'year'
+        and (indices.dataset_plan ->> '$.spec.month') is null
+        and year(current_date - units.days_ago) != units.year
+    group by indices.index_id
+),
+
 places as (
     select
         dataset,
@@ -82,6 +100,8 @@ lost_signs as (
 select * from from_the_plan
 union all
 select * from blank_catches
+union all
+select * from calendar_steps
 union all
 select
     indices.index_id,

@@ -9,10 +9,12 @@ with filtered as (
 
 occurrences as (
     select
-        index_id,
-        species,
-        count(distinct unit_id) as n_units
-    from {{ ref('int_subset_presences') }}
+        others.index_id,
+        others.species,
+        count(distinct others.unit_id) as n_units
+    from {{ ref('int_other_catches') }} as others
+    semi join {{ ref('stg_indices') }} as indices
+        on others.index_id = indices.index_id and indices.subset_method = 'stephens_maccall'
     group by all
 )
 

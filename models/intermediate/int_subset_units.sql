@@ -44,6 +44,13 @@ inner join vessels on vessel_trips.index_id = vessels.index_id and vessel_trips.
 inner join cutoffs on vessels.index_id = cutoffs.index_id and vessels.mean_cpue > cutoffs.mean_cpue
 union all
 select
+    units.index_id,
+    units.unit_id
+from {{ ref('int_index_units') }} as units
+semi join {{ ref('int_vessel_years') }} as fleet
+    on units.index_id = fleet.index_id and units.vessel = fleet.vessel and fleet.is_core
+union all
+select
     index_id,
     unnest(kept_units) as unit_id
 from {{ ref('subset_fits') }}

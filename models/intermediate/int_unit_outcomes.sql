@@ -6,6 +6,7 @@ select
     units.index_id,
     units.unit_id,
     units.year,
+    units.step,
     units.period,
     units.catch,
     units.effort,
@@ -14,6 +15,7 @@ select
     units.survey,
     units.position,
     units.region,
+    units.scores,
     units.failed_filters,
     units.is_year_unwanted,
     {% for number in column_numbers(plan, 'covariates') %}

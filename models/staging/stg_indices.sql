@@ -28,6 +28,8 @@ select
     (indices.plan ->> 'life_stages') != '[]' as counts_life_stages,
     (indices.plan ->> 'raise_to_catch')::boolean as raises_to_catch,
     (indices.plan ->> 'count_noise')::double as count_noise,
-    indices.plan ->> '$.subset.method' as subset_method
+    indices.plan ->> '$.subset.method' as subset_method,
+    indices.plan ->> 'time_step' as time_step,
+    (indices.plan ->> '$.targeting.min_occurrence')::double as targeting_occurrence
 from indices
 inner join datasets on (indices.plan ->> 'dataset') = datasets.name

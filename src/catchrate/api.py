@@ -1,23 +1,27 @@
 """Fit an index from a pandas frame, with no dbt and no files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from catchrate.errors import InputError, SpecError, listed
 from catchrate.parallel import one_blas_thread
 from catchrate.readers.frames import Columns
 from catchrate.readers.spatial_frames import SpatialFrames
+from catchrate.spec.clock import Clock
 from catchrate.spec.index import Weights
-from catchrate.spec.model import ModelSpec
+from catchrate.spec.model import TARGETING, ModelSpec, Targeting
 from catchrate.spec.validation import validated
 from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.notes import Note
+from catchrate.stats.selection.targeting import find_tactics
 from catchrate.stats.standardize import IndexResult, standardize
 
 __all__ = ["IndexResult", "fit_index"]
@@ -34,6 +38,7 @@ def fit_index(
     weights: str | Mapping[str, Any] | None = None,
     vessel: str | None = None,
     diagnostics: bool = True,
+    month: str = "month",
     **options: Any,
 ) -> IndexResult:
     """Standardize the CPUE of `units`, a frame with one row for each trip, set or tow, zeros included.
@@ -43,25 +48,65 @@ def fit_index(
     keyword is a modelling key of a spec: `family`, `binomial`, `positive`, `selection`, `bootstrap` and so on.
     `weights` may also be a spec's block, such as `{"method": "area", "from": "survey", "areas": {...}}`.
     With `spatial`, `x` and `y` (or `longitude` and `latitude`) name columns, and frames stand in place of files.
+    With `time_step`, `month` names a column. `targeting` also takes `species`, the columns of the other species.
     `diagnostics=False` leaves out the residual, influence and step tables.
 
     Rows with a missing value or no effort are left out with a note, and with a warning if a whole year goes.
     Raises `SpecError` for bad options, `InputError` for bad columns and `FitError` when no index can be fitted.
     """
     frames = SpatialFrames.taken_from(options)
+    other_species = _take_species(options, catch)
     spec = validated(ModelSpec, {"factors": _named(factors), "covariates": _named(covariates), **options}, "fit_index")
     if spec.bootstrap and spec.bootstrap.by == "vessel" and vessel is None:
         raise SpecError("fit_index: a bootstrap by vessel needs `vessel`, the column that identifies one.")
     if spec.spatial and weights:
         raise SpecError("fit_index: `spatial` cannot have `weights`: the grid's areas allow for uneven sampling.")
-    records, notes = records_from(units, spec, catch, effort, year, weights, vessel, frames)
+    records, notes = records_from(units, spec, catch, effort, year, weights, vessel, frames, month)
+    if spec.family == "stratified_mean":
+        from catchrate.build.design_means import with_stratum_means
+
+        records = with_stratum_means(records, spec)
+    tables = {}
     with one_blas_thread():
+        if spec.targeting:
+            records, tables["targeting_species"] = _with_tactics(records, Columns(units), other_species, spec.targeting)
         result = standardize(records, spec, diagnostics=diagnostics)
     notes += _left_out(len(records) - int(result.values.n_units.sum()), "a factor level with no positive catch")
-    notes += _lost_years(records.year.levels, result.values.year.to_numpy(), "is in a factor level with no catch")
+    fitted = spec.clock.code(result.values.year.to_numpy(), result.values.step.to_numpy())
+    notes += _lost_years(records.year.levels, fitted, "is in a factor level with no catch", spec.clock)
     rows = pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES} for note in notes])
     with_notes = {"fit_notes": pd.concat([rows, result.tables.get("fit_notes")], ignore_index=True)} if notes else {}
-    return IndexResult(result.tables | with_notes, notes + result.notes)
+    return IndexResult(result.tables | tables | with_notes, notes + result.notes)
+
+
+def _take_species(options: dict[str, Any], catch: str) -> list[str]:
+    if not isinstance(targeting := options.get("targeting"), Mapping):
+        return []
+    options["targeting"] = {key: value for key, value in targeting.items() if key != "species"}
+    if not isinstance(species := targeting.get("species"), list | tuple | pd.Index):
+        raise SpecError(
+            "fit_index: `targeting` needs `species`, a list of the columns with the other species' catches."
+        )
+    return sorted(set(species) - {catch})
+
+
+def _with_tactics(
+    records: Records, columns: Columns, species: list[str], options: Targeting
+) -> tuple[Records, pd.DataFrame]:
+    amounts = np.zeros((len(records), len(species)))
+    for number, name in enumerate(species):
+        amounts[:, number] = np.nan_to_num(columns.numbers(name, "catch")[records.unit_id])
+    n_present = (amounts > 0).sum(axis=0)
+    is_common = (n_present > 0) & (n_present >= options.min_occurrence * len(records) - 1e-9)
+    shares = amounts[:, is_common] / amounts[:, is_common].sum(axis=1, keepdims=True).clip(1e-300)
+    tactics = find_tactics(sparse.csr_array(np.sqrt(shares)), list(compress(species, is_common)), options)
+    factors, covariates = records.frame.factors, records.frame.covariates
+    if options.method == "clusters":
+        levels, codes = np.unique(tactics.values, return_inverse=True)
+        factors = {"year": records.year, TARGETING: Factor(codes, levels.astype(str).astype(object))} | factors
+    else:
+        covariates = {TARGETING: tactics.values} | covariates
+    return replace(records, frame=Frame(factors, covariates, len(records))), tactics.species
 
 
 def _named(variables: Sequence[str] | Mapping[str, Any]) -> dict[str, Any]:
@@ -79,6 +124,7 @@ def records_from(
     weights: str | Mapping[str, Any] | None = None,
     vessel: str | None = None,
     spatial: SpatialFrames | None = None,
+    month: str = "month",
 ) -> tuple[Records, list[Note]]:
     columns = Columns(units)
     catches = columns.numbers(catch, "catch", are_counts=spec.family == "negative_binomial")
@@ -87,8 +133,13 @@ def records_from(
         raise InputError(f"Column '{year}' must hold whole years.")
     weight, survey = _weights(columns, weights)
     vessels = None if vessel is None else columns.factor(vessel).codes
-    factors = {name: columns.factor(factor.source) for name, factor in spec.factors.items()}
-    covariates = {name: columns.numbers(covariate.source, "covariate") for name, covariate in spec.covariates.items()}
+    variables = {name: each for name, each in spec.variables.items() if not (spec.targeting and name == TARGETING)}
+    factors = {name: columns.factor(each.source) for name, each in variables.items() if name in spec.factors}
+    covariates = {name: columns.numbers(v.source, "covariate") for name, v in variables.items() if name not in factors}
+    months = np.ones(len(units)) if spec.time_step == "year" else columns.numbers(month, "month")
+    if not np.isin(months[~np.isnan(months)], range(1, 13)).all():
+        raise InputError(f"Column '{month}' must hold whole months, from 1 to 12.")
+    times = spec.clock.code(years, spec.clock.step_in(months))
 
     spans = {name: (years >= span.first_year) & (years <= span.last_year) for name, span in spec.periods.items()}
     spans = spans or {"": ~np.isnan(years)}
@@ -104,7 +155,7 @@ def records_from(
         position, domain = spatial.position(columns), spatial.domain(spec, year)
         region = columns.labels(spec.spatial.region) if spec.spatial.region and not domain.grid else None
         needs["lacks a position"] = ~np.isnan(position).any(axis=1)
-    for name, variable in spec.variables.items():
+    for name, variable in variables.items():
         applies = np.any([spans[period] for period in variable.periods or spans], axis=0)
         is_known = factors[name].codes > 0 if name in factors else ~np.isnan(covariates[name])
         needs[f"lacks '{name}'"] = needs.get(f"lacks '{name}'", True) & (~applies | is_known)
@@ -112,13 +163,15 @@ def records_from(
     if len(blank := np.setdiff1d(years[keep & np.isnan(catches)], years[catches == 0]).astype(int)):
         message = f"Some rows have no '{catch}' and were left out, and none has a catch of zero in {listed(blank, 30)}."
         notes.append(Note("warning", "blank_catch", message, "If blank means none, use fillna(0)."))
+    notes += _lost_years(years[keep], years[keep & ~np.isnan(times)], f"lacks '{month}'", Clock(1))
+    keep = ~np.isnan(times)
     for reason, is_met in needs.items():
         if (keep & ~is_met).any():
-            notes += _lost_years(years[keep], years[keep & is_met], reason)
+            notes += _lost_years(times[keep], times[keep & is_met], reason, spec.clock)
         keep = keep & is_met
     notes += _left_out(int((~keep).sum()), "a missing value, no effort, no weight or no period")
 
-    levels, codes = np.unique(np.nan_to_num(years).astype(int), return_inverse=True)
+    levels, codes = np.unique(np.nan_to_num(times).astype(int), return_inverse=True)
     frame = Frame({"year": Factor(codes, levels), **factors}, covariates, len(units))
     records = Records(frame, catches, efforts, weight, np.arange(len(units)), vessels, survey, position, region, domain)
     return records.take(np.flatnonzero(keep)), notes
@@ -141,8 +194,8 @@ def _left_out(count: int, reason: str) -> list[Note]:
     return [Note("note", "units_left_out", f"{count:,} rows were left out for {reason}.", "")] if count else []
 
 
-def _lost_years(before: Array, after: Array, reason: str) -> list[Note]:
-    lost = np.setdiff1d(before, after).astype(int)
+def _lost_years(before: Array, after: Array, reason: str, clock: Clock) -> list[Note]:
+    lost = [clock.label(clock.year_of(time), clock.step_of(time)) for time in np.setdiff1d(before, after).astype(int)]
     message = f"There is no index for {listed(lost, 100)}, though it was sampled: every row that was left {reason}."
     remedy = "Mend the rows or the options, or drop that year from the frame."
     return [Note("warning", "year_lost", message, remedy)] if len(lost) else []

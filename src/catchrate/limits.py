@@ -10,6 +10,7 @@ MAX_YAML_BYTES = 2 * 1024**2
 MAX_YAML_VALUES = 200_000
 MAX_YAML_CHARACTERS = 5_000_000
 MAX_YAML_DEPTH = 100
+MAX_INDICES_OF_AN_ENTRY = 2_000
 
 # Fixed-effect columns plus the levels of every random term but the largest: the dense part of a fit.
 MAX_MODEL_COLUMNS = 5_000

@@ -116,6 +116,7 @@ def test_faulty_index_is_caught(tmp_path, name, monkeypatch):
     good = {
         "index_id": "a",
         "year": 2001,
+        "step": 1,
         "index_value": 1.0,
         "cv": 0.2,
         "lower": 0.5,

@@ -150,6 +150,7 @@ def test_no_mart_column_is_always_empty(results):
         "check_results.rows_file",
         "input_files.notes",
         "index_retrospectives.other_terms",
+        "index_terms.effective_df",
     }
     counts = {name: results.mart(name).count() for name in set(results.mart("data_dictionary").table_name)}
     empty = {f"{name}.{column}" for name, count in counts.items() if count.any() for column in count.index[count == 0]}
@@ -157,7 +158,8 @@ def test_no_mart_column_is_always_empty(results):
     assert {name for name, count in counts.items() if not count.any()} == {
         "bootstrap_summaries",
         "index_changes",
-        "stratum_values",
+        *("stratum_values", "smooth_effects", "targeting_species", "targeting_by_year"),
+        *("core_fleet_shares", "vessel_coverage"),
         *(path.stem for path in PROJECT.glob("models/marts/spatial/*.sql")),
     }
 

@@ -1,6 +1,6 @@
 models:
   - name: index_values
-    description: The abundance indices. One row for each index and sampled year.
+    description: The abundance indices. One row for each index and sampled year, or quarter or month.
     columns:
       - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
@@ -28,6 +28,8 @@ models:
       - {name: log_mean, data_type: double, description: "Least-squares mean of the positive or count submodel, on the log scale."}
       - {name: log_mean_se, data_type: double, description: "The standard error of log_mean."}
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
+      - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
+      - &time_step {name: time_step, data_type: varchar, description: "year, quarter or month."}
 
   - name: index_status
     description: What became of each index. One row for each index.
@@ -44,6 +46,7 @@ models:
       - {name: n_positive, data_type: bigint, description: "Fitted units with a catch."}
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
       - {name: index_order, data_type: integer, description: "The index's place among the specs."}
+      - *time_step
 
   - name: index_covariance
     description: Between-year covariance of the log index. One row for each index and pair of years of one period.
@@ -54,6 +57,8 @@ models:
       - {name: other_year, data_type: integer, description: "The other year."}
       - {name: covariance, data_type: double, description: "Covariance of the log index. For a year with itself, log_se squared."}
       - {name: correlation, data_type: double, description: "The correlation of the two years' log indices."}
+      - *step
+      - {name: other_step, data_type: integer, description: "The step within other_year."}
 
   - name: bootstrap_summaries
     description: Bootstrap results beside the formulas'. One row for each bootstrapped index and year.
@@ -67,6 +72,7 @@ models:
       - {name: formula_cv, data_type: double, description: "The CV that the spec's variance option gives."}
       - {name: percentile_lower, data_type: double, description: "The replicates' 2.5 percentile."}
       - {name: percentile_upper, data_type: double, description: "The replicates' 97.5 percentile."}
+      - *step
 
   - name: index_steps
     description: The index as terms enter one at a time. One row for each index, step and year.
@@ -77,6 +83,7 @@ models:
       - {name: added, data_type: varchar, description: "What enters at this step."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: relative_index, data_type: double, description: "This step's index over its mean in the period."}
+      - {name: step_of_year, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
 
   - name: index_retrospectives
     description: The index selected and fitted again without its last years. One row for each index, last year and year.
@@ -89,6 +96,7 @@ models:
       - {name: rescaled_index, data_type: double, description: "The same, scaled to the full index's mean over these years."}
       - {name: relative_difference, data_type: double, description: "rescaled_index over the full index, less 1. Its mean where year = last_year is Mohn's rho."}
       - {name: other_terms, data_type: varchar, description: "How the terms that this run selected differ from the final ones. NULL when they do not."}
+      - *step
 
   - name: index_sensitivities
     description: How far each index moves under other choices. One row for each index and alternative.
@@ -106,6 +114,7 @@ models:
       - {name: severity, data_type: varchar, description: "warning or note."}
       - {name: message, data_type: varchar, description: "What moves, and why."}
       - {name: remedy, data_type: varchar, description: "The key that mends it."}
+      - {name: step_of_max_change, data_type: integer, description: "The quarter or month within that year."}
 
   - name: index_sensitivity_values
     description: The index under each of those choices. One row for each index, alternative and year.
@@ -116,6 +125,7 @@ models:
       - {name: index_value, data_type: double, description: "The alternative's index."}
       - {name: relative_index, data_type: double, description: "index_value over its series mean."}
       - {name: cv, data_type: double, description: "The alternative's CV."}
+      - *step
 
   - name: index_comparisons
     description: Agreement with the indices under compare_with. One row for each pair.
@@ -133,7 +143,7 @@ models:
       - *index_id
       - {name: stratum, data_type: varchar, description: "The stratum or region."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
-      - {name: status, data_type: varchar, description: "ok."}
+      - {name: status, data_type: varchar, description: "ok; not_sampled (filled in from the other years and strata); or one_unit (its variance is borrowed)."}
       - {name: area, data_type: double, description: "Its area."}
       - {name: density, data_type: double, description: "index_value over area: the standardized CPUE there."}
       - {name: index_value, data_type: double, description: "Its part of the whole index."}
@@ -141,3 +151,5 @@ models:
       - {name: log_se, data_type: double, description: "The log-scale standard error of both."}
       - {name: lower, data_type: double, description: "Lower 95% limit of index_value."}
       - {name: upper, data_type: double, description: "Upper 95% limit of index_value."}
+      - {name: n_units, data_type: bigint, description: "Units in the stratum at that time. NULL for a spatial index."}
+      - *step

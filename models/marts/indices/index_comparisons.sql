@@ -15,7 +15,8 @@ shared_years as (
         other.index_value * sum(own.index_value) over pair / sum(other.index_value) over pair as other_value
     from (select distinct * from pairs) as pairs
     inner join {{ ref('index_values') }} as own on pairs.index_id = own.index_id
-    inner join {{ ref('index_values') }} as other on pairs.other_index_id = other.index_id and own.year = other.year
+    inner join {{ ref('index_values') }} as other
+        on pairs.other_index_id = other.index_id and own.year = other.year and own.step = other.step
     window pair as (partition by pairs.index_id, pairs.other_index_id)
 )
 

@@ -22,22 +22,34 @@ funnels as (
     group by index_id
 ),
 
+times as (
+    select
+        index_id,
+        year,
+        step,
+        max(failed_rule) as last_rule,
+        count(failed_rule) = count(*) as is_lost
+    from {{ ref('int_unit_outcomes') }}
+    where year is not null and not is_year_unwanted
+    group by index_id, year, step
+    qualify step is not null or count(*) over (partition by index_id, year) = 1
+),
+
 -- A year that lost every unit would otherwise look like one that was not sampled, unless a filter on the year chose so.
 lost_years as (
     select
-        years.index_id,
-        years.last_rule,
-        string_agg(years.year, ', ' order by years.year) as years
-    from (
-        select
-            index_id,
-            year,
-            max(failed_rule) as last_rule
-        from {{ ref('int_unit_outcomes') }}
-        where year is not null and not is_year_unwanted
-        group by all
-        having count(failed_rule) = count(*)
-    ) as years
+        times.index_id,
+        times.last_rule,
+        string_agg(
+            concat(times.year, case indices.time_step
+                when 'quarter' then ' Q' || times.step
+                when 'month' then printf(' M%02d', times.step)
+            end),
+            ', ' order by times.year, times.step
+        ) as years
+    from times
+    inner join {{ ref('stg_indices') }} as indices on times.index_id = indices.index_id
+    where times.is_lost
     group by all
 ),
 
@@ -108,13 +120,14 @@ select
     indices.dataset,
     fits.family,
     indices.is_simulated,
+    indices.time_step,
     remarks.n_units,
     remarks.n_positive,
     if(fits.status = 'ok' and remarks.remark is not null, 'warning', fits.status) as status,
     concat_ws(' ', nullif(fits.message, ''), remarks.remark) as message,
     indices.plan ->> 'description' as description,
     (indices.dataset_plan ->> 'catch_unit') || ' per ' || (indices.dataset_plan ->> 'effort_unit') as cpue_unit,
-    (indices.plan ->> 'spatial') is not null as is_summed_over_area
+    coalesce(indices.plan ->> 'spatial', indices.plan ->> 'strata') is not null as is_summed_over_area
 from {{ ref('stg_indices') }} as indices
 inner join fits on indices.index_id = fits.index_id
 inner join remarks on indices.index_id = remarks.index_id

@@ -10,6 +10,7 @@ models:
       - {name: term_order, data_type: integer, description: "The term's place in the model."}
       - {name: n_levels, data_type: integer, description: "Levels of a random term."}
       - {name: variance, data_type: double, description: "Variance of a random term, on the link scale."}
+      - {name: effective_df, data_type: double, description: "Effective degrees of freedom of a smooth, its straight line included."}
 
   - name: model_fits
     description: The final models and their convergence. One row for each index, period and submodel.
@@ -127,6 +128,7 @@ models:
       - {name: fitted, data_type: double, description: "The fitted value, random effects included."}
       - {name: pearson_residual, data_type: double, description: "The chi-square residual: observed less fitted, over the modelled standard deviation."}
       - {name: quantile_residual, data_type: double, description: "Randomized quantile residual, standard normal when the model holds."}
+      - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
 
   - name: residual_summaries
     description: The residuals' distribution at each level. One row for each index, period, submodel, variable, level and kind.
@@ -168,6 +170,7 @@ models:
       - {name: variable, data_type: varchar, description: "The factor or covariate."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: influence, data_type: double, description: "exp of the year's mean effect. Above 1, the year's mix raised the rate (for the binomial, the odds)."}
+      - *step
 
   - name: term_distributions
     description: Where each submodel's units lie. One row for each index, submodel, variable, level and year.
@@ -180,3 +183,15 @@ models:
       - *level_order
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: n_units, data_type: bigint, description: "Units at this level in this year."}
+      - *step
+
+  - name: smooth_effects
+    description: The curve of each penalised smooth. One row for each index, period, submodel, covariate and value.
+    columns:
+      - *index_id
+      - *period
+      - *submodel
+      - *variable
+      - {name: value, data_type: double, description: "A value of the covariate."}
+      - {name: effect, data_type: double, description: "The effect there on the link scale, less its average over the units."}
+      - {name: se, data_type: double, description: "The standard error of effect."}

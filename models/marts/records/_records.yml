@@ -14,6 +14,7 @@ models:
       - {name: failed_filters, data_type: varchar, description: "Every filter that it failed."}
       - {name: source_file, data_type: varchar, description: "The file that holds it."}
       - {name: source_row, data_type: bigint, description: "The unit's row in source_file."}
+      - {name: step, data_type: integer, description: "The unit's quarter or month, from 1. Always 1 in an annual index."}
 
   - name: filter_funnel
     description: Units remaining after each rule. One row for each index and rule.
@@ -151,3 +152,43 @@ models:
       - {name: n_vessels, data_type: bigint, description: "Known vessels."}
       - {name: effort, data_type: double, description: "Total effort."}
       - {name: catch, data_type: double, description: "Total catch."}
+
+  - name: targeting_species
+    description: What each tactic catches beside the target. One row for each index with targeting, tactic and species.
+    columns:
+      - *index_id
+      - &tactic {name: tactic, data_type: integer, description: "The cluster, from 1 for the largest, or the principal component."}
+      - {name: species, data_type: varchar, description: "The species, in lower case."}
+      - {name: mean_share, data_type: double, description: "Its mean share of the other species' catch on the cluster's units."}
+      - {name: loading, data_type: double, description: "Its weight in the component."}
+
+  - name: targeting_by_year
+    description: How the tactics changed. One row for each index with targeting, tactic and year.
+    columns:
+      - *index_id
+      - *tactic
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: n_units, data_type: bigint, description: "Fitted units in the cluster, or all of them for a component."}
+      - {name: share_of_units, data_type: double, description: "The cluster's share of the year's units."}
+      - {name: nominal_cpue, data_type: double, description: "The target's mean CPUE in the cluster."}
+      - {name: mean_score, data_type: double, description: "The units' mean score on the component."}
+
+  - name: core_fleet_shares
+    description: What a core fleet keeps of the filtered units. One row for each such index and year, and one for all years.
+    columns:
+      - *index_id
+      - {name: year, data_type: integer, description: "Year. NULL for all years together."}
+      - {name: n_vessels, data_type: bigint, description: "Known vessels."}
+      - {name: n_core_vessels, data_type: bigint, description: "Those in the core fleet."}
+      - {name: share_of_units, data_type: double, description: "Their share of the units."}
+      - {name: share_of_effort, data_type: double, description: "Their share of the effort."}
+      - {name: share_of_catch, data_type: double, description: "Their share of the catch. In a fishery, NULL when they or the rest are fewer than min_vessels."}
+
+  - name: vessel_coverage
+    description: When each vessel fished. One row for each core-fleet index, vessel and year with filtered units.
+    columns:
+      - *index_id
+      - {name: vessel_number, data_type: integer, description: "The vessel's place in order of entry. It says nothing of its name, nor of its number in other marts."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: n_units, data_type: bigint, description: "Its filtered units."}
+      - {name: is_core, data_type: boolean, description: "Whether it is in the core fleet."}

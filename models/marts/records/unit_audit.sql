@@ -3,6 +3,7 @@ select
     outcomes.unit_id,
     units.unit_key,
     outcomes.year,
+    outcomes.step,
     outcomes.catch,
     outcomes.effort,
     rules.stage,

@@ -37,6 +37,7 @@ models:
       - {name: inputs, data_type: varchar, description: "JSON, from each input file and seed to its SHA-256."}
       - {name: versions, data_type: varchar, description: "JSON, from each library to its version."}
       - {name: is_current, data_type: boolean, description: "Whether this is the run in the marts."}
+      - {name: time_step, data_type: varchar, description: "year, quarter or month."}
 
   - name: index_history
     description: Every published index. One row for each run, index and year.
@@ -50,6 +51,7 @@ models:
       - {name: index_value, data_type: double, description: "The index."}
       - {name: cv, data_type: double, description: "The CV of index_value."}
       - {name: relative_index, data_type: double, description: "The index over its series mean (or maximum)."}
+      - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
 
   - name: index_changes
     description: This run against earlier ones. One row for each index, baseline and year in either run.
@@ -65,6 +67,7 @@ models:
       - {name: percent_change, data_type: double, description: "The change as a percentage."}
       - {name: cv, data_type: double, description: "The CV now."}
       - {name: baseline_cv, data_type: double, description: "The CV then."}
+      - *step
 
   - name: data_dictionary
     description: What the marts hold. One row for each column of each mart.

@@ -25,7 +25,12 @@
 -- depends_on: {{ ref('term_effects') }}
 -- depends_on: {{ ref('term_influence') }}
 -- depends_on: {{ ref('term_distributions') }}
+-- depends_on: {{ ref('smooth_effects') }}
 -- depends_on: {{ ref('unit_audit') }}
+-- depends_on: {{ ref('targeting_species') }}
+-- depends_on: {{ ref('targeting_by_year') }}
+-- depends_on: {{ ref('core_fleet_shares') }}
+-- depends_on: {{ ref('vessel_coverage') }}
 -- depends_on: {{ ref('filter_funnel') }}
 -- depends_on: {{ ref('subset_coefficients') }}
 -- depends_on: {{ ref('subset_errors') }}

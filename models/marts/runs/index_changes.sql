@@ -1,7 +1,7 @@
 with series as (
     select
         runs.*,
-        list((history.year, history.index_value, history.cv) order by history.year) as numbers
+        list_sort(list((history.year, history.step, history.index_value, history.cv))) as numbers
     from {{ ref('run_history') }} as runs
     inner join {{ ref('index_history') }} as history
         on runs.run_id = history.run_id and runs.index_id = history.index_id
@@ -22,7 +22,8 @@ pairs as (
             case when later.versions != earlier.versions then 'software versions' end
         ), '') as what_changed
     from series as later
-    inner join series as earlier on later.index_id = earlier.index_id and not earlier.is_current
+    inner join series as earlier
+        on later.index_id = earlier.index_id and later.time_step = earlier.time_step and not earlier.is_current
     where later.is_current
 ),
 
@@ -49,6 +50,7 @@ years as (
         baselines.baseline_built_at,
         baselines.what_changed,
         history.year,
+        history.step,
         any_value(history.index_value) filter (where history.run_number = baselines.run_number) as index_value,
         any_value(history.index_value) filter (where history.run_number != baselines.run_number) as baseline_value,
         any_value(history.cv) filter (where history.run_number = baselines.run_number) as cv,
@@ -65,4 +67,4 @@ select
     *,
     100 * (index_value / baseline_value - 1) as percent_change
 from years
-order by index_id, baseline, year
+order by index_id, baseline, year, step

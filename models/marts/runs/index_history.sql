@@ -14,10 +14,11 @@ select
     runs.built_at,
     published.index_id,
     published.year,
+    published.step,
     published.n_units,
     published.index_value,
     published.cv,
     published.relative_index
 from published
 inner join {{ ref('run_history') }} as runs on published.run_id = runs.run_id and published.index_id = runs.index_id
-order by runs.run_number, published.index_id, published.year
+order by runs.run_number, published.index_id, published.year, published.step

@@ -12,6 +12,7 @@ select
     status,
     inputs,
     versions,
+    coalesce(spec::json ->> '$.index.time_step', 'year') as time_step,
     sha256(spec) as spec_checksum,
     run_number = max(run_number) over () as is_current
 from runs

@@ -31,6 +31,7 @@ models:
       - {name: n_vertices, data_type: integer, description: "Vertices of the mesh."}
       - {name: mesh_edge, data_type: double, description: "The median edge of the mesh where the units are, in km."}
       - {name: projection, data_type: varchar, description: "The PROJ definition of x and y, unless the positions came projected."}
+      - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
 
   - name: spatial_densities
     description: >
@@ -48,6 +49,7 @@ models:
       - {name: region, data_type: varchar, description: "Its value of spatial.region."}
       - {name: density, data_type: double, description: "Catch per unit of effort. Times area, it sums to the index."}
       - {name: uncorrected_density, data_type: double, description: "The same at the fields' mode, without the bias correction."}
+      - *step
 
   - name: spatial_meshes
     description: >
@@ -77,3 +79,4 @@ models:
       - {name: side, data_type: double, description: "The side of the square, in km."}
       - {name: n_units, data_type: bigint, description: "Units with a residual in it."}
       - {name: mean_residual, data_type: double, description: "Their mean quantile residual."}
+      - *step

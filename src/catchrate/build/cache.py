@@ -1,6 +1,7 @@
 """Results of earlier fits, kept in the work database under a checksum of everything that decides them."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import fields, is_dataclass
 
 import numpy as np
@@ -33,14 +34,14 @@ def _column_names(large_table: str) -> list[str]:
 
 
 class Cache:
-    def __init__(self, connection: Connection, name: str, has_large_tables: bool = False) -> None:
+    def __init__(self, connection: Connection, name: str, large_tables: Iterable[str] = ()) -> None:
         self.connection, self.table = connection, f"raw.cached_{name}"
         self.keys: dict[str, str] = {}
         connection.execute(
             f"create table if not exists {self.table} "
             "(key varchar, table_name varchar, content varchar, kept_units integer[])"
         )
-        self._large = {name: f"raw.fitted_{name}" for name in LARGE_TABLES if has_large_tables}
+        self._large = {name: f"raw.fitted_{name}" for name in large_tables}
         for name, table in self._large.items():
             connection.execute(f"create table if not exists {table} (key varchar, {LARGE_TABLES[name]})")
             # Another release may have left it, with other columns and with keys that are of no more use.

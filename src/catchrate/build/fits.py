@@ -8,10 +8,11 @@ import pyarrow as pa
 from catchrate.build.cache import Cache, key_of
 from catchrate.build.context import Progress, command
 from catchrate.build.model_records import ModelRecords
-from catchrate.build.results import Tables, fit_or_explain
+from catchrate.build.results import LARGE_TABLES, UNIT_TACTICS, Tables, fit_or_explain
 from catchrate.build.specs import stored_plan
 from catchrate.errors import FitError, listed
 from catchrate.parallel import one_blas_thread, run_tasks, uses_cluster
+from catchrate.publishing.by_index import rows_by_index
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
 from catchrate.spec.model import ModelSpec
@@ -25,15 +26,23 @@ LONG_SPATIAL_FIT = 10_000
 Task = tuple[str, str, Records, Index, str | None]
 
 
-def fit_all(connection: Connection, specs: str, subsets: str, records: str, levels: str, cells: str) -> pa.Table:
-    cache, plan = Cache(connection, "fits", has_large_tables=True), stored_plan(connection, specs)
-    indices, model_records = plan.specs, ModelRecords(connection, plan, records, levels, cells)
-    query = f"select index_id, content::json ->> '$.message[0]' from ({subsets}) where table_name = 'problem'"
-    problems = dict(connection.execute(query).fetchall())
-    if command.trial and command.trial.only is None:
-        for index_id, spec in indices.items():
-            _refuse_if_bound_to_fail(index_id, model_records.of(index_id), spec, problems.get(index_id))
-        return cache.results()
+def fit_all(connection: Connection, specs: str, earlier_steps: dict[str, str], queries: dict[str, str]) -> pa.Table:
+    cache, plan = Cache(connection, "fits", LARGE_TABLES.keys() - {UNIT_TACTICS}), stored_plan(connection, specs)
+    query = "select index_id, content::json ->> '$.message[0]' from ({}) where table_name = 'problem'"
+    found = (row for step in earlier_steps.values() for row in connection.execute(query.format(step)).fetchall())
+    problems = {index_id: message for index_id, message in found if message}
+    with rows_by_index(connection, queries["units"], plan.specs) as units:
+        records = ModelRecords(connection, plan, units, queries["levels"], queries["cells"], queries["stratum_means"])
+        if command.trial and command.trial.only is None:
+            for index_id, spec in plan.specs.items():
+                _refuse_if_bound_to_fail(index_id, records.of(index_id), spec, problems.get(index_id))
+        else:
+            _fit_those_changed(records, problems, cache)
+    return cache.results()
+
+
+def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], cache: Cache) -> None:
+    indices = model_records.plan.specs
     waiting: list[Task] = []
     fitted = []
     for index_id, spec in indices.items():
@@ -50,13 +59,12 @@ def fit_all(connection: Connection, specs: str, subsets: str, records: str, leve
             waiting = []
     if command.trial is None:
         command.say(f"Fitted {len(fitted)} of {len(indices)} indices" + (f": {listed(fitted)}" if fitted else ""))
-    return cache.results()
 
 
-def _refuse_if_bound_to_fail(index_id: str, records: Records, spec: Index, subset_problem: str | None) -> None:
+def _refuse_if_bound_to_fail(index_id: str, records: Records, spec: Index, earlier_problem: str | None) -> None:
     from catchrate.stats.preflight import preflight
 
-    if problem := subset_problem or preflight(records, spec):
+    if problem := earlier_problem or preflight(records, spec):
         raise FitError(f"Index {index_id} would fail. {problem}")
 
 

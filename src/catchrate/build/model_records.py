@@ -8,6 +8,7 @@ from catchrate.planning.plan import StudyPlan
 from catchrate.planning.planned_index import PlannedGrid, PlannedSpatial
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
+from catchrate.spec.model import TARGETING
 from catchrate.stats.design.domain import Domain, Grid
 from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
@@ -15,29 +16,34 @@ from catchrate.stats.design.records import Records
 
 @dataclass(frozen=True)
 class ModelRecords:
-    """`units`, `levels` and `cells` are the queries of int_model_records, int_factor_levels and int_grid_cells."""
+    """With the queries of int_model_records for each index, int_factor_levels, int_grid_cells and int_stratum_means."""
 
     connection: Connection
     plan: StudyPlan
-    units: str
+    units: dict[str, str]
     levels: str
     cells: str
+    stratum_means: str
 
     def of(self, index_id: str) -> Records:
         spec, spatial = self.plan.specs[index_id], self.plan.indices[index_id].spatial
         factors, covariates = _numbered(spec)
-        selected = ["unit_id", "year", "catch", "effort", "weight"]
+        selected = ["unit_id", "year", "step", "catch", "effort", "weight"]
         # A variable that is not used in a unit's period is NULL there.
         selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
+        n_scores = spec.targeting.n if spec.targeting and spec.targeting.method == "components" else 0
+        selected += [f"coalesce(scores[{k + 1}], 0) as score_{k}" for k in range(n_scores)]
         if spatial or (spec.bootstrap and spec.bootstrap.by == "vessel"):
             selected.append("if(vessel is null, 0, dense_rank() over (order by vessel)) as vessel")
         if spec.weights and spec.weights.method == "area":
             selected.append("dense_rank() over (order by survey) as survey")
         if spatial:
             selected += ["position.x", "position.y", *["coalesce(region, '') as region"] * bool(spatial.region)]
-        columns = self._fetch(selected, self.units, index_id, "unit_id")
+        columns = self._arrays(f"select {', '.join(selected)} from ({self.units[index_id]}) order by unit_id")
+        if n_scores:
+            columns[covariates[TARGETING]] = np.column_stack([columns[f"score_{k}"] for k in range(n_scores)])
 
-        years, year_codes = np.unique(columns["year"], return_inverse=True)
+        years, year_codes = np.unique(spec.clock.code(columns["year"], columns["step"]), return_inverse=True)
         coded = {"year": Factor(year_codes.astype(np.int32), years)}
         query = f"select distinct factor, level_order, level from ({self.levels}) where index_id = ? order by all"
         labels = self.connection.execute(query, [index_id]).fetchall()
@@ -55,7 +61,12 @@ class ModelRecords:
             position=np.column_stack([columns["x"], columns["y"]]) if spatial else None,
             region=columns.get("region"),
             domain=self._domain(index_id, spatial) if spatial else None,
+            stratum_means=self._stratum_means(index_id) if spec.family == "stratified_mean" else None,
         )
+
+    def _stratum_means(self, index_id: str) -> dict[str, Array]:
+        columns = self._fetch(["* exclude (index_id)"], self.stratum_means, index_id, "year, step, stratum_order")
+        return columns | {"year": self.plan.specs[index_id].clock.code(columns["year"], columns["step"])}
 
     def _fetch(self, selected: list[str], table: str, index_id: str, order: str) -> dict[str, Array]:
         query = f"select {', '.join(selected)} from ({table}) where index_id = ? order by {order}"
@@ -92,6 +103,7 @@ class ModelRecords:
             factors={name: columns[column] for name, column in factors.items()},
             covariates={name: columns[column] for name, column in covariates.items()},
             region=columns["region"] if grid.region else None,
+            clock=self.plan.specs[index_id].clock,
         )
 
 

@@ -45,6 +45,10 @@ class ModelRunner:
     def start_again(self) -> None:
         self._built.clear()
 
+    def stand_in(self, name: str, table: str) -> None:
+        """Use this table where a model refers to `name`."""
+        self._built[name] = Relation(table)
+
     @cached_property
     def marts(self) -> dict[str, dict[str, Any]]:
         """Each mart's columns, by name."""

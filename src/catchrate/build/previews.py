@@ -6,16 +6,18 @@ from pathlib import Path
 
 from catchrate.build.publication import check_warnings
 from catchrate.build.trial import TrialBuild
-from catchrate.errors import FitError
+from catchrate.errors import FitError, listed
 from catchrate.readers.source import Connection
 from catchrate.report.blocks import Paper
 from catchrate.report.marts import Row
 from catchrate.report.site import paper_of, write_index_page
+from catchrate.spec.clock import STEPS_A_YEAR, Clock
 from catchrate.sql import file_literal
 from catchrate.text_files import aligned, file_name
 
 LAST_TRY = "last_try.json"
-KEPT = ("year", "index_value", "relative_index", "cv")
+COMPARED = ("index_value", "relative_index", "cv")
+KEPT = ("year", "step", "time_step", *COMPARED)
 
 
 def try_index(trial: TrialBuild, index_id: str) -> None:
@@ -53,12 +55,15 @@ def _earlier_values(connection: Connection, last_try: Path, tables: Path, index_
 
 
 def _table(paper: Paper, name: str, earlier: list[Row]) -> list[str]:
-    before, header = {row["year"]: row for row in earlier}, ["year", "units", "positive", "index", "relative", "cv"]
+    before, header = (
+        {_time(row): row for row in earlier},
+        [paper.spec.time_step, "units", "positive", "index", "relative", "cv"],
+    )
     rows, changes = [], []
     for row in paper.values:
-        rows.append([row[key] for key in ("year", "n_units", "n_positive", "index_value", "relative_index", "cv")])
-        if (old := before.pop(row["year"], None)) is not None:
-            changes.append([_change(row[key], old[key]) for key in KEPT[1:]])
+        rows.append([_time(row), *(row[key] for key in ("n_units", "n_positive", *COMPARED))])
+        if (old := before.pop(_time(row), None)) is not None:
+            changes.append([_change(row[key], old[key]) for key in COMPARED])
             rows[-1] += [f"{change:+.1%}" for change in changes[-1]]
         elif earlier:
             rows[-1] += ["new", "", ""]
@@ -68,8 +73,13 @@ def _table(paper: Paper, name: str, earlier: list[Row]) -> list[str]:
     summary = f"the index moved by up to {level:.1%}, its trend by {trend:.1%} and its CV by {cv:.1%}"
     if max(level, cv) < 1e-9 and not before and len(changes) == len(rows):
         summary = "no change"
-    gone = f" No longer has {', '.join(map(str, before))}." * bool(before)
+    gone = f" No longer has {listed(before, 30)}." * bool(before)
     return [*aligned([*header, "index change", "relative change", "cv change"], rows), f"From {name}: {summary}.{gone}"]
+
+
+def _time(row: Row) -> str:
+    """Results of an earlier release have no steps."""
+    return Clock(STEPS_A_YEAR[row.get("time_step", "year")]).label(row["year"], row.get("step", 1))
 
 
 def _change(new: float | None, old: float | None) -> float:

@@ -7,6 +7,7 @@ import pyarrow as pa
 from catchrate.build.context import command
 from catchrate.build.specs import stored_plan
 from catchrate.locations import Locations
+from catchrate.publishing.by_index import rows_by_index
 from catchrate.publishing.exports import write_exports
 from catchrate.publishing.marts import mart_names, write_parquet, write_warehouse
 from catchrate.publishing.records import record_tables
@@ -20,13 +21,16 @@ from catchrate.text_files import aligned
 def publish(connection: Connection, specs: str, dictionary: str, run: str, units: str, composition: str) -> pa.Table:
     places, plan = command.places, stored_plan(connection, specs)
     pending, names = new_pending_folder(places), mart_names(connection, dictionary)
-    marts, added = Marts(connection, names), [*record_tables(plan, units, composition), *command.own_models.readers]
-    write_parquet(connection, names, added, pending / "tables")
+    marts = Marts(connection, names)
     for warning in write_exports(marts, plan.specs, pending / "exports"):
         command.say(warning)
     drawn = write_report(marts, plan, pending / "report", places.output / "report")
     command.say(f"Drew {len(drawn)} of {len(plan.indices)} index pages")
-    write_warehouse(connection, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
+    published = [name for name, index in plan.indices.items() if plan.datasets[index.dataset].publish_records]
+    with rows_by_index(connection, units, published) as records:
+        added = [*record_tables(plan, records, composition), *command.own_models.readers]
+        write_parquet(connection, names, added, pending / "tables")
+        write_warehouse(connection, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
     put_in_place(places)
     return pa.table({"line": _closing_lines(marts, places)})
 

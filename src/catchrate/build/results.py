@@ -18,24 +18,27 @@ from catchrate.stats.standardize import standardize
 
 Tables = dict[str, str | pd.DataFrame]
 """Table name → its columns as JSON, or as they are for one of the LARGE_TABLES."""
+UNIT_TACTICS = "targeting"
 _PLACE = "x double, y double, longitude double, latitude double"
 LARGE_TABLES = {
     "residuals": """period varchar, submodel varchar, unit_id integer, year integer, observed double, fitted double,
-        pearson_residual double, quantile_residual double""",
-    "spatial_densities": f"""year integer, cell integer, {_PLACE}, area double, region varchar, density double,
-        uncorrected_density double""",
+        pearson_residual double, quantile_residual double, step integer""",
+    "spatial_densities": f"""year integer, step integer, cell integer, {_PLACE}, area double, region varchar,
+        density double, uncorrected_density double""",
     "spatial_meshes": f"triangle integer, vertex integer, {_PLACE}",
-    "spatial_residuals": f"submodel varchar, year integer, {_PLACE}, side double, n_units bigint, mean_residual double",
+    "spatial_residuals": f"""submodel varchar, year integer, step integer, {_PLACE}, side double, n_units bigint,
+        mean_residual double""",
+    UNIT_TACTICS: "unit_id integer, cluster integer, scores double[]",
 }
 
 
 def fit_or_explain(
-    records: Records, spec: ModelSpec, subset_problem: str | None, progress: Progress = lambda message: None
+    records: Records, spec: ModelSpec, earlier_problem: str | None, progress: Progress = lambda message: None
 ) -> Tables:
     """One index's failure is a result like any other, so that the rest can be published."""
     try:
-        if subset_problem:
-            raise FitError(subset_problem)
+        if earlier_problem:
+            raise FitError(earlier_problem)
         result = standardize(records, spec, progress)
         tables, status = result.tables, result.status
         notes = [note for note in result.notes if note.severity == "warning" or note.topic != "sensitivity"]
@@ -46,6 +49,11 @@ def fit_or_explain(
         note = Note("warning" if status == "skipped" else "error", status, message, "")
         tables = {"fit_notes": pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES}])}
     return packed(tables | {"status": pd.DataFrame([{"status": status, "message": message, "family": spec.family}])})
+
+
+def problem(message: str | None) -> Tables:
+    """The result of a step before the fit that found nothing. With a message, the index fails."""
+    return packed({"problem": pd.DataFrame({"message": [message]})})
 
 
 def packed(tables: Mapping[str, pd.DataFrame]) -> Tables:
@@ -60,6 +68,6 @@ def packed(tables: Mapping[str, pd.DataFrame]) -> Tables:
 
 def _values(column: pd.Series) -> list[object]:
     values: list[object] = column.tolist()
-    if column.dtype.kind in "iub":
+    if column.dtype.kind in "iub" and not column.hasnans:
         return values
-    return [None if isinstance(value, float) and not isfinite(value) else value for value in values]
+    return [None if value is pd.NA or (isinstance(value, float) and not isfinite(value)) else value for value in values]

@@ -1,17 +1,17 @@
 """Fit the Stephens-MacCall regressions on the species composition that SQL prepared."""
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
 from catchrate.build.cache import Cache, key_of
 from catchrate.build.context import Progress
-from catchrate.build.results import Tables, packed
+from catchrate.build.results import Tables, packed, problem
 from catchrate.build.specs import stored_plan
 from catchrate.errors import FitError
 from catchrate.limits import MAX_MODEL_COLUMNS
 from catchrate.parallel import run_single_threaded
+from catchrate.publishing.by_index import rows_by_index
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Subset
 from catchrate.stats.design.frame import Array
@@ -20,23 +20,25 @@ from catchrate.stats.selection.stephens_maccall import subset_units
 
 def fit_all(connection: Connection, specs: str, units: str, species: str, composition: str) -> pa.Table:
     cache, progress = Cache(connection, "subsets"), Progress("Stephens-MacCall")
-    for index_id, spec in stored_plan(connection, specs).specs.items():
-        if spec.subset is None or spec.subset.method != "stephens_maccall":
-            continue
-        query = f"select unit_id, catch > 0 from ({units}) where index_id = $1 and failed_rule is null order by 1"
-        unit_ids, is_positive = connection.execute(query, [index_id]).fetchnumpy().values()
-        query = f"select species from ({species}) where index_id = $1 order by species_number"
-        names = [name for (name,) in connection.execute(query, [index_id]).fetchall()]
-        query = f"""select unit_id, species_number - 1 from ({composition}) inner join ({species})
-            using (index_id, species) where index_id = $1"""
-        present_on, columns = connection.execute(query, [index_id]).fetchnumpy().values()
-        presence = _presence(np.asarray(unit_ids), np.asarray(present_on), np.asarray(columns), len(names))
-        arrays = [np.asarray(array) for array in (unit_ids, is_positive)]
-        key = key_of(spec.subset.model_dump(), names, arrays, presence.indptr, presence.indices)
-        if cache.needs(index_id, key):
-            progress(f"fitting {index_id}")
-            tables, is_kept = run_single_threaded(_fit, presence, names, arrays[1], spec.subset)
-            cache.store(key, tables, arrays[0][is_kept])
+    subsets = {name: spec.subset for name, spec in stored_plan(connection, specs).specs.items() if spec.subset}
+    wanted = {name: subset for name, subset in subsets.items() if subset.method == "stephens_maccall"}
+    filtered = f"select index_id, unit_id, catch > 0 as is_positive from ({units}) where failed_rule is null"
+    numbered = f"""select index_id, unit_id, species_number from ({composition})
+        inner join ({species}) using (index_id, species)"""
+    with rows_by_index(connection, filtered, wanted) as rows, rows_by_index(connection, numbered, wanted) as entries:
+        for index_id, options in wanted.items():
+            query = f"select unit_id, is_positive from ({rows[index_id]}) order by 1"
+            unit_ids, is_positive = map(np.asarray, connection.execute(query).fetchnumpy().values())
+            query = f"select species from ({species}) where index_id = $1 order by species_number"
+            names = [name for (name,) in connection.execute(query, [index_id]).fetchall()]
+            query = f"select unit_id, species_number - 1 from ({entries[index_id]})"
+            present_on, columns = map(np.asarray, connection.execute(query).fetchnumpy().values())
+            presence = _presence(unit_ids, present_on, columns, len(names))
+            key = key_of(options.model_dump(), names, unit_ids, is_positive, presence.indptr, presence.indices)
+            if cache.needs(index_id, key):
+                progress(f"fitting {index_id}")
+                tables, is_kept = run_single_threaded(_fit, presence, names, is_positive, options)
+                cache.store(key, tables, unit_ids[is_kept])
     return cache.results()
 
 
@@ -51,16 +53,12 @@ def _fit(presence: sparse.csr_array, species: list[str], is_positive: Array, opt
     """With no positives, or no zeros, there is nothing to predict, and every unit stays."""
     keep_all = np.ones(len(is_positive), dtype=bool)
     if is_positive.all() or not is_positive.any():
-        return _problem(None), keep_all
+        return problem(None), keep_all
     try:
         if len(species) > MAX_MODEL_COLUMNS:
             raise FitError(f"it has {len(species):,} predictor species; raise min_occurrence")
         subset = subset_units(presence, species, is_positive, options.threshold)
     except FitError as error:
-        return _problem(f"The Stephens-MacCall regression cannot be fitted: {error}."), keep_all
+        return problem(f"The Stephens-MacCall regression cannot be fitted: {error}."), keep_all
     tables = packed({"subset_coefficients": subset.coefficients, "subset_errors": subset.error_curve})
     return tables, subset.is_kept | (is_positive & options.keep_positives)
-
-
-def _problem(message: str | None) -> Tables:
-    return packed({"problem": pd.DataFrame({"message": [message]})})

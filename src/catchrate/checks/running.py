@@ -32,6 +32,7 @@ _IDENTIFYING = (
     "unit_key",
     "unmatched_key",
     "year",
+    "step",
     "species",
     "submodel",
 )

@@ -78,6 +78,14 @@ class Suite(Section):
     expectations: list[Expectation]
     _path: Path = PrivateAttr()
 
+    @model_validator(mode="after")
+    def _let_steps_share_a_year(self) -> Self:
+        """The standard suite of a study that was made before there were time steps."""
+        for expectation in self.expectations if self.table == "index_values" else ():
+            if expectation.name == "repeated_year" and expectation.kwargs.get("column_list") == ["index_id", "year"]:
+                expectation.kwargs["column_list"].append("step")
+        return self
+
     @property
     def path(self) -> Path:
         return self._path

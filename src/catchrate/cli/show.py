@@ -9,7 +9,6 @@ from catchrate.cli.options import Project, Target
 from catchrate.errors import CatchrateError, suggest
 
 SHOWN = (
-    "year",
     "n_units",
     "n_positive",
     "nominal_cpue",
@@ -54,7 +53,9 @@ def show(
         raise CatchrateError(f"There is no index '{index}'. {suggest(index, statuses)}")
     state, simulated, message, unit = statuses[index]
     typer.echo(f"{index}: {state}, in {unit}{' (simulated records)' * bool(simulated)}\n{message}".rstrip())
-    if years := duckdb.execute(
-        f"select {', '.join(SHOWN)} from {values} where index_id = ? order by year", [index]
-    ).fetchall():
-        typer.echo("\n".join(aligned(SHOWN, years)))
+    table = duckdb.connect().sql(f"from {values} where index_id = ?", params=[index]).to_arrow_table().to_pylist()
+    if table:
+        # Results of an earlier release have no steps.
+        time_step = table[0].get("time_step", "year")
+        names = {"year": "year"} | ({} if time_step == "year" else {time_step: "step"}) | {n: n for n in SHOWN}
+        typer.echo("\n".join(aligned(list(names), ([row[name] for name in names.values()] for row in table))))

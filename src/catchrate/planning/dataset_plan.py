@@ -127,6 +127,7 @@ class DatasetPlanner:
         self.year = units.sql(spec.year, f"{where}.year", "number")
         self.effort = units.sql(spec.effort, f"{where}.effort", "number")
         self.date = spec.date and units.sql(spec.date, f"{where}.date", "date")
+        self.month = spec.month and units.sql(spec.month, f"{where}.month", "number")
         self.vessel = vessel and units.sql(vessel, f"{where}.vessel")
         declared = units.depends_on(set(units.pending[-1].expression.uses)) if vessel else set()
         self._vessel_columns = {*named_vessels, *declared} if spec.kind == "fishery" else set()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from catchrate.planning.planned_index import ExclusionRule, IndexPlan
+from catchrate.spec.model import TARGETING
 
 
 def with_rules(index: IndexPlan, filters: list[ExclusionRule]) -> IndexPlan:
@@ -20,12 +21,16 @@ def _missing_values(index: IndexPlan) -> Iterator[ExclusionRule]:
         return replace(rule, needs_above_zero=True)
 
     yield known("year", "missing year", "the year is known")
+    if index.step:
+        yield known("step", "missing month", "the month is known")
     if index.periods:
         yield known("period", "outside the periods", "the year lies in one of the periods")
     yield known("catch", "missing catch", "the amount caught is known")
     for kind, variables in (("factor", index.factors), ("covariate", index.covariates)):
         for number, variable in enumerate(variables, 1):
-            yield known(f"{kind}_{number}", f"missing {variable.name}", f"{variable.name} is known", variable.periods)
+            if not (index.targeting and variable.name == TARGETING):
+                name = variable.name
+                yield known(f"{kind}_{number}", f"missing {name}", f"{name} is known", variable.periods)
     if index.spatial:
         yield known("position", "missing position", "the position is known")
     yield above_zero("effort", "effort")
@@ -40,6 +45,7 @@ def _subset(index: IndexPlan) -> Iterator[ExclusionRule]:
         definitions = {
             "stephens_maccall": "its species composition makes the target likely",
             "top_vessels": f"its vessel's mean CPUE is above percentile {subset.percentile:g}",
+            "core_fleet": f"its vessel fished {subset.min_units} or more times in each of {subset.min_years} years",
         }
         yield ExclusionRule("subset", f"{subset.method} subset", definitions[subset.method])
 

@@ -23,9 +23,12 @@ from catchrate.planning.spatial_plan import SpatialPlanner
 from catchrate.readers.column_types import Use
 from catchrate.spec import filters
 from catchrate.spec.index import Factor, Index, Span
+from catchrate.spec.model import TARGETING
+from catchrate.sql import literal
 
 WITHHELD = "(withheld: it may name a vessel)"
 WITHIN_A_YEAR = re.compile(r"\b(month|quarter|week|day|hour|minute)\w*|\bis\s+not\s+null", re.IGNORECASE)
+WITHIN_A_STEP = re.compile(r"\b(week|day|hour|minute)\w*|\bis\s+not\s+null", re.IGNORECASE)
 SEASONS = ["winter", "spring", "summer", "fall"]
 _FILTER_EXPRESSIONS: dict[str, dict[str, str | None]] = {
     "condition": {"where": "condition"},
@@ -34,6 +37,7 @@ _FILTER_EXPRESSIONS: dict[str, dict[str, str | None]] = {
     "limits": {"of": "number"},
     "percentile": {"of": "number"},
     "open_season": {"region": None, "date": "date"},
+    "level": {"of": None},
 }
 
 
@@ -52,7 +56,7 @@ class IndexPlanner:
     def plan(self) -> IndexPlan:
         spec = self.spec
         needs_vessel = {
-            "subset": spec.subset is not None and spec.subset.method == "top_vessels",
+            "subset": spec.subset is not None and spec.subset.method != "stephens_maccall",
             "bootstrap": spec.bootstrap is not None and spec.bootstrap.by == "vessel",
         }
         for key, is_needed in needs_vessel.items():
@@ -70,7 +74,12 @@ class IndexPlanner:
             life_stages=spec.life_stages,
             raise_to_catch=spec.raise_to_catch,
             count_noise=COUNT_NOISE if spec.family == "negative_binomial" else None,
+            time_step=spec.time_step,
+            step=self._step(),
             periods=spec.periods,
+            strata=spec.strata,
+            is_design_based=spec.family == "stratified_mean",
+            targeting=spec.targeting,
             subset=spec.subset,
             factors=[self._factor(name, factor) for name, factor in spec.factors.items()],
             covariates=[self._variable("covariates", name, "number") for name in spec.covariates],
@@ -81,7 +90,22 @@ class IndexPlanner:
             compare_with=spec.compare_with,
             warnings=self.dataset.warnings_under(self.where),
         )
+        if spec.strata and next(each for each in plan.factors if each.name == spec.strata.factor).is_vessel:
+            raise SpecError(f"{self.where}.strata.factor: it may name a vessel, and strata are published.")
         return with_rules(plan, rules)
+
+    def _step(self) -> str | None:
+        if self.spec.time_step == "year":
+            return None
+        month = f"({self.dataset.month or f'month({self.dataset.date})'})::double"
+        advice = (
+            f"', in dataset ' || {literal(self.spec.dataset)} || '. `month` must give a whole number from 1 to 12.'"
+        )
+        return f"""case
+            when {month} % 1 = 0 and {month} between 1 and 12
+                then (({month}::integer - 1) * {self.spec.clock.steps_a_year} // 12 + 1)::integer
+            when isfinite({month}) then error('A unit has the month ' || printf('%g', {month}) || {advice})
+        end"""
 
     def _expression(self, text: str, key: str, kind: str | None) -> PlannedExpression:
         sql = self.units.sql(text, f"{self.where}.{key}", kind)
@@ -90,8 +114,13 @@ class IndexPlanner:
 
     def _variable(self, block: str, name: str, kind: str | None) -> PlannedVariable:
         variable, self._kinds[name] = self.spec.variables[name], kind
+        if self._is_targeting(name):
+            return PlannedVariable("null", False, variable.source, name, variable.periods)
         expression = self._expression(variable.source, f"{block}.{name}", kind)
         return PlannedVariable(**vars(expression), name=name, periods=variable.periods)
+
+    def _is_targeting(self, name: str) -> bool:
+        return self.spec.targeting is not None and name == TARGETING
 
     def _weights(self) -> PlannedWeights | None:
         weights = self.spec.weights
@@ -101,23 +130,31 @@ class IndexPlanner:
         return PlannedWeights(**vars(self._expression(str(weights.source), "weights", kind)), areas=weights.areas)
 
     def _filter(self, name: str, rule: filters.Rule) -> ExclusionRule:
+        if isinstance(rule, filters.Level) and rule.of in self.spec.factors:
+            if self._is_targeting(rule.of):
+                raise SpecError(f"{self.where}.filters.{name}: the clusters are found after the filters. Use `at`.")
+            is_vessel = self._factor(rule.of, self.spec.factors[rule.of]).is_vessel
+            return ExclusionRule("filter", name, WITHHELD if is_vessel else _describe(rule), filter=rule)
         parts = {
             key: self._expression(getattr(rule, key), f"filters.{name}", kind)
             for key, kind in _FILTER_EXPRESSIONS[rule.rule].items()
             if getattr(rule, key) is not None
         }
+        if isinstance(rule, filters.Level):
+            self.units.mark(self.units.pending[-1].expression.uses, Use(compared={rule.equals.lower()}))
         definition = WITHHELD if any(part.names_vessel for part in parts.values()) else _describe(rule)
         as_sql = rule.model_copy(update={key: part.sql for key, part in parts.items()})
         return ExclusionRule("filter", name, definition, filter=as_sql, chooses_years=self._chooses_years(rule))
 
     def _chooses_years(self, rule: filters.Rule) -> bool:
-        """Whether a filter is on the year or the date alone, so that a year it empties was meant to go."""
+        """Whether a filter is on the time alone, so that a year or step that it empties was meant to go."""
         text = rule.where if rule.rule == "condition" else rule.of if rule.rule == "limits" else None
-        dataset = self.dataset.spec
-        if text is None or WITHIN_A_YEAR.search(text.replace(dataset.year, "")):
+        dataset, is_annual = self.dataset.spec, self.spec.time_step == "year"
+        if text is None or (WITHIN_A_YEAR if is_annual else WITHIN_A_STEP).search(text.replace(dataset.year, "")):
             return False
-        used, year, date = (self.units.columns_in(each or "null") for each in (text, dataset.year, dataset.date))
-        return bool(used) and used <= year | date
+        times = (dataset.year, dataset.date, None if is_annual else dataset.month)
+        used, *of_time = (self.units.columns_in(each or "null") for each in (text, *times))
+        return bool(used) and used <= set().union(*of_time)
 
     def _factor(self, name: str, factor: Factor) -> PlannedFactor:
         groups = [
@@ -132,7 +169,7 @@ class IndexPlanner:
             levels = {"season": SEASONS, "time_of_day": ["day", "night"], None: list(factor.groups or {})}[factor.form]
         variable = self._variable("factors", name, kind)
         members = {member.lower() for group in groups for member in group.members or ()}
-        if "coalesce" not in factor.source.lower():
+        if "coalesce" not in factor.source.lower() and not self._is_targeting(name):
             self.units.mark(self.units.pending[-1].expression.uses, Use(compared=members))
         return PlannedFactor(
             **vars(variable),
@@ -156,6 +193,8 @@ def _describe(rule: filters.Rule) -> str:
     match rule:
         case filters.Condition():
             return rule.where
+        case filters.Level():
+            return f"{rule.of} is {rule.equals}"
         case filters.SingleValue():
             return f"{rule.of} holds one value" + (f", {rule.equals}" if rule.equals else "")
         case filters.ReportingLimit():

@@ -6,7 +6,7 @@ from typing import Literal
 from catchrate.planning.planned_dataset import InputFile, RawTable, Sql
 from catchrate.spec.filters import Filter
 from catchrate.spec.index import Subset, TripLimit
-from catchrate.spec.model import Period
+from catchrate.spec.model import Period, Strata, Targeting
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,14 @@ class IndexPlan:
     life_stages: list[str]
     raise_to_catch: bool
     count_noise: float | None
+    time_step: str
+    step: Sql | None
+    """Of a unit within its year, for an index by quarter or month."""
     periods: dict[str, Period]
+    strata: Strata | None
+    is_design_based: bool
+    targeting: Targeting | None
+    """Its term is the first factor, or the first covariate."""
     subset: Subset | None
     factors: list[PlannedFactor]
     covariates: list[PlannedVariable]

@@ -13,6 +13,7 @@ from catchrate.planning.scope import Scope
 from catchrate.readers.opening import open_files
 from catchrate.spec.dataset import File, ReadOptions
 from catchrate.spec.index import Index
+from catchrate.spec.model import FROM_COMPOSITION
 from catchrate.sql import identifier
 
 _WINDOW = re.compile(r"\)\s*over\b", re.IGNORECASE)
@@ -96,7 +97,8 @@ class SpatialPlanner:
         where, year, options = f"{self.where}.grid", self.dataset.spec.year, self.options
         self._borrow_steps(scope)
         scope.keep_rows(options.grid.where, f"{where}.where")
-        variables = [name for name, variable in self.index.variables.items() if scope.has_columns_of(variable.source)]
+        sources = {name: variable.source for name, variable in self.index.variables.items()}
+        variables = [name for name, text in sources.items() if text != FROM_COMPOSITION and scope.has_columns_of(text)]
         for name in variables:
             sql = scope.sql(self.index.variables[name].source, f"{where}: {name}", kinds[name])
             steps = scope.steps_behind(scope.pending[-1].expression.uses)

@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import fmean
 
 from catchrate.errors import listed
+from catchrate.publishing.annual_means import RULE, annual_means
 from catchrate.publishing.workbook import write_workbook
 from catchrate.report.marts import Marts, Row, column, grouped
 from catchrate.spec.index import Index
@@ -31,12 +32,13 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> lis
     for index_id, rows in series.items():
         name, export = file_name(index_id), specs[index_id].export
         _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1})
-        _write_spict(folder / "spict" / f"{name}.csv", rows, export.month)
+        _write_spict(folder / "spict" / f"{name}.csv", rows, specs[index_id])
     _write_ss3(folder / "ss3_indices.dat", series, specs, fleets)
-    years = _jabba_years(series, specs)
-    _write_jabba(folder / "jabba_cpue.csv", series, "index_value", years)
-    _write_jabba(folder / "jabba_se.csv", series, "log_se", years)
-    warnings = list(_years_left_out(series, years))
+    annual = {name: rows if specs[name].time_step == "year" else _by_year(marts, name) for name, rows in series.items()}
+    years = _jabba_years(annual, specs)
+    _write_jabba(folder / "jabba_cpue.csv", annual, "index_value", years)
+    _write_jabba(folder / "jabba_se.csv", annual, "log_se", years)
+    warnings = list(_years_left_out(annual, years))
     write_workbook(marts, folder / "tables.xlsx")
     notes = [
         f"Assessment inputs from catchrate run {marts.run['run_number']} ({marts.run['run_id']}).",
@@ -54,10 +56,21 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> lis
         f"The rows run from {years[0]} to {years[-1]}." if years else "There are no rows.",
         "Pass them to build_jabba() as `cpue` and `se`. They must have exactly the years of the catch series:",
         "to pad them with NA, set `export: {first_year: ..., last_year: ...}` on any index.",
+        *RULE * any(specs[index_id].time_step != "year" for index_id in series),
         *warnings,
     ]
     (folder / "README.txt").write_text("\n".join(notes) + "\n", encoding="utf-8")
     return warnings
+
+
+def _by_year(marts: Marts, index_id: str) -> list[Row]:
+    tables = marts.of_index(index_id)
+    return annual_means(tables["index_values"], tables["index_covariance"])
+
+
+def _month(row: Row, spec: Index) -> float:
+    """A step applies at its middle. Month 1 is the year's first day."""
+    return spec.export.month if spec.time_step == "year" else 1 + 12 * (row["step"] - 0.5) / spec.clock.steps_a_year
 
 
 def _fleet_numbers(specs: Mapping[str, Index]) -> dict[str, int]:
@@ -75,8 +88,9 @@ def _write_ss3(path: Path, series: Series, specs: Mapping[str, Index], fleets: M
     lines = [*(f"# {note}" for note in SS3_NOTES), "#_year month fleet obs log_se"]
     for index_id, rows in series.items():
         lines.append(f"# {_title(index_id, rows)}")
-        when = f"{specs[index_id].export.month:g} {fleets[index_id]}"
-        lines += [f"{row['year']} {when} {row['index_value']:.9g} {row['log_se']:.9g}" for row in rows]
+        for row in rows:
+            when = f"{row['year']} {_month(row, specs[index_id]):g} {fleets[index_id]}"
+            lines.append(f"{when} {row['index_value']:.9g} {row['log_se']:.9g}")
     path.write_text("\n".join([*lines, "-9999 0 0 0 0"]) + "\n", encoding="utf-8")
 
 
@@ -104,7 +118,8 @@ def _write_jabba(path: Path, series: Series, value: str, span: range) -> None:
     )
 
 
-def _write_spict(path: Path, rows: list[Row], month: float) -> None:
+def _write_spict(path: Path, rows: list[Row], spec: Index) -> None:
     mean_se = fmean(column(rows, "log_se"))
-    values = ((row["index_value"], round(row["year"] + (month - 1) / 12, 6), row["log_se"] / mean_se) for row in rows)
+    times = (round(row["year"] + (_month(row, spec) - 1) / 12, 6) for row in rows)
+    values = ((row["index_value"], time, row["log_se"] / mean_se) for row, time in zip(rows, times, strict=True))
     write_csv(path, ["obsI", "timeI", "stdevfacI"], values, for_excel=False)

@@ -9,7 +9,7 @@ from catchrate.errors import CatchrateError
 from catchrate.publishing.warehouse import damaged, open_warehouse
 from catchrate.readers.source import Connection
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 TABLES = {
     "indices": """run_id varchar, run_number integer, built_at timestamp, versions varchar, index_id varchar,
         status varchar, message varchar, spec varchar, inputs varchar""",
@@ -17,6 +17,8 @@ TABLES = {
         n_positive bigint, nominal_cpue double, index_value double, se double, cv double, log_se double,
         lower double, upper double, relative_index double""",
 }
+# Format 2 adds this to index_values. A history stays in format 1 until an index has steps.
+STEP = "step integer default 1"
 
 
 def copy_history(connection: Connection, warehouse: Path | None) -> int:
@@ -28,10 +30,12 @@ def copy_history(connection: Connection, warehouse: Path | None) -> int:
             stored = _read(warehouse)
         except (duckdb.Error, OSError) as error:
             raise damaged(warehouse, error) from None
-    for name, columns in TABLES.items():
+    for name, columns in (TABLES | {"index_values": f"{TABLES['index_values']}, {STEP}"}).items():
         connection.execute(f"create or replace table raw.history_{name} ({columns})")
         if name in stored:
-            connection.from_arrow(stored[name]).insert_into(f"raw.history_{name}")
+            connection.register("stored_history", stored[name])
+            connection.execute(f"insert into raw.history_{name} by name from stored_history")
+            connection.unregister("stored_history")
     return int(connection.execute("select coalesce(max(run_number), 0) from raw.history_indices").fetchall()[0][0])
 
 
@@ -54,9 +58,14 @@ def append_run(connection: Connection, database: str, run: str) -> None:
     """Add this run to the attached `database`. `run` is the query of int_run_indices."""
     history = f"{database}.history"
     connection.execute(f"create schema if not exists {history}")
-    connection.execute(f"create table if not exists {history}.format as select {FORMAT_VERSION} as version")
-    values = f"select runs.run_id, years.* from marts.index_values as years inner join ({run}) as runs using (index_id)"
-    for (name, columns), rows in zip(TABLES.items(), (run, values), strict=True):
-        names = ", ".join(column.split()[0] for column in columns.split(","))
+    connection.execute(f"create table if not exists {history}.format as select 1 as version")
+    for name, columns in TABLES.items():
         connection.execute(f"create table if not exists {history}.{name} ({columns})")
+    if connection.execute("from marts.index_values where time_step != 'year' limit 1").fetchall():
+        connection.execute(f"alter table {history}.index_values add column if not exists {STEP}")
+        connection.execute(f"update {history}.format set version = 2")
+    values = f"select runs.run_id, years.* from marts.index_values as years inner join ({run}) as runs using (index_id)"
+    for name, rows in zip(TABLES, (run, values), strict=True):
+        stored, given = (connection.sql(query).columns for query in (f"from {history}.{name}", rows))
+        names = ", ".join(column for column in stored if column in given)
         connection.execute(f"insert into {history}.{name} by name select {names} from ({rows})")

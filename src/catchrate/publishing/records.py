@@ -1,21 +1,22 @@
 """Schema `records`: each index's fitted units under the spec's own names, and the species composition."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from catchrate.planning.plan import StudyPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.publishing.added_tables import AddedTable
+from catchrate.spec.model import TARGETING
 from catchrate.sql import identifier, literal
 
 COMPOSITION = "species_composition"
 
 
-def record_tables(plan: StudyPlan, units: str, composition: str) -> Iterator[AddedTable]:
-    """`units` and `composition` are queries."""
+def record_tables(plan: StudyPlan, units: Mapping[str, str], composition: str) -> Iterator[AddedTable]:
+    """`units` has a query for each index, and `composition` is one."""
     datasets = [name for name, dataset in plan.datasets.items() if dataset.publish_records]
     for index in (index for index in plan.indices.values() if index.dataset in datasets):
         selected = ", ".join(f"{column} as {identifier(name)}" for name, column in record_columns(index).items())
-        query = f"select {selected} from ({units}) where index_id = {literal(index.id)} order by unit_id"
+        query = f"select {selected} from ({units[index.id]}) order by unit_id"
         simulated = "simulated " * plan.datasets[index.dataset].simulated
         description = f"The {simulated}units that index {index.id} was fitted to. It can identify a vessel."
         yield AddedTable("records", records_name(index.id), query, description, holds_units=True)
@@ -34,15 +35,27 @@ def records_name(index_id: str) -> str:
 
 def record_columns(index: IndexPlan) -> dict[str, str]:
     """Published name → column of fitted_units. A variable whose name is taken gets its kind as a suffix."""
-    fixed = ["unit_key", "year", *["period"] * bool(index.periods), "catch", "effort", "cpue"]
+    fixed = [
+        "unit_key",
+        "year",
+        *["step"] * bool(index.step),
+        *["period"] * bool(index.periods),
+        "catch",
+        "effort",
+        "cpue",
+    ]
     columns = {name: name for name in fixed + ["weight"] * bool(index.weights)}
     if index.spatial:
         axes = ("longitude", "latitude") if index.spatial.is_geographic else ("x", "y")
         columns |= dict(zip(axes, ("position.x", "position.y"), strict=True))
     for kind, variables in (("factor", index.factors), ("covariate", index.covariates)):
         for number, variable in enumerate(variables, 1):
-            name = variable.name
-            while name.lower() in map(str.lower, columns):
-                name += f"_{kind}"
-            columns[name] = f"{kind}_{number}"
+            own = {variable.name: f"{kind}_{number}"}
+            if index.targeting and variable.name == TARGETING:
+                scores = {f"{TARGETING}_{k}": f"scores[{k}]" for k in range(1, index.targeting.n + 1)}
+                own = {TARGETING: "cluster"} if kind == "factor" else scores
+            for name, column in own.items():
+                while name.lower() in map(str.lower, columns):
+                    name += f"_{kind}"
+                columns[name] = column
     return columns

@@ -83,6 +83,7 @@ class SpatialFrames:
                 if each.source in frame
             },
             columns.labels(options.region) if options.region else None,
+            spec.clock,
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.report.chart import Chart
-from catchrate.report.marts import Marts, Row, grouped
+from catchrate.report.marts import Marts, Row, grouped, time_of
 from catchrate.spec.index import Index
 
 
@@ -61,6 +61,13 @@ class Paper:
     def index_unit(self) -> str:
         return str(self.status["cpue_unit"] + " × area" * self.status["is_summed_over_area"])
 
+    @property
+    def time_headings(self) -> dict[str, str]:
+        return {"year": "Year"} | ({} if self.spec.time_step == "year" else {"step": self.spec.time_step.capitalize()})
+
+    def when(self, row: Row) -> str:
+        return self.spec.clock.label(row["year"], row["step"])
+
     def by_model(self, table: str) -> Iterator[tuple[str, str, list[Row]]]:
         """A name for files, words for captions, and the rows, for each period's submodels."""
         for (period, submodel), rows in grouped(self.tables[table], "period", "submodel").items():
@@ -72,12 +79,15 @@ class Paper:
 
 
 def yearly(rows: Sequence[Row], name: str) -> tuple[list[Any], list[Any]]:
-    """Years and a column's values, with None between years that are not adjacent or not of one period."""
+    """Times and a column's values, with None between times that are not adjacent or not of one period."""
     years, values = [], []
     previous: Row | None = None
-    for row in sorted(rows, key=lambda row: row["year"]):
-        is_gap = previous and (row["year"] != previous["year"] + 1 or row.get("period") != previous.get("period"))
-        years += [None, row["year"]] if is_gap else [row["year"]]
+    for row in sorted(rows, key=time_of):
+        is_gap = previous and (
+            (time_of(row) - time_of(previous)) * row.get("steps_a_year", 1) > 1.5
+            or row.get("period") != previous.get("period")
+        )
+        years += [None, time_of(row)] if is_gap else [time_of(row)]
         values += [None, row[name]] if is_gap else [row[name]]
         previous = row
     return years, values

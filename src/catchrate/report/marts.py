@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from catchrate.readers.source import Connection
+from catchrate.spec.clock import STEPS_A_YEAR
 from catchrate.stats.design.frame import Array
 
 Row = dict[str, Any]
@@ -26,6 +27,10 @@ def column(rows: Iterable[Row], name: str) -> list[Any]:
     return [row[name] for row in rows]
 
 
+def time_of(row: Row) -> float:
+    return float(row["time" if "time" in row else "year"])
+
+
 class Marts:
     def __init__(self, connection: Connection, names: Iterable[str]) -> None:
         self.connection = connection
@@ -38,6 +43,19 @@ class Marts:
                 self._rows[name] = [dict(zip(columns, row, strict=True)) for row in relation.fetchall()]
                 if "index_id" in columns:
                     self._by_index[name] = grouped(self._rows[name], "index_id")
+        for status in self._rows["index_status"]:
+            if status["time_step"] != "year":
+                self._add_times(status["index_id"], STEPS_A_YEAR[status["time_step"]])
+
+    def _add_times(self, index_id: str, steps_a_year: int) -> None:
+        """Where each row of an index by quarter or month lies on an axis of years."""
+        for name, groups in self._by_index.items():
+            if name != "index_covariance" and {"year", "step"} <= groups.get(index_id, [{}])[0].keys():
+                step = "step_of_year" if name == "index_steps" else "step"
+                groups[index_id] = [
+                    row | {"time": row["year"] + (row[step] - 1) / steps_a_year, "steps_a_year": steps_a_year}
+                    for row in groups[index_id]
+                ]
 
     def rows(self, name: str) -> list[Row]:
         return self._rows[name]

@@ -11,6 +11,7 @@ from catchrate.report.marts import Marts
 from catchrate.report.overview import write_overview
 from catchrate.report.pages import write_page
 from catchrate.report.sections import (
+    fleet,
     influence,
     lengths,
     maps,
@@ -27,6 +28,7 @@ from catchrate.text_files import file_name
 SECTIONS = {
     "Index": results.blocks,
     "Records": records.blocks,
+    "Fleet and targeting": fleet.blocks,
     "Models": models.blocks,
     "Spatial fields": spatial.blocks,
     "Residuals": residuals.blocks,

@@ -12,6 +12,7 @@ from catchrate.simulate import (
     observer,
     shelf_survey,
     small_coastal_logbook,
+    tuna_longline,
 )
 
 DEFAULT_SEED = 2012
@@ -22,6 +23,7 @@ STUDIES = {
     "longline_survey": longline_survey.simulate,
     "combined_surveys": combined_surveys.simulate,
     "shelf_survey": shelf_survey.simulate,
+    "tuna_longline": tuna_longline.simulate,
 }
 
 

@@ -230,6 +230,8 @@ class Dataset(ReadOptions):
     """The effort; CPUE is catch divided by this."""
     date: Expression | None = None
     """The unit's date, which is then checked."""
+    month: Expression | None = None
+    """The month of the year, from 1 to 12, for an index by quarter or month. Default: that of `date`."""
     vessel: Expression | None = None
     """The vessel. Default: a column with a name such as vessel, vessel_id or vessel_name."""
     position: Position | None = None

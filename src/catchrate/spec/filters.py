@@ -70,11 +70,21 @@ class OpenSeason(Section):
     """The unit's date."""
 
 
-Rule = Condition | SingleValue | ReportingLimit | Limits | Percentile | OpenSeason
-RULE_NAMES = ("condition", "single_value", "reporting_limit", "limits", "percentile", "open_season")
+class Level(Section):
+    rule: Literal["level"]
+    of: Expression
+    """A factor's name, or else an expression."""
+    equals: Text
+    """Its level or value, whatever the letter case."""
+
+
+Rule = Level | Condition | SingleValue | ReportingLimit | Limits | Percentile | OpenSeason
+RULE_NAMES = ("condition", "single_value", "reporting_limit", "limits", "percentile", "open_season", "level")
 
 
 def _expand(value: Any) -> Any:
+    if value is None:
+        raise ValueError("it has no condition. Inside {...}, put quotes around one that holds a comma")
     if not isinstance(value, dict):
         return {"rule": "condition", "where": value}
     if value.get("rule") not in RULE_NAMES:

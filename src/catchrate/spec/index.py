@@ -57,8 +57,8 @@ class Factor(ModelFactor):
 
 
 class Subset(Section):
-    method: Literal["stephens_maccall", "top_vessels"]
-    """Keep units by their species composition, or by their vessel's catch rate."""
+    method: Literal["stephens_maccall", "top_vessels", "core_fleet"]
+    """Keep units by their species composition, their vessel's catch rate, or its time in the fishery."""
     min_occurrence: float = Field(0.01, ge=0, le=1)
     """The share of filtered units on which a species must occur to be a predictor."""
     threshold: Literal["min_errors", "balanced"] = "min_errors"
@@ -69,6 +69,10 @@ class Subset(Section):
     """Whose CPUE ranks the vessels. Default: the index's own catch."""
     percentile: float = Field(80, gt=0, lt=100)
     """Vessels above this percentile are kept."""
+    min_units: int = Field(5, ge=1)
+    """A core vessel has at least this many filtered units in a year..."""
+    min_years: int = Field(3, ge=1)
+    """...in each of at least this many years."""
 
 
 class Weights(Section):
@@ -141,6 +145,8 @@ class Index(ModelSpec):
     """Other indices to overlay and correlate with this one."""
     export: Export = Export()
     """How the index is written for assessment models."""
+    for_each: dict[Text, Annotated[Texts, Field(min_length=1)]] = {}
+    """Make an index for each value of `species`, `species_group` or `catch`, or of a factor or a column."""
 
     @property
     def has_species(self) -> bool:
@@ -148,6 +154,10 @@ class Index(ModelSpec):
 
     @model_validator(mode="after")
     def _check_target(self) -> Self:
+        if self.for_each:
+            return self  # Each of its indices is checked in turn.
+        if self.time_step != "year" and self.export.month != Export().month:
+            raise ValueError("`export.month` is for an annual index: each step is exported at its own middle")
         if not self.has_species and self.catch is None:
             raise ValueError("give `species`, `species_group` or `catch`")
         if self.life_stages and not self.has_species:

@@ -3,16 +3,19 @@
 import re
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from catchrate.errors import suggest
 from catchrate.spec.base import Probability, Section, SubmodelName, Text, Texts, shorthand_for
+from catchrate.spec.clock import STEPS_A_YEAR, Clock
+from catchrate.spec.combinations import refuse_senseless
 from catchrate.spec.presets import CHOICES, Choice, with_keys
 from catchrate.spec.spatial import Spatial
 
 Term = tuple[str, ...]
+TARGETING, FROM_COMPOSITION = "targeting", "the other species caught"
 
 
 def parse_term(text: str) -> Term:
@@ -94,9 +97,28 @@ class Variable(Section):
     """Use it in these periods only."""
 
 
+class Cycle(Section):
+    cyclic: tuple[float, float]
+    """Two values that are the same point, such as [0, 24] for hours or [0.5, 12.5] for months."""
+
+
 class Covariate(Variable):
     spline: int | None = Field(None, ge=2, le=20)
     """Degrees of freedom of a natural cubic spline. Without this key the effect is linear."""
+    smooth: bool | Cycle = False
+    """A penalised spline, whose wiggliness the records decide."""
+
+    @property
+    def cycle(self) -> tuple[float, float] | None:
+        return self.smooth.cyclic if isinstance(self.smooth, Cycle) else None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.smooth and self.spline:
+            raise ValueError("give `spline` or `smooth`, not both")
+        if self.cycle and self.cycle[0] >= self.cycle[1]:
+            raise ValueError("`smooth.cyclic` must run from the lower end to the higher")
+        return self
 
 
 class ModelFactor(Variable):
@@ -106,6 +128,30 @@ class ModelFactor(Variable):
     """Keep the units of levels with no positive catch, as suits a random vessel effect."""
 
 
+class Strata(Section):
+    factor: Text
+    """The factor whose levels are the strata."""
+    areas: dict[Text, Annotated[float, Field(gt=0)]] = Field(min_length=1)
+    """Level → its area."""
+
+
+class Targeting(Section):
+    method: Literal["components", "clusters"] = "components"
+    """Principal components of the species composition as covariates, or its clusters as a factor."""
+    n: int = Field(3, ge=1, le=20)
+    """How many of them."""
+    min_occurrence: float = Field(0.01, ge=0, le=1)
+    """The share of filtered units on which a species must occur to count."""
+    seed: int = Field(1, ge=0)
+    """The same seed gives the same clusters."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.method == "clusters" and self.n < 2:
+            raise ValueError("`n` must be at least 2 for clusters")
+        return self
+
+
 class ModelSpec(Section):
     preset: Literal["papers", "recommended"] = "papers"
     """The defaults of the other keys: the NOAA papers' method, or the best calibrated one."""
@@ -113,8 +159,10 @@ class ModelSpec(Section):
     """Categorical terms, by name."""
     covariates: Mapping[Text, Annotated[Covariate, shorthand_for("from", Covariate)]] = {}
     """Numeric terms, by name."""
-    family: Literal["delta_lognormal", "delta_gamma", "negative_binomial", "tweedie"] = "delta_lognormal"
-    """The distribution of the catch."""
+    family: Literal["delta_lognormal", "delta_gamma", "negative_binomial", "tweedie", "stratified_mean"] = (
+        "delta_lognormal"
+    )
+    """The distribution of the catch. `stratified_mean` has no model."""
     binomial: Binomial = Binomial()
     """The presence submodel of a delta family."""
     positive: Positive = Positive()
@@ -143,6 +191,12 @@ class ModelSpec(Section):
     """What the relative series are divided by."""
     limit_multiplier: float = Field(2.0, gt=0)
     """Limits lie this many log standard errors from the index."""
+    time_step: Literal["year", "quarter", "month"] = "year"
+    """How often the index has a value. In term lists, `year` then stands for the step."""
+    strata: Strata | None = None
+    """Make the index the sum of area times density over a factor's levels."""
+    targeting: Targeting | None = None
+    """Add the term `targeting`, from the other species that each unit caught."""
     at: dict[Text, Text] = {}
     """Factor → the level, or covariate → the value, at which the index is predicted. The others are averaged over."""
     spatial: Spatial | None = None
@@ -164,7 +218,13 @@ class ModelSpec(Section):
 
     @property
     def submodel_names(self) -> tuple[SubmodelName, ...]:
+        if self.family == "stratified_mean":
+            return ()
         return ("binomial", "positive") if self.family.startswith("delta") else ("count",)
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(STEPS_A_YEAR[self.time_step])
 
     @property
     def variables(self) -> dict[str, Variable]:
@@ -174,13 +234,24 @@ class ModelSpec(Section):
         return {"binomial": self.binomial, "positive": self.positive, "count": self.count}[name]
 
     def drops_levels_of(self, factor: str) -> bool:
-        return self.levels_without_catch == "dropped" and not self.factors[factor].keep_levels_without_catch
+        is_dropping = self.levels_without_catch == "dropped" and self.family != "stratified_mean"
+        return is_dropping and not self.factors[factor].keep_levels_without_catch
 
     @property
     def choices(self) -> list[Choice]:
         """The preset's keys that this model has. A scale on cells measures real overdispersion, so it stays free."""
         unused = {"binomial.scale"} if self.binomial.rows == "cells" else set()
         return [choice for choice in CHOICES if choice.value_in(self) is not None and choice.key not in unused]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _add_targeting_term(cls, keys: Any) -> Any:
+        """As a variable like any other, whose values a later step supplies."""
+        if not isinstance(keys, dict) or not isinstance(options := keys.get("targeting"), dict):
+            return keys
+        block = "factors" if options.get("method") == "clusters" else "covariates"
+        own = keys.get(block) or {}
+        return keys | {block: {TARGETING: {"from": FROM_COMPOSITION}} | own} if isinstance(own, dict) else keys
 
     @model_validator(mode="after")
     def _apply_preset(self) -> Self:
@@ -220,19 +291,10 @@ class ModelSpec(Section):
         return self
 
     @model_validator(mode="after")
-    def _check_spatial(self) -> Self:
-        if self.delta_link == "poisson" and not (self.spatial and self.family.startswith("delta")):
-            raise ValueError("`delta_link: poisson` needs `spatial` and a delta family")
-        reasons = {
-            "bootstrap": "its standard errors already allow for the fields, and resampling would break them up",
-            "periods": "one model spans all years. Make an index of each period with a filter",
-            "weights": "the fields and the grid's areas already allow for uneven sampling",
-        }
-        for key, reason in reasons.items():
-            if self.spatial and getattr(self, key, None):
-                raise ValueError(f"`spatial` cannot have `{key}`: {reason}")
-        if self.spatial and self.sandwich == "always":
-            raise ValueError("`spatial` has no sandwich variance; remove `sandwich: always`")
+    def _check_combinations(self) -> Self:
+        if self.targeting and self.variables[TARGETING].source != FROM_COMPOSITION:
+            raise ValueError("`targeting` gives a term of that name, so rename your own factor or covariate")
+        refuse_senseless(self)
         return self
 
     @model_validator(mode="after")
@@ -265,6 +327,10 @@ class ModelSpec(Section):
                 raise ValueError(f"{submodel} term '{text}': no factor or covariate '{part}'. {suggest(part, known)}")
             if is_random and part in self.covariates:
                 raise ValueError(f"{submodel}.random: '{part}' is a covariate, and random terms take factors only")
+            if len(term) > 1 and part in self.covariates and self.covariates[part].smooth:
+                raise ValueError(
+                    f"{submodel} term '{text}': a smooth cannot be in an interaction; use `spline` for that"
+                )
         if len(set(term)) < len(term):
             raise ValueError(f"{submodel} term '{text}' repeats a name")
         if is_random and term == ("year",):

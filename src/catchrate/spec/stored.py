@@ -10,7 +10,9 @@ from catchrate.spec.index import Index
 # make an untouched spec look edited.
 LATER_KEYS = {
     "Index": {"preset", "sandwich", "laplace_variances", "levels_without_catch", "period_means", "sensitivities"}
-    | {"at", "spatial", "delta_link"},
+    | {"at", "spatial", "delta_link", "time_step", "strata", "targeting", "for_each"},
+    "Covariate": {"smooth"},
+    "Subset": {"min_units", "min_years"},
     "Export": {"first_year", "last_year"},
     "Positive": {"lo_df"},
     "Bootstrap": {"random_effects"},

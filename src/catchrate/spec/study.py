@@ -6,6 +6,7 @@ from pathlib import Path
 
 from catchrate.errors import SpecError, listed, suggest
 from catchrate.spec.dataset import Dataset
+from catchrate.spec.for_each import expanded
 from catchrate.spec.index import Index, SpecFile
 from catchrate.spec.yaml_file import read_yaml, validated_yaml
 
@@ -16,6 +17,8 @@ class Study:
     indices: dict[str, Index] = field(default_factory=dict)
     files: dict[tuple[str, str], Path] = field(default_factory=dict)
     """Where each ("datasets" or "indices", name) is defined."""
+    entries: dict[str, str] = field(default_factory=dict)
+    """For each index that `for_each` made, its entry."""
 
     def refs(self, index_id: str | None) -> list[str]:
         """The dbt models that an index reads, or that any does."""
@@ -38,6 +41,10 @@ def load_study(folder: Path) -> Study:
             _add(study, path)
         except SpecError as error:
             faults.append(str(error))
+    for name, entry in study.entries.items():
+        # Where it names another entry with for_each, an index is compared with the one of the same values.
+        others = [(other, other + name.removeprefix(entry)) for other in study.indices[name].compare_with]
+        study.indices[name].compare_with = [its if study.entries.get(its) == other else other for other, its in others]
     faults = faults or [
         *(
             f"{study.files['indices', name]}: indices.{name}.{fault}"
@@ -57,15 +64,22 @@ def _add(study: Study, path: Path) -> None:
         # A top-level key that starts with x- only holds anchors for the rest of the file.
         content = {key: value for key, value in content.items() if not str(key).startswith("x-") and value is not None}
     spec = validated_yaml(SpecFile, content, path)
+    entries = {str(name).strip(): keys for name, keys in content.get("indices", {}).items()}
+    made = {
+        name: list(expanded(name, index, entries.get(name, {}), f"{path}: indices.{name}"))
+        for name, index in spec.indices.items()
+    }
+    indices = [pair for pairs in made.values() for pair in pairs]
     defined = {(kind, name.lower()): other_path for (kind, name), other_path in study.files.items()}
-    for kind, names in (("datasets", spec.datasets), ("indices", spec.indices)):
+    for kind, names in (("datasets", spec.datasets), ("indices", [name for name, _ in indices])):
         for name in names:
             if other_path := defined.get((kind, name.lower())):
                 raise SpecError(f"{path}: {kind}.{name} is also defined in {other_path}; rename one.")
             defined[kind, name.lower()] = path
             study.files[kind, name] = path
     study.datasets |= spec.datasets
-    study.indices |= spec.indices
+    study.indices |= indices
+    study.entries |= {name: entry for entry, pairs in made.items() for name, _ in pairs if name != entry}
 
 
 def _shared_fleets(study: Study) -> Iterator[str]:
@@ -93,16 +107,28 @@ def _unmet_needs(index: Index, study: Study) -> Iterator[str]:
         "species": index.has_species and index.catch is None and not counts_animals,
         "subset": index.subset and (index.subset.method == "stephens_maccall" or index.subset.species_group),
         "trip_limit": index.trip_limit,
+        "targeting": index.targeting,
     }
     for key, is_needed in needs_catch_table.items():
         if is_needed and dataset.catch is None:
             yield f"{key}: this needs a `catch` table in dataset '{index.dataset}'."
     if index.life_stages and dataset.lengths is None:
         yield f"life_stages: this needs a `lengths` table in dataset '{index.dataset}'."
-    if index.has_species and index.catch is not None and dataset.lengths is None and index.subset is None:
+    if (
+        index.has_species
+        and index.catch is not None
+        and dataset.lengths is None
+        and not (index.subset or index.targeting)
+    ):
         yield "catch: give `species` or `catch`, not both. (Under a merge key, unset one with `species: []`.)"
     if index.subset and index.subset.method == "stephens_maccall" and not index.has_species:
         yield "subset: name the target under `species` too, so that it is not used to predict itself."
+    if index.targeting and not index.has_species:
+        yield "targeting: name the target under `species`, so that its own catch is left out of the composition."
+    if index.time_step != "year" and not (dataset.month or dataset.date):
+        yield f"time_step: this needs `month` or `date` in dataset '{index.dataset}'."
     for other in index.compare_with:
+        if other in study.indices and study.indices[other].time_step != index.time_step:
+            yield f"compare_with: '{other}' has another time_step, so the two share no times."
         if other not in study.indices:
             yield f"compare_with: there is no index '{other}'. {suggest(other, study.indices)}"

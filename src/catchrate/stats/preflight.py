@@ -23,5 +23,5 @@ def preflight(records: Records, spec: ModelSpec) -> str | None:
                 if submodel.options.fixed is not None:
                     require_estimable(submodel, pinned_terms(submodel, Log(name)))
     except FitError as error:
-        return None if isinstance(error, TooLittleData) else str(error)
+        return None if isinstance(error, TooLittleData) else spec.clock.named(str(error), records.year.levels)
     return None

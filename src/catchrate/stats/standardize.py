@@ -6,11 +6,12 @@ from functools import partial
 
 import pandas as pd
 
+from catchrate.errors import FitError
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
 from catchrate.stats.diagnostics.alternatives import Alternative, alternative_notes, alternative_tables
-from catchrate.stats.diagnostics.flags import condition_notes, index_notes, model_notes
+from catchrate.stats.diagnostics.flags import condition_notes, index_notes, model_notes, year_notes
 from catchrate.stats.diagnostics.influence import influence_tables
 from catchrate.stats.diagnostics.refits import retrospective_table, step_table
 from catchrate.stats.diagnostics.residuals import residual_tables
@@ -19,7 +20,15 @@ from catchrate.stats.diagnostics.sensitivities import CrossExamination
 from catchrate.stats.index.bootstrap import replicate_indices
 from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.index.series import Fitter, PeriodFit, Progress
+from catchrate.stats.index.stratum_tables import (
+    design_based,
+    modelled_strata,
+    shared_trend_notes,
+    stratum_notes,
+    stratum_table,
+)
 from catchrate.stats.index.tables import NamedTables, index_table, model_tables, nominal_table, with_relative_values
+from catchrate.stats.index.time_steps import in_years_and_steps
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
 from catchrate.stats.models.type3 import type3_tests
 from catchrate.stats.notes import Note
@@ -34,7 +43,7 @@ class IndexResult:
 
     @property
     def values(self) -> pd.DataFrame:
-        """One row a year: the index, its CV and limits, and the nominal CPUE."""
+        """One row for each year, or step: the index, its CV and limits, and the nominal CPUE."""
         return self.tables["index_values"]
 
     @property
@@ -52,9 +61,21 @@ def standardize(
     records: Records, spec: ModelSpec, progress: Progress = lambda message: None, diagnostics: bool = True
 ) -> IndexResult:
     """`records` still hold the units of factor levels with no catch, which the spec may drop."""
+    try:
+        return _standardize(records, spec, progress, diagnostics)
+    except FitError as error:
+        raise type(error)(spec.clock.named(str(error), records.year.levels)) from None
+
+
+def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnostics: bool) -> IndexResult:
     fitter = Fitter.of(records, spec, progress)
     alternatives: list[Alternative] = []
-    if spec.spatial:
+    if spec.family == "stratified_mean":
+        fitter.checked_records(spec)
+        described = {WHOLE_SERIES: design_based(records, spec)}
+        values = described[WHOLE_SERIES][0][0][1]
+        described[WHOLE_SERIES][1].extend(year_notes(values, values.log_se.to_numpy(), spec))
+    elif spec.spatial:
         from catchrate.stats.spatial.standardize import describe_spatial  # Its imports would slow every other build.
 
         described = {WHOLE_SERIES: describe_spatial(fitter, spec, progress, diagnostics)}
@@ -81,8 +102,12 @@ def standardize(
     if alternatives:
         merged |= alternative_tables(alternatives)
         notes += [(WHOLE_SERIES, note) for note in alternative_notes(alternatives)]
+    notes = [
+        (period, replace(note, message=spec.clock.named(note.message, records.year.levels))) for period, note in notes
+    ]
     if notes:
         merged["fit_notes"] = pd.DataFrame([asdict(note) | {"period": period} for period, note in notes])
+    merged = {name: in_years_and_steps(name, table, records.year.levels, spec.clock) for name, table in merged.items()}
     return IndexResult(merged, [note for _, note in notes])
 
 
@@ -105,6 +130,10 @@ def _describe(
             its_tables |= residual_tables(model) | influence_tables(model)
         tables += [(table_name, table.assign(submodel=name)) for table_name, table in its_tables.items()]
     notes += index_notes(result, nominal, spec)
+    if result.strata:
+        cells = modelled_strata(fit, spec)
+        tables.append(("stratum_values", stratum_table(cells, spec)))
+        notes += [*stratum_notes(cells, spec), *shared_trend_notes(fit, spec)]
     spread = from_formulas(result, spec)
     if replicates is not None:
         spread, summary = from_replicates(fit, replicates, spec, notes)

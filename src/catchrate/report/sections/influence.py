@@ -16,6 +16,7 @@ def blocks(paper: Paper) -> Blocks:
         yield Figure(
             f"steps{suffix}", f"Step plot: the index{words} as the final terms enter in turn.", _steps(rows), rows
         )
+    yield from _smooths(paper)
     effects = grouped(paper.tables["term_effects"], "period", "submodel", "variable")
     spreads = grouped(paper.tables["term_distributions"], "period", "submodel", "variable")
     for name, words, rows in paper.by_model("term_influence"):
@@ -41,6 +42,22 @@ def blocks(paper: Paper) -> Blocks:
                 )
 
 
+def _smooths(paper: Paper) -> Blocks:
+    terms = grouped(paper.tables["index_terms"], "period", "submodel", "term")
+    for name, words, rows in paper.by_model("smooth_effects"):
+        panels, measure = [], "odds" if rows[0]["submodel"] == "binomial" else "catch rate"
+        for variable, curve in grouped(rows, "variable").items():
+            df = terms[curve[0]["period"], curve[0]["submodel"], variable][0]["effective_df"]
+            panel = Panel(Axis(variable, padding=0), Axis(f"Effect on ln {measure}"), f"{df:.1f} effective df")
+            lows, highs = ([row["effect"] + k * row["se"] for row in curve] for k in (-2, 2))
+            panel.rule(y=0)
+            panel.band(column(curve, "value"), lows, highs)
+            panel.line(column(curve, "value"), column(curve, "effect"))
+            panels.append(panel)
+        caption = f"The smooths of the {words}, ± 2 SE. A straight line has 1 effective degree of freedom."
+        yield Figure(f"smooths_{name}", caption, Chart(panels, 2, 190), rows)
+
+
 def _steps(rows: list[Row]) -> Chart:
     panels, shared, previous = [], Axis("Relative index", from_zero=True), None
     for series in grouped(rows, "step").values():
@@ -64,6 +81,8 @@ def _cdi(effects: list[Row], spread: list[Row], influence: list[Row], measure: s
     coefficients.points(range(len(levels)), centres, radius=3.3)
 
     years = year_axis()
+    cells = grouped(spread, "year", "level_order").values()
+    spread = [rows[0] | {"n_units": sum(column(rows, "n_units"))} for rows in cells]
     totals = {year: sum(column(rows, "n_units")) for year, rows in grouped(spread, "year").items()}
     largest = min(max(110 / len(totals), 3.5), 12)
     distribution = Panel(Axis(variable, levels), years)

@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from catchrate.report.axes import Axis, year_axis
 from catchrate.report.blocks import Blocks, Figure, Paper
 from catchrate.report.chart import Chart
-from catchrate.report.marts import Row, column, grouped
+from catchrate.report.marts import Row, column, grouped, time_of
 from catchrate.report.palette import BLUE, INK, SKY, VERMILION
 from catchrate.report.panel import Panel
 from catchrate.stats.design.frame import Array
@@ -16,6 +16,7 @@ POINTS_DRAWN = 400
 
 def blocks(paper: Paper) -> Blocks:
     summaries = grouped(paper.tables["residual_summaries"], "period", "submodel", "kind")
+    times = {paper.when(row): time_of(row) for row in paper.values}
     for fit in paper.tables["model_fits"]:
         period, submodel, is_lognormal = fit["period"], fit["submodel"], fit["distribution"] == "lognormal"
         name, words = paper.model_labels(period, submodel)
@@ -32,7 +33,7 @@ def blocks(paper: Paper) -> Blocks:
             rows = summaries[period, submodel, kind]
             label = {"pearson": "Pearson (χ²) residual", "quantile": "Quantile residual"}[kind]
             caption = f"{label}s of the {words} by each variable: mean (dot), median, quartiles and central 95%."
-            yield Figure(f"{kind}_by_level_{name}", caption, _boxes(rows, label), rows)
+            yield Figure(f"{kind}_by_level_{name}", caption, _boxes(rows, label, times), rows)
 
 
 def _distribution(residuals: dict[str, Array], distribution: str, unit: str) -> tuple[list[Panel], list[Row]]:
@@ -75,16 +76,19 @@ def _histogram(values: Array, label: str, normal: tuple[float, float] | None) ->
     return panel
 
 
-def _boxes(rows: list[Row], label: str) -> Chart:
+def _boxes(rows: list[Row], label: str, times: dict[str, float]) -> Chart:
     panels, shared = [], Axis(label)
     for variable, levels in grouped(rows, "variable").items():
         is_year = variable == "year"
-        x = [int(level["level"]) for level in levels] if is_year else list(range(len(levels)))
+        x = [times[level["level"]] for level in levels] if is_year else list(range(len(levels)))
         panel = Panel(year_axis() if is_year else Axis(variable, column(levels, "level")), shared)
+        half = 0.3 * min(np.diff(sorted(x)), default=1)
         panel.rule(y=0)
         panel.whiskers(x, column(levels, "p025"), column(levels, "p975"))
-        panel.rectangles([(at - 0.3, at + 0.3, row["p25"], row["p75"]) for at, row in zip(x, levels, strict=True)], SKY)
-        ends = [end for at in x for end in (at - 0.3, at + 0.3, None)]
+        panel.rectangles(
+            [(at - half, at + half, row["p25"], row["p75"]) for at, row in zip(x, levels, strict=True)], SKY
+        )
+        ends = [end for at in x for end in (at - half, at + half, None)]
         panel.line(ends, [value for row in levels for value in (row["median"], row["median"], None)], BLUE)
         panel.points(x, column(levels, "mean"), INK, 2)
         panels.append(panel)

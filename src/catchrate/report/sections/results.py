@@ -6,7 +6,7 @@ from itertools import pairwise
 from catchrate.report.axes import MOST_LEVELS_DRAWN, Axis, year_axis
 from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
 from catchrate.report.chart import Chart, Key
-from catchrate.report.marts import Row, column, grouped
+from catchrate.report.marts import Row, column, grouped, time_of
 from catchrate.report.palette import BLUE, GREY, VERMILION, series_style
 from catchrate.report.panel import Panel, Values
 
@@ -27,8 +27,8 @@ def blocks(paper: Paper) -> Blocks:
         index_chart(paper),
         values,
     )
-    headings = {
-        "year": "Year", "n_units": "Units", "proportion_positive": "Share positive", "nominal_cpue": "Nominal CPUE",
+    headings = paper.time_headings | {
+        "n_units": "Units", "proportion_positive": "Share positive", "nominal_cpue": "Nominal CPUE",
         "nominal_cv": "Nominal CV", "relative_nominal_cpue": "Relative nominal", "index_value": "Index", "cv": "CV",
         "log_se": "Log SE", "relative_index": "Relative index", "relative_lower": "Lower", "relative_upper": "Upper",
     }  # fmt: skip
@@ -44,8 +44,8 @@ def blocks(paper: Paper) -> Blocks:
     yield Figure("nominal", "Proportion of units with a catch, and nominal CPUE.", Chart(panels, 2, 250), values)
     yield from _strata(paper)
     yield from _comparisons(paper)
-    headings = {
-        "year": "Year", "n_replicates": "Replicates", "mean": "Mean", "cv": "Bootstrap CV", "formula_cv": "Formula CV",
+    headings = paper.time_headings | {
+        "n_replicates": "Replicates", "mean": "Mean", "cv": "Bootstrap CV", "formula_cv": "Formula CV",
         "percentile_lower": "2.5%", "percentile_upper": "97.5%",
     }  # fmt: skip
     yield Table("bootstrap", "The bootstrap beside the formulas.", paper.tables["bootstrap_summaries"], headings)
@@ -66,7 +66,7 @@ def index_chart(paper: Paper) -> Chart:
     panel.series(years, index, BLUE, width=2.2)
     for earlier, later in pairwise(values):
         if earlier["period"] != later["period"]:
-            panel.rule(x=(earlier["year"] + later["year"]) / 2, colour=GREY)
+            panel.rule(x=(time_of(earlier) + time_of(later)) / 2, colour=GREY)
     multiplier = paper.spec.limit_multiplier
     limits = "95% limits" if 1.95 <= multiplier <= 2 else f"Limits at {multiplier:g} log SEs"
     legend = [Key("Standardized index", BLUE), Key(limits, BLUE, shape="band"), Key("Nominal CPUE", VERMILION, "6 3")]
@@ -96,9 +96,13 @@ def _strata(paper: Paper) -> Blocks:
         (years, index), lower, upper = yearly(rows, "index_value"), yearly(rows, "lower")[1], yearly(rows, "upper")[1]
         panels[-1].band(years, lower, _cut_off(upper, index))
         panels[-1].series(years, index, width=1.5)
+        flagged = [row for row in rows if row["status"] != "ok"]
+        panels[-1].points(list(map(time_of, flagged)), column(flagged, "index_value"), VERMILION, 3.4)
     caption = (
         f"The index of each {'region' if paper.spec.spatial else 'stratum'}, with its limits. They sum to the whole."
     )
+    if any(row["status"] != "ok" for row in paper.tables["stratum_values"]):
+        caption += " Red points rest on one unit, or were filled in from the other years and strata."
     yield Figure(
         "strata", caption, Chart(panels, 2 if len(panels) in (2, 4) else 3, 140), paper.tables["stratum_values"]
     )

@@ -11,13 +11,15 @@ MOST_DRAWN = 4
 
 
 def blocks(paper: Paper) -> Blocks:
-    alternatives = paper.tables["index_sensitivities"]
+    alternatives, label = paper.tables["index_sensitivities"], paper.spec.clock.label
     headings = {
-        "alternative": "Alternative", "percent_change": "Largest change in the trend, %", "year_of_max_change": "In",
+        "alternative": "Alternative", "percent_change": "Largest change in the trend, %", "when": "In",
         "min_cv_ratio": "CV ratio, least", "max_cv_ratio": "CV ratio, most", "severity": "Verdict",
     }  # fmt: skip
     rows = [
-        row | {"percent_change": row["max_trend_change"] and round(100 * row["max_trend_change"], 1)}
+        row
+        | {"percent_change": row["max_trend_change"] and round(100 * row["max_trend_change"], 1)}
+        | {"when": row["year_of_max_change"] and label(row["year_of_max_change"], row["step_of_max_change"])}
         for row in alternatives
     ]
     caption = (
@@ -30,7 +32,7 @@ def blocks(paper: Paper) -> Blocks:
     drawn = column(sorted((row for row in alternatives if row["alternative"] in values), key=_rank), "alternative")
     if not drawn:
         return
-    trend, spread = (Panel(year_axis(), Axis(label, from_zero=True)) for label in ("Index over its mean", "CV"))
+    trend, spread = (Panel(year_axis(), Axis(title, from_zero=True)) for title in ("Index over its mean", "CV"))
     mean = sum(column(paper.values, "index_value")) / len(paper.values)
     published = [row | {"relative_index": row["index_value"] / mean} for row in paper.values]
     legend = [Key("Published", INK)]

@@ -7,7 +7,7 @@ from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
 from catchrate.report.chart import Chart, Key
 from catchrate.report.classes import Classes
 from catchrate.report.map_frame import MapFrame
-from catchrate.report.marts import Row, column
+from catchrate.report.marts import Row, column, time_of
 from catchrate.report.palette import BLUE, GREY, VERMILION
 from catchrate.report.panel import Panel
 from catchrate.stats.design.frame import Array
@@ -57,7 +57,7 @@ def _beside_plain(values: list[Row], summaries: list[Row]) -> Chart:
 
 
 def _distribution(rows: list[Row]) -> Chart:
-    panels, years = [], column(rows, "year")
+    panels, years = [], list(map(time_of, rows))
     for name, label in (
         ("centre_x", "Centre, km east"),
         ("centre_y", "Centre, km north"),
@@ -83,20 +83,26 @@ def _maps(paper: Paper, summaries: list[Row]) -> Blocks:
     def places(table: Columns) -> Array:
         return np.column_stack([table[axis] for axis in (("longitude", "latitude") if is_geographic else ("x", "y"))])
 
+    def times(table: Columns) -> dict[str, Array]:
+        """The rows of each year, or step."""
+        clock = paper.spec.clock
+        codes = clock.code(table["year"], table["step"])
+        return {clock.label(clock.year_of(code), clock.step_of(code)): codes == code for code in np.unique(codes)}
+
     cells, corners, squares = (
         paper.marts.arrays(f"spatial_{n}", paper.id) for n in ("densities", "meshes", "residuals")
     )
     if not len(cells["cell"]):
         return
     frame, classes = MapFrame(places(cells), is_geographic), Classes.of(cells["density"])
-    panels = _by_year(frame, places(cells), cells["year"], classes.numbers(cells["density"]), classes)
+    panels = _by_year(frame, places(cells), times(cells), classes.numbers(cells["density"]), classes)
     caption = f"Predicted density by year. The mart spatial_densities has each cell.{withheld}"
     yield Figure("map_density", caption, frame.chart(panels, classes.legend(paper.status["cpue_unit"])), summaries)
 
     for submodel in dict.fromkeys(squares["submodel"]):
         own = {name: values[squares["submodel"] == submodel] for name, values in squares.items()}
         numbers = RESIDUAL_CLASSES.numbers(own["mean_residual"] * np.sqrt(own["n_units"]))
-        panels = _by_year(frame, places(own), own["year"], numbers, RESIDUAL_CLASSES)
+        panels = _by_year(frame, places(own), times(own), numbers, RESIDUAL_CLASSES)
         caption = (
             f"Quantile residuals of the {paper.model_labels('all', submodel)[1]} in squares of {own['side'][0]:g} km, "
             f"as their mean over its standard error. Patches of one colour are what the fields missed.{withheld}"
@@ -116,11 +122,11 @@ def _maps(paper: Paper, summaries: list[Row]) -> Blocks:
         )
 
 
-def _by_year(frame: MapFrame, points: Array, years: Array, numbers: Array, classes: Classes) -> list[Panel]:
+def _by_year(frame: MapFrame, points: Array, times: Columns, numbers: Array, classes: Classes) -> list[Panel]:
     panels, spacing = [], frame.spacing_of(points)
-    for year in np.unique(years):
-        panels.append(frame.panel(str(year)))
-        frame.paint(panels[-1], points[years == year], numbers[years == year], classes.palette, spacing)
+    for label, rows in times.items():
+        panels.append(frame.panel(label))
+        frame.paint(panels[-1], points[rows], numbers[rows], classes.palette, spacing)
     return panels
 
 

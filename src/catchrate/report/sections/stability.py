@@ -38,8 +38,7 @@ def blocks(paper: Paper) -> Blocks:
         caption = f"The index now and in {then}, the last run with other numbers."
         caption += f" Changed since: {first['what_changed']}." if first["what_changed"] else ""
         yield Figure("change", caption, Chart([panel], legend=[Key("Now", BLUE), Key(then, VERMILION, "6 3")]), rows)
-        headings = {
-            "year": "Year",
+        headings = paper.time_headings | {
             "baseline_value": "Then",
             "index_value": "Now",
             "percent_change": "Change, %",

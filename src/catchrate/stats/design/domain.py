@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from catchrate.spec.clock import Clock
 from catchrate.stats.design.frame import Array
 
 
@@ -17,14 +18,15 @@ class Grid:
     factors: dict[str, Array] = field(default_factory=dict)
     covariates: dict[str, Array] = field(default_factory=dict)
     region: Array | None = None
+    clock: Clock = Clock(1)
 
-    def rows_of(self, year: int) -> Array:
-        return np.arange(len(self.area)) if self.year is None else np.flatnonzero(self.year == year)
+    def rows_of(self, time: int) -> Array:
+        return np.arange(len(self.area)) if self.year is None else np.flatnonzero(self.year == self.clock.year_of(time))
 
     def take(self, rows: Array) -> "Grid":
         year, region = (None if values is None else values[rows] for values in (self.year, self.region))
         factors, covariates = ({k: v[rows] for k, v in each.items()} for each in (self.factors, self.covariates))
-        return Grid(self.position[rows], self.area[rows], year, factors, covariates, region)
+        return Grid(self.position[rows], self.area[rows], year, factors, covariates, region, self.clock)
 
 
 @dataclass(frozen=True)

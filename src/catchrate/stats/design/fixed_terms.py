@@ -17,7 +17,7 @@ from catchrate.limits import MAX_MODEL_COLUMNS
 from catchrate.spec.model import Term
 from catchrate.stats.design.frame import Array, Frame
 from catchrate.stats.design.linalg import Cholesky, independent_columns
-from catchrate.stats.design.matrix import Block, Matrix
+from catchrate.stats.design.matrix import Block, DenseBlock, Matrix
 from catchrate.stats.design.splines import Basis
 
 
@@ -48,21 +48,35 @@ class Design:
         self._gram = Matrix(blocks, frame.size).gram(np.ones(frame.size))
         self.matrix = Matrix(blocks, frame.size, independent_columns(self._gram))
         self.rank = self.matrix.width
+        self.smooths = {
+            name: DenseBlock(np.ascontiguousarray(bases[name].at(frame.covariates[name])[:, bases[name].width :]))
+            for name in self.variables
+            if name in bases and bases[name].n_penalised
+        }
+        self.size = self.rank + sum(block.width for block in self.smooths.values())
 
     def functions(self, settings: Mapping[str, Setting]) -> tuple[Array, Array]:
-        """Linear functions of the coefficients, and each one's departure from being estimable."""
+        """Linear functions of the coefficients, the smooths' last, and each one's departure from being estimable."""
         n_rows = max(len(setting.present) for setting in settings.values())
         parts = []
         for term in self._spanning:
-            part = np.full((n_rows, 1), prod(settings[name].absent for name in self.variables if name not in term))
+            part = np.full((n_rows, 1), self._absent(settings, term))
             for name in self._covariates(term) + self._factors(term):
-                part = (part[:, :, None] * settings[name].present[:, None, :]).reshape(n_rows, -1)
+                present = settings[name].present[:, : self.bases[name].width if name in self.bases else None]
+                part = (part[:, :, None] * present[:, None, :]).reshape(n_rows, part.shape[1] * present.shape[1])
             parts.append(part)
         full = np.hstack(parts)
         aliased, aliasing = self._aliasing
         kept = full[:, self.matrix.kept]
         norms = np.sqrt(self._gram.diagonal()[aliased] / self.frame.size).clip(1.0)
-        return kept, (full[:, aliased] - kept @ aliasing) / norms
+        wiggles = [
+            settings[name].present[:, self.bases[name].width :] * np.full((n_rows, 1), self._absent(settings, (name,)))
+            for name in self.smooths
+        ]
+        return np.hstack([kept, *wiggles]), (full[:, aliased] - kept @ aliasing) / norms
+
+    def _absent(self, settings: Mapping[str, Setting], term: Term) -> float:
+        return prod(settings[name].absent for name in self.variables if name not in term)
 
     @property
     def log_units(self) -> float:
@@ -97,7 +111,10 @@ class Design:
             factor = self.frame.factors[name]
             column = column * len(factor.levels) + factor.codes
             width *= len(factor.levels)
-        bases = [self.bases[name].at(self.frame.covariates[name]).T for name in self._covariates(term)]
+        bases = [
+            self.bases[name].at(self.frame.covariates[name]).T[: self.bases[name].width]
+            for name in self._covariates(term)
+        ]
         if not bases:
             return [Block(column, width)]
         return [Block(column, width, np.prod(values, axis=0)) for values in product(*bases)]

@@ -87,4 +87,6 @@ class Frame:
 
     @cached_property
     def _covariates_as_factors(self) -> dict[str, Factor]:
-        return {name: Factor(*np.unique(values, return_inverse=True)[::-1]) for name, values in self.covariates.items()}
+        # Rows of several columns are told apart by one irregular sum of them, which sorts far sooner.
+        keys = {n: v if v.ndim == 1 else v @ np.sqrt(np.pi + np.arange(v.shape[1])) for n, v in self.covariates.items()}
+        return {name: Factor(*np.unique(values, return_inverse=True)[::-1]) for name, values in keys.items()}

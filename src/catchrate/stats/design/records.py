@@ -21,6 +21,8 @@ class Records:
     position: Array | None = None
     region: Array | None = None
     domain: Domain | None = None
+    stratum_means: dict[str, Array] | None = None
+    """For a design-based index, the columns of int_stratum_means."""
 
     def __len__(self) -> int:
         return self.frame.size
@@ -44,7 +46,9 @@ class Records:
         vessel, survey, position, region = (None if values is None else values[rows] for values in optional)
         catch, effort, weight, unit_id = (column[rows] for column in columns)
         frame = self.frame.take(rows)
-        return Records(frame, catch, effort, weight, unit_id, vessel, survey, position, region, self.domain)
+        return Records(
+            frame, catch, effort, weight, unit_id, vessel, survey, position, region, self.domain, self.stratum_means
+        )
 
     def where(self, keep: Array) -> "Records":
         return self if keep.all() else self.take(keep.nonzero()[0])

@@ -48,6 +48,15 @@ class Basis:
         return 1 if self.knots is None else len(self.knots) - 1
 
     @property
+    def n_penalised(self) -> int:
+        """Columns that `at` gives after the `width` fixed ones."""
+        return 0
+
+    def average(self, value: float | None = None) -> Array:
+        """The row at which a mean is predicted, for a covariate whose own mean is `value`."""
+        return self.at(np.array([self.mean if value is None else value]))
+
+    @property
     def log_unit(self) -> float:
         """The log of what a column was divided by."""
         return float(np.log(self.spread)) if self.knots is None else 0.0

@@ -81,5 +81,5 @@ def alternative_tables(alternatives: Sequence[Alternative]) -> dict[str, pd.Data
         rows.append(row | {"severity": severity, "message": each.message, "remedy": each.remedy})
     table = pd.DataFrame(rows)
     if "year_of_max_change" in table:
-        table["year_of_max_change"] = table.year_of_max_change.astype("Int64").astype(object).replace({pd.NA: None})
+        table["year_of_max_change"] = table.year_of_max_change.astype("Int64")
     return {"index_sensitivities": table} | ({"index_sensitivity_values": pd.concat(values)} if values else {})

@@ -34,7 +34,7 @@ def model_notes(model: Model, tests: list[Test], statsmodels_gap: float) -> Iter
     if name == "positive" and (n_tiny := int((caught < 1e-9 * np.median(caught)).sum())):
         message = f"{n_tiny:,} positive catches are under a billionth of the median, and may be rounding noise."
         yield Note("warning", "tiny_catch", message, "Wrap the catch in round(), so that they count as zeros.", name)
-    for term, variance in zip(model.terms.random, fit.variances, strict=True):
+    for term, variance in zip(model.terms.random, fit.variances, strict=False):
         if variance == 0:
             message = f"The variance of '{term_name(term)}' in the {name} model is zero."
             yield Note("note", "variance_at_zero", message, "The fit is valid; the term can be dropped.", name)
@@ -88,7 +88,8 @@ def _covariate_notes(model: Model) -> Iterator[Note]:
     submodel, terms = model.submodel, set(map(frozenset, model.terms.fixed))
     for name in filter(submodel.bases.__contains__, model.design.variables):
         basis, asked = submodel.bases[name], submodel.spec.covariates[name].spline or 1
-        if basis.width < asked:
+        yield from _smooth_notes(model, name)
+        if basis.width < asked and not basis.n_penalised:
             message = f"'{name}' has too few values in the {submodel.name} model for a spline with {asked} df."
             yield Note("note", "spline", message, f"It has {basis.width} df, which fit every value.", submodel.name)
         elif basis.has_moved_knots:
@@ -102,13 +103,26 @@ def _covariate_notes(model: Model) -> Iterator[Note]:
                 yield Note("note", "interaction_alone", message, remedy, submodel.name)
 
 
+def _smooth_notes(model: Model, name: str) -> Iterator[Note]:
+    submodel, cycle = model.submodel, model.submodel.spec.covariates[name].cycle
+    values = submodel.finest.covariates[name]
+    if cycle and not (values % 1).any() and cycle[0] != 0 and np.isin(cycle, values).all():
+        message = f"The cycle of '{name}' makes {cycle[0]:g} and {cycle[1]:g} the same point, and both occur."
+        remedy = f"For whole numbers such as months, write cyclic: [{cycle[0] - 0.5:g}, {cycle[1] + 0.5:g}]."
+        yield Note("warning", "cycle_ends", message, remedy, submodel.name)
+    if cycle and np.ptp(values) > cycle[1] - cycle[0]:
+        message = f"'{name}' runs from {values.min():g} to {values.max():g}, more than one turn of its cycle."
+        yield Note("warning", "cycle_ends", message, "Check `cyclic` and the covariate's units.", submodel.name)
+
+
 def condition_notes(model: Model, conditions: Conditions) -> Iterator[Note]:
     for name in sorted(model.submodel.spec.at.keys() - set(model.design.variables)):
         message = f"'{name}' is not a fixed term of the {model.submodel.name} model, so `at` does nothing to that part."
         yield Note("note", "at_unused", message, "Pin the term with `fixed` if it should.", model.submodel.name)
     for name, value in conditions.covariates.items():
         values = model.submodel.finest.covariates[name]
-        if name in model.design.variables and not values.min() <= value <= values.max():
+        is_on_a_line = values.ndim == 1 and not model.submodel.spec.covariates[name].cycle
+        if name in model.design.variables and is_on_a_line and not values.min() <= value <= values.max():
             message = (
                 f"The {model.submodel.name} model is predicted at {name} = {value:.4g}, outside the range of its units "
                 f"({values.min():.4g} to {values.max():.4g})."

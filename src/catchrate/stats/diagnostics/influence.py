@@ -9,6 +9,7 @@ from catchrate.stats.models.fitting import Model
 from catchrate.stats.models.margins import means_along
 
 MOST_LEVELS_TABULATED = 200
+POINTS_ON_A_CURVE = 61
 
 
 def influence_tables(model: Model) -> dict[str, pd.DataFrame]:
@@ -18,7 +19,7 @@ def influence_tables(model: Model) -> dict[str, pd.DataFrame]:
     effects, influence, spread = [], [], []
     variables = [(name, None) for name in model.design.variables if name != "year"]
     random = [
-        (term[0], values) for term, values in zip(model.terms.random, model.fit.effects, strict=True) if len(term) == 1
+        (term[0], values) for term, values in zip(model.terms.random, model.fit.effects, strict=False) if len(term) == 1
     ]
     for name, random_effects in [*variables, *random]:
         if name in frame.factors:
@@ -42,11 +43,23 @@ def influence_tables(model: Model) -> dict[str, pd.DataFrame]:
             columns = {"variable": name, "year": year.levels[in_year], "level": np.array(labels)[level]}
             spread.append(pd.DataFrame(columns | {"level_order": level + 1, "n_units": table[table > 0].astype(int)}))
     tables = {"term_effects": effects, "term_influence": influence, "term_distributions": spread}
+    tables["smooth_effects"] = [_curve(model, name) for name in model.design.smooths]
     return {name: pd.concat(parts) for name, parts in tables.items() if parts}
 
 
+def _curve(model: Model, name: str) -> pd.DataFrame:
+    submodel, values = model.submodel, model.submodel.records.frame.covariates[name]
+    low, high = submodel.spec.covariates[name].cycle or (values.min(), values.max())
+    points, basis = np.linspace(low, high, POINTS_ON_A_CURVE), submodel.bases[name]
+    columns = np.vstack([basis.at(points), basis.at(values).mean(axis=0)])
+    functions = means_along(submodel, model.design, name, columns)[0]
+    functions = functions[:-1] - functions[-1]
+    se = np.sqrt((functions @ model.covariance * functions).sum(axis=1).clip(0))
+    return pd.DataFrame({"variable": name, "value": points, "effect": functions @ model.coefficients, "se": se})
+
+
 def _fixed_effects(model: Model, name: str, codes: Array, counts: Array, units: Array) -> tuple[Array, Array, Array]:
-    submodel, coefficients = model.submodel, model.fit.coefficients
+    submodel, coefficients = model.submodel, model.coefficients
     present = columns = None
     if name in submodel.bases:
         columns = submodel.bases[name].at(submodel.finest.covariates[name])

@@ -56,7 +56,9 @@ def retrospective_table(
     `refit` does that for a last year, and returns the fit and its index.
     """
     final, peels = period.estimate, []
-    for last_year in final.years[1:-1][::-1][: spec.retrospective]:
+    # Whole years are peeled off, whatever the time step.
+    ends = final.years[np.diff(spec.clock.year_of(final.years), append=-1) != 0]
+    for last_year in ends[1:-1][::-1][: spec.retrospective]:
         try:
             then, index = refit(last_year)
         except FitError as error:

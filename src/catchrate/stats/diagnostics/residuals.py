@@ -104,7 +104,8 @@ def _groups(model: Model, name: str, rows: Array) -> tuple[Array, list[str]]:
 
 
 def quantile_bins(values: Array, most: int = 6) -> tuple[Array, list[str]]:
-    """Bins of about equal size for showing a covariate like a factor."""
+    """Bins of about equal size for showing a covariate like a factor. Several columns go by the first."""
+    values = values if values.ndim == 1 else values[:, 0]
     edges = np.unique(np.quantile(values, np.linspace(0, 1, most + 1)))
     edges = edges if len(edges) > 1 else np.repeat(edges, 2)
     digits = next((d for d in range(4, 17) if len({f"{edge:.{d}g}" for edge in edges}) == len(set(edges))), 17)

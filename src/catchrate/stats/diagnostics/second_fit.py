@@ -22,7 +22,7 @@ def statsmodels_gap(model: Model, functions: Array) -> float:
 
     `functions` give those means. NaN when the model has random terms, is too large, or defeats statsmodels.
     """
-    if model.random or model.cells.frame.size * model.design.rank > MOST_ENTRIES:
+    if model.all_random or model.cells.frame.size * model.design.rank > MOST_ENTRIES:
         return np.nan
     cell, y, weights, offset, shape = _rows(model)
     if len(cell) * model.design.rank > MOST_ENTRIES:

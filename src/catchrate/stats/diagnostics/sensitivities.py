@@ -16,6 +16,7 @@ from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, LARGE_TREND_CHANG
 from catchrate.stats.index.estimate import estimate
 from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.index.series import Fitter, Series
+from catchrate.stats.index.strata import is_of_strata
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
 from catchrate.stats.models.fitting import fit_final
 from catchrate.stats.models.submodel import Terms
@@ -62,7 +63,7 @@ class CrossExamination:
         """Whether the spec has another value than the recommended one, in a key that could matter to it."""
         spec, models = self.spec, [model for period in self.series.values() for model in period.models.values()]
         matters = {
-            "variance": "binomial" in spec.submodel_names and not spec.bootstrap,
+            "variance": "binomial" in spec.submodel_names and not (spec.bootstrap or spec.strata),
             "positive.lo_df": any(model.distribution == "lognormal" and model.random for model in models),
             "binomial.scale": any(model.submodel.name == "binomial" for model in models),
             "levels_without_catch": any(period.without_catch for period in self.fitter.periods.values()),
@@ -117,6 +118,8 @@ class CrossExamination:
         is_in = call.terms[0] in terms.all
         if is_in != call.is_in:
             return None  # It passed one test and then clearly failed another.
+        if is_of_strata(call.terms[0], self.spec):
+            return None  # It is in whatever selection said.
         if is_in:
             other = Terms(
                 *(tuple(t for t in ts if not set(call.terms[0]) <= set(t)) for ts in (terms.fixed, terms.random))

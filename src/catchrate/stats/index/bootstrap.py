@@ -13,6 +13,7 @@ from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.estimate import ConditionsBySubmodel, Estimate, estimate, submodels_of
 from catchrate.stats.index.series import PeriodFit, Progress
+from catchrate.stats.index.strata import is_of_strata
 from catchrate.stats.models.fitting import fit_final
 from catchrate.stats.models.submodel import YEAR, Terms
 
@@ -66,8 +67,15 @@ def with_redrawn_effects(replicates: Array, period: PeriodFit, options: Bootstra
     resampled = _random_factors_within(records, _vessel_codes(records), terms) if options.by == "vessel" else []
     covariance = np.zeros((len(years), len(years)))
     for name, model in period.models.items():
-        if held := [k for k, term in enumerate(model.terms.random) if not set(term) & set(resampled)]:
-            covariance += period.estimate.part(name).log_covariance(model.linearised.from_random_terms(held))
+        # A stratum's own effects are part of what a stratified index estimates.
+        is_noise = [
+            not set(term) & set(resampled) and not is_of_strata(term, model.submodel.spec)
+            for term in model.terms.random
+        ]
+        if any(is_noise):
+            part, linearised = period.estimate.part(name), model.linearised
+            slopes = linearised.widened(part.log_slope[:, None] * part.functions)
+            covariance += linearised.from_random_terms(slopes, np.flatnonzero(is_noise))
     generator = np.random.default_rng([options.seed, options.replicates, int(years[0]) % 2**32])
     draws = generator.multivariate_normal(-covariance.diagonal() / 2, covariance, len(replicates), "ignore")
     return np.asarray(replicates * np.exp(draws))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from catchrate.stats.models.submodel import Submodel
 def conditions_of(submodel: Submodel, in_all_periods: Sequence[Submodel], spec: ModelSpec) -> Conditions:
     """`in_all_periods` holds this submodel and its counterparts in the other periods."""
     peers = in_all_periods if spec.period_means == "common" else [submodel]
-    covariates, levels = {}, {}
+    covariates: dict[str, Any] = {}
+    levels = {}
     for name in submodel.bases if len(peers) > 1 else ():
         users = [peer for peer in peers if name in peer.bases]
         means, sizes = [user.bases[name].mean for user in users], [len(user.records) for user in users]
-        covariates[name] = float(np.average(means, weights=sizes))
+        covariates[name] = np.average(means, axis=0, weights=sizes)
     for name in submodel.finest.factors.keys() - {"year"}:
         counts = [_units_by_level(peer, name, spec) for peer in peers if name in peer.finest.factors]
         shared = set.intersection(*map(set, counts)) or set(_units_by_level(submodel, name, spec))

@@ -17,7 +17,7 @@ def split_into_periods(records: Records, spec: ModelSpec) -> dict[str, Records]:
     """Each period has only the variables that it uses."""
     if not spec.periods:
         return {WHOLE_SERIES: records}
-    years, periods = records.years, {}
+    years, periods = spec.clock.year_of(records.years), {}
     for name, period in spec.periods.items():
         unused = {variable for variable, options in spec.variables.items() if name not in (options.periods or [name])}
         factors = {key: value for key, value in records.frame.factors.items() if key not in unused}

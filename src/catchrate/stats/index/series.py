@@ -14,6 +14,7 @@ from catchrate.stats.index.periods import (
     split_into_periods,
     units_in_levels_without_catch,
 )
+from catchrate.stats.index.strata import require_matching_strata
 from catchrate.stats.models.fitting import Model, fit_final
 from catchrate.stats.models.submodel import Submodel
 from catchrate.stats.selection.choose import choose_and_fit, refuse_continuous_factors
@@ -111,8 +112,11 @@ class Fitter:
         require_enough(records, spec)
         random = {name for name, factor in spec.factors.items() if factor.random}
         random |= {part for name in spec.submodel_names for t in spec.submodel(name).random for part in parse_term(t)}
-        for each in records.values():
-            refuse_continuous_factors(each, random)
+        for name, each in records.items():
+            if spec.submodel_names:
+                refuse_continuous_factors(each, random)
+            if spec.strata:
+                require_matching_strata(self.periods[name].all_records, spec)
         return records
 
     def fit(self, spec: ModelSpec) -> Series:

@@ -22,9 +22,12 @@ NamedTables = list[tuple[str, pd.DataFrame]]
 
 def model_tables(model: Model, tests: list[Test], log: Log, statsmodels_gap: float) -> dict[str, pd.DataFrame]:
     fit, response = model.fit, model.cells.response
-    terms = [{"term": term_name(term), "kind": "fixed"} for term in model.terms.fixed] + [
+    terms = [
+        {"term": term_name(term), "kind": "fixed", "effective_df": model.smooth_df.get(term_name(term))}
+        for term in model.terms.fixed
+    ] + [
         {"term": term_name(term), "kind": "random", "n_levels": block.width, "variance": variance}
-        for term, block, variance in zip(model.terms.random, model.random, fit.variances, strict=True)
+        for term, block, variance in zip(model.terms.random, model.random, fit.variances, strict=False)
     ]
     parameters = {} if isinstance(response, Normal) else response.parameters(fit.shape)
     summary = {
@@ -84,14 +87,16 @@ def with_index(rows: pd.DataFrame, index: Array, spread: Uncertainty) -> pd.Data
 
 def index_table(nominal: pd.DataFrame, estimate: Estimate, spread: Uncertainty, spec: ModelSpec) -> pd.DataFrame:
     presence, rate, caught = estimate.presence, estimate.rate, estimate.index > 0
-    is_delta = 1.0 if "binomial" in spec.submodel_names else np.nan
+    # A sum over strata is not the product of two such parts.
+    is_whole = np.nan if spec.strata else 1.0
+    is_delta = is_whole if "binomial" in spec.submodel_names else np.nan
     return with_index(nominal, estimate.index, spread).assign(
         probability=presence.value * caught * is_delta,
         probability_se=np.where(caught, np.sqrt(presence.variance), np.nan) * is_delta,
         positive_rate=np.where(caught, rate.value, np.nan) * is_delta,
         positive_rate_se=np.where(caught, np.sqrt(rate.variance), np.nan) * is_delta,
-        log_mean=rate.link_mean,
-        log_mean_se=rate.link_se,
+        log_mean=rate.link_mean * is_whole,
+        log_mean_se=rate.link_se * is_whole,
     )
 
 

@@ -43,12 +43,16 @@ def _cv(se: Array, index: Array) -> Array:
 
 
 def from_formulas(estimate: Estimate, spec: ModelSpec) -> Uncertainty:
-    se = np.sqrt(estimate.variance)
-    cv = _cv(se, estimate.index)
+    return from_variance(estimate.index, estimate.variance, estimate.log_correlation(), spec)
+
+
+def from_variance(index: Array, variance: Array, correlation: Array, spec: ModelSpec) -> Uncertainty:
+    se = np.sqrt(np.where(index > 0, variance, np.nan))
+    cv = _cv(se, index)
     # With one log link, the CV is already the model's standard error on the log scale.
-    on_log_scale = log_se(cv) if "binomial" in spec.submodel_names else cv
-    lower, upper = limits_from_log_se(estimate.index, on_log_scale, spec.limit_multiplier)
-    return Uncertainty(se, cv, on_log_scale, lower, upper, estimate.log_correlation())
+    on_log_scale = cv if "count" in spec.submodel_names else log_se(cv)
+    lower, upper = limits_from_log_se(index, on_log_scale, spec.limit_multiplier)
+    return Uncertainty(se, cv, on_log_scale, lower, upper, correlation)
 
 
 def from_log_covariance(index: Array, covariance: Array, spec: ModelSpec) -> Uncertainty:

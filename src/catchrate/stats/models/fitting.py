@@ -1,6 +1,6 @@
 """Fit a submodel with given terms, by the estimator that its family and the spec call for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +14,7 @@ from catchrate.spec.model import Binomial as BinomialOptions
 from catchrate.stats.design.fixed_terms import Design
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky
-from catchrate.stats.design.matrix import Block, Matrix
+from catchrate.stats.design.matrix import AnyBlock, Block, Matrix
 from catchrate.stats.families.binomial import Binomial
 from catchrate.stats.families.log_link import Gamma, LogLink
 from catchrate.stats.families.normal import Normal
@@ -42,13 +42,54 @@ class Model:
     has_covariance: bool = True
     """False spares the work where only the estimates are wanted."""
 
+    joint_covariance: Array | None = None
+    """Of `coefficients`, for a fit whose equations are not those of its cells."""
+
+    @property
+    def all_random(self) -> list[AnyBlock]:
+        """The random intercepts, then the smooths' wiggles: the order of the fit's variances and effects."""
+        return [*self.random, *self.design.smooths.values()]
+
+    @property
+    def coefficients(self) -> Array:
+        """The fixed ones, then the smooths', as the design's functions take them."""
+        return np.concatenate([self.fit.coefficients, *self.fit.effects[len(self.random) :]])
+
     @cached_property
     def covariance(self) -> Array:
+        """Of `coefficients`."""
+        if self.joint_covariance is not None:
+            return self.joint_covariance
         if not self.has_covariance:
-            return np.zeros((self.design.rank, self.design.rank))
-        if self.submodel.uses_sandwich:
-            return self.linearised.sandwich()
+            return np.zeros((self.design.size, self.design.size))
+        if self.submodel.uses_sandwich or self.design.smooths:
+            return self.covariance_of(np.eye(self.design.size))
+        return self._fixed_covariance
+
+    @cached_property
+    def _fixed_covariance(self) -> Array:
         return self.fit.covariance() + (self.linearised.gain_from_reml() if self._is_made_restricted else 0)
+
+    def covariance_of(self, functions: Array, effects: Mapping[int, Array] = {}) -> Array:
+        """Of the errors in functions of `coefficients`, plus `effects[k]` times the effects of random term k."""
+        whole = self.linearised.widened(functions, effects)
+        if self.submodel.uses_sandwich:
+            return self.linearised.sandwich(whole)
+        return self.linearised.modelled(whole, self._fixed_covariance)
+
+    @cached_property
+    def smooth_df(self) -> dict[str, float]:
+        """Each smooth's effective degrees of freedom, its straight line included."""
+        found: dict[str, float] = {}
+        variances, start = self.fit.variances[len(self.random) :], self.design.rank
+        for (name, block), variance in zip(self.design.smooths.items(), variances, strict=True):
+            span, start = slice(start, start + block.width), start + block.width
+            if self.joint_covariance is None:
+                used = self.linearised.equations.effective_levels()[len(self.random) + len(found)]
+            else:
+                used = block.width - self.joint_covariance.diagonal()[span].sum() / variance if variance else 0.0
+            found[name] = self.design.bases[name].width + max(float(used), 0.0) * bool(variance)
+        return found
 
     @property
     def _is_made_restricted(self) -> bool:
@@ -56,8 +97,8 @@ class Model:
 
     @cached_property
     def linearised(self) -> Linearised:
-        matrix = MixedMatrix(self.design.matrix, self.random)
-        return Linearised(self.submodel, self.cells, matrix, self.fit, self._is_made_restricted)
+        matrix = MixedMatrix(self.design.matrix, self.all_random)
+        return Linearised(self.submodel, self.cells, matrix, self.fit, len(self.random), self._is_made_restricted)
 
     def by_unit(self, by_cell: Array) -> Array:
         return np.asarray(by_cell[self.cells.of_finest[self.submodel.cell_of_unit]])
@@ -123,7 +164,8 @@ def fit_terms(
     submodel: Submodel, terms: Terms, binomial: BinomialOptions | None = None, tolerance: float = TOLERANCE
 ) -> Model:
     """`binomial` overrides the spec's options for the presence submodel; `tolerance` is pseudo-likelihood's."""
-    cells, design, random = terms_on_cells(submodel, terms)
+    cells, design, intercepts = terms_on_cells(submodel, terms)
+    random: list[AnyBlock] = [*intercepts, *design.smooths.values()]
     response, n_units = cells.response, len(submodel.records)
     if isinstance(response, Normal):
         fit = fit_linear(MixedMatrix(design.matrix, random), response, submodel.spec.positive.estimator == "reml")
@@ -134,7 +176,7 @@ def fit_terms(
         fit = _fit_log_link(design.matrix, random, response, n_units, submodel.shape_start)
     if fit.is_restricted:
         fit = replace(fit, minus_two_log_likelihood=fit.minus_two_log_likelihood + design.log_units)
-    return Model(submodel, terms, cells, design, random, fit)
+    return Model(submodel, terms, cells, design, intercepts, fit)
 
 
 def fit_final(submodel: Submodel, terms: Terms, tolerance: float = TOLERANCE) -> Model:
@@ -158,7 +200,7 @@ def _naming(submodel: Submodel, terms: Terms) -> Iterator[None]:
 
 
 def _fit_binomial(
-    matrix: Matrix, random: list[Block], data: Binomial, options: BinomialOptions, tolerance: float
+    matrix: Matrix, random: list[AnyBlock], data: Binomial, options: BinomialOptions, tolerance: float
 ) -> Fit:
     as_cells = options.rows == "cells"
     mode = fit_glm(matrix, data, tolerance=1e-4)
@@ -171,7 +213,7 @@ def _fit_binomial(
     return fit_pseudo_likelihood(MixedMatrix(matrix, random), data, mode.eta, as_cells, fixed_scale, tolerance)
 
 
-def _fit_binomial_likelihood(matrix: Matrix, random: list[Block], data: Binomial, mode: Mode, as_cells: bool) -> Fit:
+def _fit_binomial_likelihood(matrix: Matrix, random: list[AnyBlock], data: Binomial, mode: Mode, as_cells: bool) -> Fit:
     n_observations = matrix.n_rows if as_cells else int(data.n_units.sum())
     if random:
         return fit_laplace(matrix, random, data, mode, n_observations)
@@ -191,7 +233,7 @@ def _fit_binomial_likelihood(matrix: Matrix, random: list[Block], data: Binomial
     )
 
 
-def _fit_bias_reduced(matrix: Matrix, random: list[Block], data: Binomial, options: BinomialOptions) -> Fit:
+def _fit_bias_reduced(matrix: Matrix, random: list[AnyBlock], data: Binomial, options: BinomialOptions) -> Fit:
     """Separated cells fit almost exactly and would drag a free scale down, so the scale never falls below 1."""
     adjusted, mode = with_firth_adjustment(matrix, data, data.with_pseudo_observations)
     as_cells = options.rows == "cells"
@@ -209,7 +251,7 @@ def _fit_bias_reduced(matrix: Matrix, random: list[Block], data: Binomial, optio
     return replace(fit, covariance=lambda: fit.scale * at_estimates.covariance(), adjusted=adjusted)
 
 
-def _fit_log_link(matrix: Matrix, random: list[Block], data: LogLink, n_units: int, shape: Array) -> Fit:
+def _fit_log_link(matrix: Matrix, random: list[AnyBlock], data: LogLink, n_units: int, shape: Array) -> Fit:
     if n_units <= matrix.width:
         raise FitError(f"its {n_units:,} units leave no degrees of freedom; use fewer terms")
     mode = fit_glm(matrix, data, shape, tolerance=1e-4)

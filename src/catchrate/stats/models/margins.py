@@ -31,8 +31,10 @@ def average_settings(
     """Covariates at their mean, and each factor's levels weighted equally or as observed."""
     settings = {}
     for name in design.variables:
-        if basis := submodel.bases.get(name):
-            settings[name] = Setting(basis.at(np.array([conditions.covariates.get(name, basis.mean)])))
+        if basis := design.bases.get(name):
+            value = conditions.covariates.get(name)
+            is_named = name in submodel.spec.at and value is not None
+            settings[name] = Setting(basis.at(np.array([value])) if is_named else basis.average(value))
             continue
         counts = submodel.level_counts[name]
         weights = counts if observed else np.ones(len(counts))
@@ -60,7 +62,7 @@ def means_at(
     functions, departure = design.functions(settings | along)
     if not is_estimable(departure).all():
         for group in _aliased_groups(submodel, design):
-            settings |= _settings_that_occur_together(submodel, group, settings, observed)
+            settings |= _settings_that_occur_together(submodel, design, group, settings, observed)
         functions, departure = design.functions(settings | along)
     return functions, is_estimable(departure)
 
@@ -79,7 +81,7 @@ def _is_aliased(submodel: Submodel, first: str, second: str) -> bool:
 
 
 def _settings_that_occur_together(
-    submodel: Submodel, group: set[str], settings: Mapping[str, Setting], observed: bool
+    submodel: Submodel, design: Design, group: set[str], settings: Mapping[str, Setting], observed: bool
 ) -> dict[str, Setting]:
     """Average over the combinations that exist: equally over regions, then over the areas in each, as emmeans does.
 
@@ -102,7 +104,7 @@ def _settings_that_occur_together(
     weight = weight / weight.sum()
     together = {name: Setting(frame.factors[name].counts(weight)[None, :]) for name in factors}
     return together | {
-        name: Setting(weight[None, :] @ submodel.bases[name].at(values)) for name, values in frame.covariates.items()
+        name: Setting(weight[None, :] @ design.bases[name].at(values)) for name, values in frame.covariates.items()
     }
 
 

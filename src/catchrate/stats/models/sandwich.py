@@ -8,7 +8,7 @@ the estimates is C⁻¹(Σ aᵢwᵢsᵢ − [0; G⁻¹u]), where sᵢ is a unit'
 with each score inflated by its leverage h. Without random terms that is MacKinnon and White's HC3.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -32,7 +32,11 @@ HIGH_LEVERAGE = 0.9
 class Linearised:
     """How a fitted model's coefficients respond to each unit and to each random effect."""
 
-    def __init__(self, submodel: Submodel, cells: Cells, matrix: MixedMatrix, fit: Fit, by_reml: bool) -> None:
+    def __init__(
+        self, submodel: Submodel, cells: Cells, matrix: MixedMatrix, fit: Fit, n_intercepts: int, by_reml: bool
+    ) -> None:
+        """The matrix's random terms after the first `n_intercepts` are smooths."""
+        self._smooths = matrix.spans[n_intercepts:]
         self.submodel, self.matrix, self.size = submodel, matrix, cells.frame.size
         self.cell = cells.of_finest[submodel.cell_of_unit]
         self.score, self.information = _unit_derivatives(submodel, cells, fit, fit.eta[self.cell])
@@ -47,7 +51,6 @@ class Linearised:
             start = np.log1p(variances / working.unit).clip(ZERO_VARIANCE)
             variances = np.maximum(variances, working.optimum(start, tolerance=1e-5).point.ratios)
         self.equations = self._equations_at(variances)
-        self.response = self.equations.shrunk(np.eye(matrix.width, matrix.n_fixed))
 
     def _equations_at(self, variances: Array) -> Equations:
         return Equations(self.matrix, self._products, self.matrix.scales(variances.clip(1e-14)), self.matrix.n_fixed)
@@ -55,16 +58,35 @@ class Linearised:
     def gain_from_reml(self) -> Array:
         """What the restricted variances add to the covariance that the estimated ones give."""
         size = self.matrix.n_fixed
-        return np.asarray(self.response[:size] - self._equations_at(self._estimated).core_inverse[:size, :size])
+        return np.asarray(
+            (self.equations.core_inverse - self._equations_at(self._estimated).core_inverse)[:size, :size]
+        )
 
-    def sandwich(self) -> Array:
-        meat = self.matrix.cross_products(self._by_cell(self._squared_scores))
-        from_units = self._overdispersion() * self.response.T @ meat.times(self.response)
-        return np.asarray(from_units + self.from_random_terms(range(len(self.matrix.spans))))
+    def widened(self, functions: Array, effects: Mapping[int, Array] = {}) -> Array:
+        """Functions of the fixed and the smooths' coefficients, and of some random terms', as functions of all."""
+        columns = np.concatenate(
+            [np.arange(self.matrix.width)[span] for span in (slice(self.matrix.n_fixed), *self._smooths)]
+        )
+        whole = np.zeros((len(functions), self.matrix.width))
+        whole[:, columns] = functions
+        for k, its_functions in effects.items():
+            whole[:, self.matrix.spans[k]] = its_functions
+        return whole
 
-    def from_random_terms(self, terms: Iterable[int]) -> Array:
-        """The part of the coefficients' covariance that comes from which effects these terms happened to have."""
-        scaled = self.response / self.equations.scales[:, None]
+    def modelled(self, whole: Array, of_fixed: Array) -> Array:
+        """L C⁻¹ L', with the fixed coefficients' own covariance, which may know more, in place of their block."""
+        size = self.matrix.n_fixed
+        gain = of_fixed - self.equations.core_inverse[:size, :size]
+        return np.asarray(whole @ self.equations.shrunk(whole.T) + whole[:, :size] @ gain @ whole[:, :size].T)
+
+    def sandwich(self, whole: Array) -> Array:
+        meat, response = self.matrix.cross_products(self._by_cell(self._squared_scores)), self.equations.shrunk(whole.T)
+        from_units = self._overdispersion() * response.T @ meat.times(response)
+        return np.asarray(from_units + self.from_random_terms(whole, range(len(self.matrix.spans))))
+
+    def from_random_terms(self, whole: Array, terms: Iterable[int]) -> Array:
+        """The part of the functions' covariance that comes from which effects these terms happened to have."""
+        scaled = self.equations.shrunk(whole.T) / self.equations.scales[:, None]
         rows = np.vstack([scaled[:0], *(scaled[self.matrix.spans[k]] for k in terms)])
         return np.asarray(rows.T @ rows)
 

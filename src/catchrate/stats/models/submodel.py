@@ -9,10 +9,11 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.spec.base import SubmodelName
-from catchrate.spec.model import ModelSpec, Term
+from catchrate.spec.model import Covariate, ModelSpec, Term
 from catchrate.stats.design.fixed_terms import Design
 from catchrate.stats.design.frame import Array, Frame
 from catchrate.stats.design.records import Records
+from catchrate.stats.design.smooths import Columns, Smooth
 from catchrate.stats.design.splines import Basis
 from catchrate.stats.families.binomial import Binomial
 from catchrate.stats.families.log_link import Gamma, LogLink, NegativeBinomial
@@ -59,10 +60,7 @@ class Submodel:
         records = replace(records, weight=records.weight / records.weight.mean())
         self.name, self.records, self.spec = name, records, spec
         self.options = spec.submodel(name)
-        self.bases = {
-            covariate: Basis.of(values, spec.covariates[covariate].spline)
-            for covariate, values in records.frame.covariates.items()
-        }
+        self.bases = {name: _basis(values, spec.covariates[name]) for name, values in records.frame.covariates.items()}
         self.finest, self.cell_of_unit, _ = records.frame.group(records.frame.names)
         self._response = _response(name, records, spec).pooled(self.cell_of_unit, self.finest.size)
         self.shape_start = np.array(() if isinstance(self._response, Normal) else self._response.shape_start)
@@ -104,6 +102,12 @@ class Submodel:
         return Design(self.cells(Terms(tuple(fixed)).variables).frame, fixed, self.bases)
 
     @cached_property
+    def trial_bases(self) -> dict[str, Basis]:
+        """With fixed columns in place of each smooth."""
+        values = self.records.frame.covariates
+        return {n: b.for_trials(values[n]) if isinstance(b, Smooth) else b for n, b in self.bases.items()}
+
+    @cached_property
     def level_counts(self) -> dict[str, Array]:
         units = np.bincount(self.cell_of_unit)
         return {name: factor.counts(units) for name, factor in self.finest.factors.items()}
@@ -121,7 +125,13 @@ class Submodel:
         if name in self.finest.factors:
             return len(self.finest.factors[name].levels) < 2
         values = self.finest.covariates[name]
-        return bool(np.ptp(values) <= 1e-14 * np.abs(values).max())
+        return bool(np.ptp(values, axis=0).max() <= 1e-14 * np.abs(values).max())
+
+
+def _basis(values: Array, options: Covariate) -> Basis:
+    if values.ndim > 1:
+        return Columns.holding(values)
+    return Smooth.through(values, options.cycle) if options.smooth else Basis.of(values, options.spline)
 
 
 def _response(name: SubmodelName, records: Records, spec: ModelSpec) -> Response:

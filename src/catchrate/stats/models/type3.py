@@ -25,21 +25,33 @@ class Test:
 
 
 def type3_tests(model: Model) -> list[Test]:
-    wants_satterthwaite = model.submodel.spec.denominator_df == "satterthwaite" and model.random
+    wants_satterthwaite = (
+        model.submodel.spec.denominator_df == "satterthwaite" and model.random and not model.design.smooths
+    )
     slopes = model.fit.covariance_slopes() if wants_satterthwaite and model.fit.covariance_slopes else None
     return [_test(model, term, slopes) for term in model.terms.fixed]
 
 
 def _test(model: Model, term: Term, slopes: list[Array] | None) -> Test:
-    contrasts = _contrasts(model, term)
+    contrasts = _smooth_contrasts(model, term[0]) if term[0] in model.design.smooths else _contrasts(model, term)
     if not len(contrasts):
         return Test(term_name(term), 0, *[np.nan] * 5)
-    estimates, covariance = contrasts @ model.fit.coefficients, contrasts @ model.covariance @ contrasts.T
+    estimates, covariance = contrasts @ model.coefficients, contrasts @ model.covariance @ contrasts.T
     chi_square, df = float(estimates @ np.linalg.solve(covariance, estimates)), len(contrasts)
     denominator = model.containment_df(term) if slopes is None else _satterthwaite(contrasts, covariance, slopes)
     f_value = chi_square / df
     p_f = fdtrc(df, min(denominator, 1e10), f_value)
     return Test(term_name(term), df, float(denominator), chi_square, f_value, chdtrc(df, chi_square), p_f)
+
+
+def _smooth_contrasts(model: Model, name: str) -> Array:
+    """The directions in which the curve is least certain, as many as it has effective df (after Wood 2013)."""
+    settings, basis = average_settings(model.submodel, model.design, observed=False), model.design.bases[name]
+    columns = basis.at(np.quantile(model.submodel.records.frame.covariates[name], np.linspace(0, 1, 50)))
+    curve = model.design.functions(settings | {name: Setting(columns - columns.mean(axis=0), absent=0.0)})[0]
+    variances, directions = np.linalg.eigh(curve @ model.covariance @ curve.T)
+    rank = min(max(round(model.smooth_df[name]), 1), int((variances > 1e-10 * variances.max()).sum()))
+    return np.asarray(directions[:, len(variances) - rank :].T @ curve)
 
 
 def _contrasts(model: Model, term: Term) -> Array:
@@ -54,7 +66,7 @@ def _contrasts(model: Model, term: Term) -> Array:
             parts[name] = identity[1:] - identity[0]
     sizes = [len(part) for part in parts.values()]
     if not prod(sizes):
-        return np.empty((0, design.rank))
+        return np.empty((0, design.size))
     for name, rows in zip(term, np.unravel_index(np.arange(prod(sizes)), sizes), strict=True):
         settings[name] = Setting(parts[name][rows], absent=0.0)
     contrasts, departure = design.functions(settings)

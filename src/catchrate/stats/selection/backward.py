@@ -38,7 +38,7 @@ def select_backward(submodel: Submodel, candidates: list[str], log: Log) -> tupl
 def _full_model(submodel: Submodel, candidates: list[str], log: Log) -> tuple[Term, ...]:
     """Every main effect that the records can support, taken in the spec's order."""
     terms: tuple[Term, ...] = (YEAR,)
-    rank = submodel.design(terms).rank
+    rank = submodel.design(terms).size
     for name in candidates:
         try:
             design = submodel.design((*terms, (name,)))
@@ -49,8 +49,8 @@ def _full_model(submodel: Submodel, candidates: list[str], log: Log) -> tuple[Te
         except FitError as error:
             log.leave_out((name,), str(error), is_serious=True)
             continue
-        if design.rank == rank:
+        if design.size == rank:
             log.leave_out((name,), "it is aliased with the terms before it")
         else:
-            terms, rank = design.terms, design.rank
+            terms, rank = design.terms, design.size
     return terms

@@ -52,6 +52,12 @@ def choose_and_fit(submodel: Submodel, log: Log) -> Model:
             chosen = Forward(submodel, log).select(candidates)
     except FitError as error:
         raise FitError(f"Selection of the {submodel.name} model cannot start: {error}.") from None
+    if spec.strata:
+        # Strata are there to have trends of their own, whether or not selection would have found them.
+        stratum = spec.strata.factor
+        chosen += tuple(_usable(submodel, [(stratum,)] * ((stratum,) not in chosen), log))
+        if {"year", stratum} not in map(set, random):
+            random += _usable(submodel, [("year", stratum)], log)
     new = [term for term in chosen if set(term) not in map(set, random)]
     base = _identifiable(
         submodel, Terms(tuple(term for term in new if not is_year_interaction(term)), tuple(random)), log

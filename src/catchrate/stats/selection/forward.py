@@ -79,7 +79,15 @@ class Forward:
         if self.options.interactions:
             pairs = combinations((term[0] for term in self.base.terms), 2)
             # Year by a covariate could be neither a random intercept nor averaged over, so it is not offered.
-            self._grow([pair for pair in pairs if pair[0] != "year" or pair[1] not in self.submodel.bases])
+            # Nor is a smooth crossed with anything.
+            smooths = {name for name, basis in self.submodel.bases.items() if basis.n_penalised}
+            self._grow(
+                [
+                    pair
+                    for pair in pairs
+                    if not smooths & set(pair) and (pair[0] != "year" or pair[1] not in self.submodel.bases)
+                ]
+            )
         return self.base.terms
 
     def _grow(self, pool: list[Term]) -> None:
@@ -151,7 +159,7 @@ class Forward:
 
     def _fit(self, terms: tuple[Term, ...], nearby: Trial | None) -> Trial:
         cells = self.submodel.cells(Terms(terms).variables)
-        design = Design(cells.frame, terms, self.submodel.bases)
+        design = Design(cells.frame, terms, self.submodel.trial_bases)
         matrix, response = design.matrix, cells.response
         df = len(self.submodel.records) - design.rank
         if df < 1:

@@ -17,7 +17,7 @@ from statsmodels.tools.numdiff import approx_fprime, approx_hess2
 
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky
-from catchrate.stats.design.matrix import Block, Matrix
+from catchrate.stats.design.matrix import AnyBlock, Matrix
 from catchrate.stats.families.base import Family
 from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.solvers.glm import NO_SHAPE, Mode
@@ -30,7 +30,7 @@ SHAPE_STEP = 1e-4
 class LaplaceModel:
     """Parameters are ordered: coefficients, variances (on the search scale), shape."""
 
-    def __init__(self, fixed: Matrix, random: Sequence[Block], family: Family, information: float) -> None:
+    def __init__(self, fixed: Matrix, random: Sequence[AnyBlock], family: Family, information: float) -> None:
         self.fixed, self.family = fixed, family
         self.random = MixedMatrix(Matrix([], fixed.n_rows), random)
         self.whole = MixedMatrix(fixed, random)
@@ -141,7 +141,7 @@ class Approximation:
 
 
 def fit_laplace(
-    fixed: Matrix, random: Sequence[Block], family: Family, start: Mode, n_observations: int, shape: Array = NO_SHAPE
+    fixed: Matrix, random: Sequence[AnyBlock], family: Family, start: Mode, n_observations: int, shape: Array = NO_SHAPE
 ) -> Fit:
     model = LaplaceModel(fixed, random, family, family.derivatives(start.eta, shape).curvature.sum())
     bounds = [(-np.inf, np.inf)] * fixed.width + [(ZERO_VARIANCE, MAX_VARIANCE)] * len(random)

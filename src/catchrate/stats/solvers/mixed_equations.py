@@ -1,6 +1,6 @@
 """Henderson's equations for crossed random intercepts, shared by REML and Laplace.
 
-Coefficients are ordered: fixed, the smaller random terms, the largest random term. The largest term's block
+Coefficients are ordered: fixed, the smaller random terms, the largest random intercept. The largest term's block
 is diagonal and is eliminated first, so thousands of vessels cost little more than a few.
 """
 
@@ -14,7 +14,7 @@ from catchrate.errors import FitError
 from catchrate.limits import MAX_CROSSED_ENTRIES, MAX_MODEL_COLUMNS
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky, independent_columns
-from catchrate.stats.design.matrix import Block, Matrix
+from catchrate.stats.design.matrix import AnyBlock, Block, Matrix
 
 # Variances are searched as x = ln(1 + variance × information per level), in which the likelihood is close
 # to convex. The floor stands for zero and keeps the gradient's 0/0 computable.
@@ -41,12 +41,13 @@ class CrossProducts:
 class MixedMatrix:
     """[X Z]. `spans[k]` locates random term k among the coefficients."""
 
-    def __init__(self, fixed: Matrix, random: Sequence[Block]) -> None:
-        order = sorted(range(len(random)), key=lambda k: random[k].width)
-        smaller = [random[k] for k in order[:-1]]
+    def __init__(self, fixed: Matrix, random: Sequence[AnyBlock]) -> None:
+        order = sorted(range(len(random)), key=lambda k: (isinstance(random[k], Block), random[k].width))
+        smaller, last = [random[k] for k in order], random[order[-1]] if random else None
+        self.largest = last if isinstance(last, Block) else None
+        smaller = smaller[:-1] if self.largest else smaller
         extra = fixed.full_width + np.arange(sum(block.width for block in smaller))
         self.core = Matrix([*fixed.blocks, *smaller], fixed.n_rows, np.concatenate([fixed.kept, extra]))
-        self.largest = random[order[-1]] if random else None
         self.n_fixed = fixed.width
         self.levels = np.array([block.width for block in random], dtype=int)
         self.width = self.n_fixed + int(self.levels.sum())
@@ -142,7 +143,7 @@ class Equations:
             cross = np.zeros((largest.width, core.full_width))
             cross[:, core.kept] = self._half_inverse * np.outer(-2 * tail / np.sqrt(self._pivots), scales)
             for block, span in zip(core.blocks, core.spans, strict=True):
-                result += block.scaled(cross[:, span][largest.column, block.column])
+                result += largest.paired(cross[:, span], block)
         return result
 
     def average_information(self, scores: Array) -> Array:

@@ -16,6 +16,7 @@ from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky
+from catchrate.stats.design.matrix import AnyBlock
 from catchrate.stats.design.records import Records
 from catchrate.stats.families.base import Family
 from catchrate.stats.families.binomial import Binomial
@@ -60,6 +61,10 @@ class Predictor:
     def cell_of_unit(self) -> Array:
         return np.asarray(self.on_cells.cells.of_finest[self.submodel.cell_of_unit])
 
+    @property
+    def all_random(self) -> list[AnyBlock]:
+        return [*self.on_cells.random, *self.on_cells.design.smooths.values()]
+
     def rows_in(self, records: Records) -> Array:
         return np.searchsorted(records.unit_id, self.submodel.records.unit_id)
 
@@ -99,7 +104,7 @@ class Component:
         """For each, its predictor, its place among that one's random terms, and its span of the coefficients."""
         found, start = [], 0
         for p, predictor in enumerate(self.predictors):
-            for k, block in enumerate(predictor.on_cells.random):
+            for k, block in enumerate(predictor.all_random):
                 found.append((p, k, slice(start, start := start + block.width)))
         return found
 
@@ -146,14 +151,19 @@ class Component:
         layout, predictor, n = self.layout, self.predictors[p], len(self.records)
         own, cell = predictor.rows_in(self.records), predictor.cell_of_unit
         first = self.time.block_of(self.records.years) * layout.block_size + layout.span(p).start
-        columns, values = list((first[:, None] + self.located.corners).T), list(self.located.weights.T)
+        columns, values = [first[:, None] + self.located.corners], [self.located.weights]
         for _, k, span in (term for term in self.random_terms if term[0] == p):
-            for start, block in predictor.on_cells.random[k].side_by_side():
-                columns.append(np.full(n, layout.end_of_fields + span.start + start))
-                values.append(np.zeros(n))
-                columns[-1][own] += block.column[cell]
-                values[-1][own] = block.scaled(np.ones(len(block.column)))[cell]
-        return Rows(np.column_stack(columns), np.column_stack(values))
+            its_columns, its_values = predictor.all_random[k].entries()
+            columns.append(np.tile(layout.end_of_fields + span.start + np.arange(its_columns.shape[1]), (n, 1)))
+            values.append(np.zeros(columns[-1].shape))
+            columns[-1][own], values[-1][own] = layout.end_of_fields + span.start + its_columns[cell], its_values[cell]
+        return Rows(np.hstack(columns), np.hstack(values))
+
+    def smooth_coefficients(self, p: int) -> Array:
+        """Where a predictor's smooths stand among the random coefficients."""
+        first = len(self.predictors[p].on_cells.random)
+        spans = [span for owner, k, span in self.random_terms if owner == p and k >= first]
+        return np.concatenate([np.arange(0), *(np.arange(span.start, span.stop) for span in spans)])
 
     def _response(self) -> Response:
         if len(self.predictors) == 1:
@@ -199,7 +209,7 @@ def components_of(
     components = []
     for group in [predictors] if is_tied else [[predictor] for predictor in predictors]:
         own = group[0].submodel.records
-        time = TimeStructure(own.year.levels, options.field, options.spatiotemporal)
+        time = TimeStructure(own.year.levels, options.field, options.spatiotemporal, spec.clock)
         its_places = located.take(group[0].rows_in(records))
         components.append(Component(group, own, its_places, elements, time, options.anisotropy))
     return components

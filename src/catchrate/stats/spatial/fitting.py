@@ -89,7 +89,7 @@ def _with_better_correlations(
 ) -> FieldFit:
     """Years two apart see only ρ², so there can be an optimum at each sign. Only odd gaps tell them apart."""
     for c, component in enumerate(best.components):
-        gaps = np.diff(component.time.times)
+        gaps = component.time.gaps
         for name in (name for name in component.model.names if name.kind == "rho"):
             if (gaps > 1).any() and (gaps % 2).any():
                 starts = best.optimum.estimates

@@ -12,8 +12,8 @@ from catchrate.limits import MAX_GRID_CELLS
 from catchrate.stats.design.frame import Array
 from catchrate.stats.spatial.mesh import Mesh
 
-# Columns: a step east, and a step to the north-east. Its slight distortion leaves one Delaunay triangulation, so that other
-# programs which are given this mesh keep its triangles.
+# Columns: a step east, and a step to the north-east. Its slight distortion leaves one Delaunay triangulation, so
+# that other programs which are given this mesh keep its triangles.
 BASIS = np.array([[1, 0.501], [0, 0.8645]])
 FEWEST_VERTICES, MOST_VERTICES = 80, 500
 # Rings of ever coarser triangles keep the boundary, where the variance is inflated, away from the records.

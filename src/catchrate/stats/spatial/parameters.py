@@ -18,6 +18,7 @@ from catchrate.stats.spatial.time_structure import TimeStructure
 
 # A field cannot bend within a triangle, so a range under this many edges is poorly measured.
 FEWEST_EDGES_IN_RANGE = 1.5
+MOST_STRETCH = 15
 _WORDS = {"spatial_sd": "shared field", "spatiotemporal_sd": "yearly fields"}
 _KINDS = {"iid": "independent", "ar1": "AR1", "random_walk": "random walk"}
 _SCALES: dict[str, Callable[[Array], Array]] = {
@@ -92,6 +93,10 @@ def parameter_notes(fit: WithFields, options: Spatial, scales: Scales) -> Iterat
         message = f"The range of the {name} model's fields, {length:,.0f} km, is far wider than the area sampled."
         remedy = "The fields then act as a gradient, and their range and SD mean little. The index stands."
         yield Note("note", "range_too_long", message, remedy, name)
-    if _is_kept(fit, "rho") and not (np.diff(fit.component.time.times) % 2).any():
+    if options.anisotropy and (ranges := _ellipse(fit))[1] > MOST_STRETCH * ranges[0]:
+        message = f"The {name} model's fields reach {ranges[1] / ranges[0]:.0f} times as far one way as across it."
+        remedy = "The records may not measure the anisotropy. Compare the index without it."
+        yield Note("note", "extreme_anisotropy", message, remedy, name)
+    if _is_kept(fit, "rho") and not (fit.component.time.gaps % 2).any():
         message = f"All sampled years are an even number apart, so the sign of rho in the {name} model is unknown."
         yield Note("note", "rho_sign", message, "The index does not depend on it.", name)

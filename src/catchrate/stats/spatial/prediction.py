@@ -39,27 +39,38 @@ class OnGrid:
 
     def year(self, year: int) -> YearOnGrid:
         component, fit, numbers = self.component, self.fit, range(len(self.component.predictors))
-        fixed = [_fixed_rows(predictor, self.grid, year) for predictor in component.predictors]
-        random = [self._random_rows(p, year) for p in numbers]
+        fixed, random = map(list, zip(*(self._rows(p, year) for p in numbers), strict=True))
         mode, shift = (np.array([(z.values * u[z.columns]).sum(axis=1) for z in random]) for u in (fit.u, fit.adjoint))
         eta = mode + [x @ fit.coefficients[span] for x, span in zip(fixed, component.fixed_spans, strict=True)]
         return YearOnGrid(eta, self._variances[year], shift, fixed, random)
 
-    def _random_rows(self, p: int, year: int) -> Rows:
-        """Random intercepts are at zero, so only the field has entries."""
+    def _rows(self, p: int, year: int) -> tuple[Array, Rows]:
+        """Of X and of Z. Random intercepts are at zero, so Z has the field and the smooths."""
         layout, cells = self.component.layout, self.located.take(self.grid.rows_of(year))
+        predictor, n = self.component.predictors[p], len(cells.corners)
+        fixed, wiggles = np.hsplit(_design_rows(predictor, self.grid, year), [predictor.on_cells.design.rank])
         first = layout.time.block_of(np.array(year)) * layout.block_size + layout.span(p).start
-        return Rows(first + cells.corners, cells.weights)
+        smooths = np.tile(layout.end_of_fields + self.component.smooth_coefficients(p), (n, 1))
+        columns, values = np.hstack([first + cells.corners, smooths]), np.hstack([cells.weights, wiggles + 0 * smooths])
+        return fixed, Rows(columns, values)
 
     @cached_property
     def _variances(self) -> dict[int, Array]:
         layout, equations, found = self.component.layout, self.fit.equations, {}
-        years = self.component.records.year.levels
-        for block in equations.covariances(equations.shared_covariance(), Moments(self.fit.prior)):
-            own = np.tril(block.of_fields) + np.tril(block.of_fields, -1).T
+        years, shared = self.component.records.year.levels, equations.shared_covariance()
+        n_field = len(shared) - layout.n_coefficients
+        for block in equations.covariances(shared, Moments(self.fit.prior)):
+            touched = equations.pattern.years[block.year].coefficients
+            fields, among = np.tril(block.of_fields), shared[np.ix_(n_field + touched, n_field + touched)]
+            own = np.block(
+                [[fields + np.tril(fields, -1).T, block.with_coefficients], [block.with_coefficients.T, among]]
+            )
+            unknowns = np.append(
+                block.year * layout.block_size + np.arange(layout.block_size), layout.end_of_fields + touched
+            )
             for year in years[layout.time.block_of(years) == block.year]:
-                rows = [self._random_rows(p, year) for p in range(layout.n_predictors)]
-                rows = [Rows(each.columns - block.year * layout.block_size, each.values) for each in rows]
+                rows = [self._rows(p, year)[1] for p in range(layout.n_predictors)]
+                rows = [Rows(np.searchsorted(unknowns, each.columns), each.values) for each in rows]
                 found[int(year)] = np.array([[_covariances(own, one, other) for other in rows] for one in rows])
         return found
 
@@ -69,8 +80,8 @@ def _covariances(matrix: Array, one: Rows, other: Rows) -> Array:
     return np.asarray(np.einsum("ci,ci->c", np.einsum("cij,cj->ci", entries, other.values), one.values))
 
 
-def _fixed_rows(predictor: Predictor, grid: Grid, year: int) -> Array:
-    """A row of X for each cell, or one for all. What the grid lacks is catchability, and is averaged or held."""
+def _design_rows(predictor: Predictor, grid: Grid, year: int) -> Array:
+    """The design's functions for each cell, or one for all. What the grid lacks is catchability, and is held."""
     submodel, design, rows = predictor.submodel, predictor.on_cells.design, grid.rows_of(year)
     along = {"year": Setting(1.0 * (design.frame.factors["year"].levels == year)[None, :])}
     for name in design.variables:

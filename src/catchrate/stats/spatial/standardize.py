@@ -103,7 +103,7 @@ def _alternatives(result: SpatialIndex, without_fields: Yearly, progress: Progre
             Alternative("without the fields", "spatial", "", remedy), result.yearly, lambda: without_fields, False
         )
     if options_of(result.spec).check_finer_mesh:
-        spacing = result.geometry.edge / np.sqrt(2)
+        spacing = (options_of(result.spec).mesh.cutoff_km or result.geometry.edge) / np.sqrt(2)
 
         def refit() -> Yearly:
             return fit_spatial_index(result.plain, result.geometry.with_spacing(spacing), result.spec, progress).yearly

@@ -57,10 +57,24 @@ def submodels_with_fields(fit: FieldFit) -> Iterator[WithFields]:
                 iterations=fit.optimum.iterations,
                 gradient=fit.optimum.decrement,
             )
+            joint = _with_smooths(
+                part, covariance, span, component.layout.end_of_fields + component.smooth_coefficients(p)
+            )
             spec = with_keys(predictor.submodel.spec, {"laplace_variances": "ml"})
-            model = Model(predictor.submodel.under(spec), predictor.terms, cells, design, blocks, estimates)
+            model = Model(
+                predictor.submodel.under(spec), predictor.terms, cells, design, blocks, estimates, True, joint
+            )
             eta = _usual_eta(part, p)[predictor.rows_in(component.records)] - is_lognormal * scale / 2
             yield WithFields(model, eta, component, p, part, covariance)
+
+
+def _with_smooths(part: Approximation, covariance: Array, fixed: slice, smooths: Array) -> Array:
+    """The covariance of β and of the smooths' coefficients, which also have their block of K⁻¹."""
+    slopes = np.vstack([np.eye(len(covariance))[fixed], part.mode_slopes[smooths]])
+    joint, n = slopes @ covariance @ slopes.T, fixed.stop - fixed.start
+    if len(smooths):
+        joint[n:, n:] += part.equations.solve(1.0 * (np.arange(len(part.u))[:, None] == smooths))[smooths]
+    return np.asarray(joint)
 
 
 def _usual_eta(part: Approximation, p: int) -> Array:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from catchrate.spec.clock import Clock
 from catchrate.stats.design.frame import Array
 
 COMPLEX_STEP = 1e-30
@@ -17,14 +18,19 @@ COMPLEX_STEP = 1e-30
 @dataclass(frozen=True)
 class TimeStructure:
     times: Array
-    """The sampled years, or finer steps, as whole numbers."""
+    """The sampled years, or the codes of finer steps."""
     has_field: bool
     kind: str
+    clock: Clock = Clock(1)
 
     @property
     def n_years(self) -> int:
         """Blocks that records touch."""
         return 1 if self.kind == "none" else len(self.times)
+
+    @property
+    def gaps(self) -> Array:
+        return np.diff(self.clock.count(self.times))
 
     @property
     def has_shared_block(self) -> bool:
@@ -52,7 +58,7 @@ class TimeStructure:
         spatial = np.exp(2 * values["spatial_sd"]) if self.has_field else 0.0
         if self.kind == "none":
             return np.array([[1 / spatial]])
-        n, gaps = self.n_years, np.diff(self.times)
+        n, gaps = self.n_years, self.gaps
         carried, variances = np.zeros(n - 1), np.full(n, np.exp(2 * values["spatiotemporal_sd"]), dtype=complex)
         if self.kind == "ar1":
             carried = np.tanh(complex(values["rho"]) / 2) ** gaps

@@ -1,0 +1,45 @@
+{{ config(materialized='replaced_view') }}
+
+-- depends_on: {{ ref('loaded_specs') }}
+with designs as (
+    select
+        index_id,
+        plan ->> '$.strata.factor' as factor,
+        unnest(map_entries((plan -> '$.strata.areas')::map (varchar, double)), recursive := true)  -- noqa: AL03
+    from {{ ref('stg_indices') }}
+    where (plan ->> 'is_design_based')::boolean
+),
+
+strata as (
+    select
+        levels.index_id,
+        levels.factor_number,
+        levels.level,
+        levels.level_order,
+        designs.value as area
+    from {{ ref('int_factor_levels') }} as levels
+    inner join designs
+        on
+            levels.index_id = designs.index_id
+            and levels.factor = designs.factor
+            and {{ comparable('levels.value') }} = {{ comparable('designs.key') }}
+)
+
+{% for number in column_numbers(catchrate_plan(), 'factors') %}
+    select
+        units.index_id,
+        units.year,
+        units.step,
+        strata.level as stratum,
+        strata.level_order as stratum_order,
+        strata.area,
+        units.catch / units.effort as cpue
+    from {{ ref('int_unit_outcomes') }} as units
+    inner join strata
+        on
+            units.index_id = strata.index_id
+            and units.factor_{{ number }} = strata.level_order
+            and strata.factor_number = {{ number }}
+    where units.failed_rule is null
+    {% if not loop.last %}union all{% endif %}
+{% endfor %}

@@ -1,0 +1,1 @@
+{{ result_table(ref('targeting_fits'), 'targeting_species') }}

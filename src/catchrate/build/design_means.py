@@ -1,0 +1,28 @@
+"""The design-based means of records that are not in a build, by the build's own SQL."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from catchrate.build.model_runner import ModelRunner
+from catchrate.publishing.warehouse import SETTINGS
+from catchrate.spec.model import ModelSpec
+from catchrate.stats.design.records import Records
+from catchrate.stats.index.strata import areas_of
+
+
+def with_stratum_means(records: Records, spec: ModelSpec) -> Records:
+    assert spec.strata is not None
+    factor = records.frame.factors[spec.strata.factor]
+    strata = {"stratum": factor.levels.astype(str), "area": areas_of(factor.levels, spec)}
+    units = pd.DataFrame({name: values[factor.codes] for name, values in strata.items()}).assign(
+        index_id="", year=records.years, step=1, stratum_order=factor.codes, cpue=records.catch / records.effort
+    )
+    with duckdb.connect(config=SETTINGS) as connection:
+        connection.register("units", units)
+        runner = ModelRunner(connection, Path())
+        runner.stand_in("int_stratum_units", "units")
+        means = connection.sql(f"from {runner.ref('int_stratum_means')} order by year, stratum_order").df()
+    return replace(records, stratum_means={str(name): values.to_numpy() for name, values in means.items()})

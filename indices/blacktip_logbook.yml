@@ -56,7 +56,7 @@ indices:
       crew: {from: crew, breaks: [3, 4], labels: [1 or 2, 3, 4 or more]}
       days_at_sea: {from: days_at_sea, breaks: [2, 3, 4], labels: [1, 2, 3, 4 or more]}
       line_length: {from: line_miles, breaks: [6, 8, 11.6]}
-      hook_spacing: {from: line_miles * 5280 / hooks_per_set, breaks: [53, 66, 84.3]}
+      hook_spacing: {label: distance between hooks, from: line_miles * 5280 / hooks_per_set, breaks: [53, 66, 84.3]}
       hooks_fished: {from: sets * hooks_per_set, breaks: [800, 1401, 2251], submodels: [binomial]}
     selection: {method: forward, interactions: true, random_terms: tested}
     # As the SAS program does it.

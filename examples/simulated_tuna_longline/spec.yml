@@ -11,6 +11,7 @@ datasets:
     effort: hooks / 1000
     vessel: vessel
     position: {latitude: lat5, longitude: lon5, cell_degrees: 10}
+    unit_name: record
     catch_unit: fish
     effort_unit: 1,000 hooks
 

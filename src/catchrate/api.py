@@ -1,7 +1,7 @@
 """Fit an index from a pandas frame, with no dbt and no files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import compress
 from typing import Any
 
@@ -22,9 +22,22 @@ from catchrate.stats.design.records import Records
 from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.notes import Note
 from catchrate.stats.selection.targeting import find_tactics
-from catchrate.stats.standardize import IndexResult, standardize
+from catchrate.stats.standardize import IndexResult as FittedIndex
+from catchrate.stats.standardize import standardize
 
 __all__ = ["IndexResult", "fit_index"]
+
+
+@dataclass(frozen=True)
+class IndexResult(FittedIndex):
+    """A fitted index. Each table has the name and columns of the mart that it feeds."""
+
+    spec: ModelSpec = field(default_factory=lambda: ModelSpec.model_validate({}), repr=False)
+
+    def _repr_html_(self) -> str:
+        from catchrate.report.notebook import as_html
+
+        return as_html(self, self.spec)
 
 
 def fit_index(
@@ -76,7 +89,7 @@ def fit_index(
     notes += _lost_years(records.year.levels, fitted, "is in a factor level with no catch", spec.clock)
     rows = pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES} for note in notes])
     with_notes = {"fit_notes": pd.concat([rows, result.tables.get("fit_notes")], ignore_index=True)} if notes else {}
-    return IndexResult(result.tables | tables | with_notes, notes + result.notes)
+    return IndexResult(result.tables | tables | with_notes, notes + result.notes, spec)
 
 
 def _take_species(options: dict[str, Any], catch: str) -> list[str]:

@@ -13,11 +13,11 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
     """`for_excel` adds the byte-order mark without which Excel misreads accents; R prefers none."""
     with path.open("w", newline="", encoding="utf-8-sig" if for_excel else "utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(map(_as_text, header))
-        writer.writerows(map(_as_text, row) for row in rows)
+        writer.writerow(map(as_text, header))
+        writer.writerows(map(as_text, row) for row in rows)
 
 
-def _as_text(value: object) -> object:
+def as_text(value: object) -> object:
     """A spreadsheet would run text that starts like a formula."""
     if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
         return value if re.fullmatch(r"[-+][0-9.]+", value) else "'" + value

@@ -58,6 +58,21 @@ def test_methods_describe_what_was_run(report):
     assert "negative binomial" in backward and "negative binomial" not in forward
 
 
+def test_a_page_opens_with_its_summary_and_checks_and_folds_long_tables(report):
+    html = (report / "dusky_observer" / "index.html").read_text("utf-8")
+    opening = html.partition("<h2")[0]
+    assert "It peaked in" in opening and "simulated sets" in opening
+    verdicts = dict(re.findall(r'scope="row">(\w+)</th><td><span class="status \w*">([\w ]+)<', opening))
+    assert list(verdicts) == ["Convergence", "Residuals", "Coverage", "Sensitivity", "Retrospective"]
+    assert (verdicts["Convergence"], verdicts["Sensitivity"], verdicts["Retrospective"]) == (
+        "passed",
+        "look",
+        "not run",
+    )
+    assert re.search(r"<details><summary>\s*<b>Table \d+.</b> Every candidate", html)
+    assert set(re.findall('href="#([^"]+)"', html)) <= set(re.findall('id="([^"]+)"', html))
+
+
 def test_fishery_map_cells_hold_three_vessels(results):
     cells = results.mart("map_cells", "sandbar_observer")
     assert cells.n_vessels.min() == 3

@@ -48,10 +48,14 @@ def try_index(trial: TrialBuild, index_id: str) -> None:
 def _earlier_values(connection: Connection, last_try: Path, tables: Path, index_id: str) -> tuple[str, list[Row]]:
     if last_try.is_file():
         return "the last try", json.loads(last_try.read_text())
+    return "the published index", published_values(connection, tables, index_id)
+
+
+def published_values(connection: Connection, tables: Path, index_id: str) -> list[Row]:
     if not (published := tables / "index_values.parquet").is_file():
-        return "", []
+        return []
     rows = connection.sql(f"from read_parquet({file_literal(published)}) where index_id = ?", params=[index_id])
-    return "the published index", rows.to_arrow_table().to_pylist()
+    return list(rows.to_arrow_table().to_pylist())
 
 
 def _table(paper: Paper, name: str, earlier: list[Row]) -> list[str]:

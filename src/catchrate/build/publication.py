@@ -7,6 +7,7 @@ import pyarrow as pa
 from catchrate.build.context import command
 from catchrate.build.specs import stored_plan
 from catchrate.locations import Locations
+from catchrate.publishing.added_tables import AddedTable
 from catchrate.publishing.by_index import rows_by_index
 from catchrate.publishing.exports import write_exports
 from catchrate.publishing.marts import mart_names, write_parquet, write_warehouse
@@ -16,6 +17,8 @@ from catchrate.readers.source import Connection
 from catchrate.report.marts import Marts
 from catchrate.report.site import write_report
 from catchrate.text_files import aligned
+
+PLAN_TABLE = ("build", "plan")
 
 
 def publish(connection: Connection, specs: str, dictionary: str, run: str, units: str, composition: str) -> pa.Table:
@@ -29,6 +32,7 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     published = [name for name, index in plan.indices.items() if plan.datasets[index.dataset].publish_records]
     with rows_by_index(connection, units, published) as records:
         added = [*record_tables(plan, records, composition), *command.own_models.readers]
+        added.append(AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`. Its form is not fixed.", holds_units=True))
         write_parquet(connection, names, added, pending / "tables")
         write_warehouse(connection, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
     put_in_place(places)

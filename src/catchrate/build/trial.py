@@ -14,6 +14,7 @@ import duckdb
 
 from catchrate.build.context import Trial, command
 from catchrate.build.functions import add_functions
+from catchrate.build.model_records import ModelRecords
 from catchrate.build.model_runner import ModelRunner
 from catchrate.build.own_models import OwnModels
 from catchrate.build.project_files import profiles_folder, project_settings
@@ -26,6 +27,7 @@ from catchrate.publishing.warehouse import SETTINGS
 from catchrate.report.marts import Marts
 from catchrate.spec.study import load_study
 from catchrate.sql import identifier, literal
+from catchrate.stats.design.records import Records
 
 # One lists dbt's own graph, and no page shows the other.
 NOT_RUN = ("data_dictionary", "unit_audit")
@@ -66,6 +68,14 @@ class TrialBuild:
         for name in ("input_checks", *names):
             self._runner.ref(name)
         return stored_plan(self.connection, f"from {self._runner.ref('loaded_specs')}"), Marts(self.connection, names)
+
+    def records_of(self, plan: StudyPlan, index_id: str) -> Records:
+        """As the last run gave them to the fit."""
+        names = ("int_model_records", "int_factor_levels", "int_grid_cells", "int_stratum_means")
+        units, *others = (f"from {self._runner.ref(name)}" for name in names)
+        return ModelRecords(
+            self.connection, plan, {index_id: f"{units} where index_id = {literal(index_id)}"}, *others
+        ).of(index_id)
 
     def stamps(self) -> Stamps:
         """Of every file whose change would change a run."""

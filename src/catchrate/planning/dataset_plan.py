@@ -211,6 +211,7 @@ class DatasetPlanner:
             simulated=spec.simulated,
             kind=spec.kind,
             min_vessels=spec.min_vessels,
+            unit_name=spec.unit_name or guesses.unit_name([*reversed(self.key), Path(files[0].file).name]),
             catch_unit=spec.catch_unit,
             effort_unit=spec.effort_unit,
             publish_records=spec.publish_records,

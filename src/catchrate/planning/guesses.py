@@ -11,3 +11,9 @@ LONGITUDE = _PLACE.format("lon(g|gitude)?")
 
 def named_like(pattern: str, columns: Iterable[str]) -> list[str]:
     return [column for column in columns if re.fullmatch(pattern, column)]
+
+
+def unit_name(names: Iterable[str]) -> str:
+    """From the first name that holds such a word."""
+    found = (re.search(r"(?<![a-z])(trip|set|tow|haul|trawl|station)s?(id)?(?![a-z])", name.lower()) for name in names)
+    return next((match[1] for match in found if match), "record")

@@ -117,6 +117,7 @@ class DatasetPlan:
     simulated: bool
     kind: str
     min_vessels: int
+    unit_name: str
     catch_unit: str
     effort_unit: str
     publish_records: bool

@@ -1,13 +1,15 @@
 """What a page is made of, and what its sections are given."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.report.chart import Chart
 from catchrate.report.marts import Marts, Row, grouped, time_of
+from catchrate.report.words import Words
 from catchrate.spec.index import Index
 
 
@@ -20,6 +22,8 @@ class Figure:
     """The numbers drawn, offered as CSV."""
     is_simulated: bool = False
     """For a figure on a page that is not simulated as a whole."""
+    is_detail: bool = False
+    """Only a full paper has it."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +35,47 @@ class Table:
     """The columns shown. The CSV has them all."""
     bold_when: tuple[str, Any] | None = None
     break_on: str | None = None
+    is_detail: bool = False
+    """The page folds it away, and only a full paper has it."""
+    shown: Mapping[str, Callable[[str], str]] = field(default_factory=dict)
+    """For a column of text, how it is worded."""
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [any(type(row[name]) in (int, float) for row in self.rows) for name in self.headings]
+
+    def lines(self) -> Iterator["Line"]:
+        for before, row in zip([None, *self.rows], self.rows, strict=False):
+            cells = [self.shown.get(name, str)(number(row[name], name)) for name in self.headings]
+            is_bold = self.bold_when is not None and row[self.bold_when[0]] == self.bold_when[1]
+            yield Line(cells, is_bold, bool(before and self.break_on and before[self.break_on] != row[self.break_on]))
 
 
+class Line(NamedTuple):
+    """A table's row as it is printed."""
+
+    cells: list[str]
+    is_bold: bool
+    starts_group: bool
+
+
+@dataclass(frozen=True)
+class See:
+    """Stands in a paragraph for "(Table 1, Figure 2)": those blocks of the document whose names start so."""
+
+    names: tuple[str, ...]
+
+    def matches(self, name: str) -> bool:
+        return any(name == wanted or (wanted.endswith("_") and name.startswith(wanted)) for wanted in self.names)
+
+
+def see(*names: str) -> See:
+    """A name that ends in _ stands for all that start with it."""
+    return See(names)
+
+
+Paragraph = tuple[str | See, ...]
+Paragraphs = Iterator[Paragraph]
 Blocks = Iterator[Figure | Table]
 
 
@@ -57,6 +100,24 @@ class Paper:
     def values(self) -> list[Row]:
         return self.tables["index_values"]
 
+    @cached_property
+    def words(self) -> Words:
+        return Words.of(self.dataset.unit_name, self.spec)
+
+    @property
+    def title(self) -> str:
+        return str(self.status["description"] or self.id)
+
+    @property
+    def notices(self) -> list[Row]:
+        """The fits' notes, gravest first, and then what else the status has to say."""
+        notes = [n for n in self.tables["fit_notes"] if n["severity"] != "note" or n["topic"] != "sensitivity"]
+        rest = self.status["message"]
+        for note in notes:
+            rest = rest.replace(f"{note['message']} {note['remedy']}".strip(), "")
+        notes += [{"severity": "warning", "message": rest.strip(), "remedy": ""}] * bool(rest.strip())
+        return sorted(notes, key=lambda note: note["severity"] == "note")
+
     @property
     def index_unit(self) -> str:
         return str(self.status["cpue_unit"] + " × area" * self.status["is_summed_over_area"])
@@ -73,9 +134,12 @@ class Paper:
         for (period, submodel), rows in grouped(self.tables[table], "period", "submodel").items():
             yield *self.model_labels(period, submodel), rows
 
+    def model_words(self, submodel: str) -> str:
+        return {"binomial": "binomial submodel", "positive": "positive-catch submodel", "count": "model"}[submodel]
+
     def model_labels(self, period: str, submodel: str) -> tuple[str, str]:
-        words = {"binomial": "binomial submodel", "positive": "positive-catch submodel", "count": "model"}[submodel]
-        return (f"{submodel}_{period}", f"{words}, period {period}") if self.spec.periods else (submodel, words)
+        words = self.model_words(submodel)
+        return (f"{submodel}_{period}", f"{words} of period {period}") if self.spec.periods else (submodel, words)
 
 
 def yearly(rows: Sequence[Row], name: str) -> tuple[list[Any], list[Any]]:
@@ -105,6 +169,8 @@ def number(value: Any, name: str = "") -> str:
         return f"{value:.0f}" if "year" in name and not name.startswith("n_") and "df" not in name else f"{value:,.0f}"
     if not isinstance(value, float):
         return str(value)
+    if name.startswith("percent_") and name != "percent_diff":
+        return f"{value:,.1f}"
     if value == 0:
         return "0"
     if name == "gradient" or abs(value) < 1e-4:

@@ -1,7 +1,7 @@
 """A grid of panels with a legend, as one SVG image.
 
-The report has hundreds of figures. Written directly they take about a millisecond each, where a plotting
-library would take longer than the whole rest of the build.
+A report has hundreds of figures, and matplotlib would take longer over them than the whole rest of the build.
+docs/performance.md has the measurement.
 """
 
 from collections.abc import Sequence
@@ -35,10 +35,11 @@ class Chart:
     definitions: str = ""
     """SVG that several panels use."""
 
-    def svg(self, is_simulated: bool) -> str:
-        parts, top = self._legend()
+    def svg(self, is_simulated: bool, whole: int = WIDTH) -> str:
+        """`whole` is the width. The lettering keeps its size, so a narrower image prints with larger letters."""
+        parts, top = self._legend(whole)
         columns = min(self.columns, len(self.panels))
-        cell = WIDTH / columns
+        cell = whole / columns
         margins = [panel.margins(cell, self.height) if panel else (0, 0) for panel in self.panels]
         lefts = [max(left for left, _ in margins[column::columns]) for column in range(columns)]
         width, height = cell - max(lefts) - 16, self.height
@@ -58,21 +59,21 @@ class Chart:
         if is_simulated:
             top += 14
             parts.append(
-                text(WIDTH - 6, top - 4, "Simulated records", f'text-anchor="end" fill="{GREY}" font-style="italic"')
+                text(whole - 6, top - 4, "Simulated records", f'text-anchor="end" fill="{GREY}" font-style="italic"')
             )
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{top:.0f}" '
-            f'viewBox="0 0 {WIDTH} {top:.0f}" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{whole}" height="{top:.0f}" '
+            f'viewBox="0 0 {whole} {top:.0f}" '
             f'font-family="Arial, Helvetica, sans-serif" font-size="11.5" fill="{INK}">'
             f'<rect width="100%" height="100%" fill="white"/>{self.definitions}{"".join(parts)}</svg>\n'
         )
 
-    def _legend(self) -> tuple[list[str], float]:
+    def _legend(self, whole: int) -> tuple[list[str], float]:
         parts, x, y = [], 50.0, 14.0
         for key in self.legend:
             symbol = {"heading": 0, "patch": 18}.get(key.shape, 30)
             size = symbol + CHARACTER_WIDTH * len(key.label) + 14
-            if x + size > WIDTH and x > 50:
+            if x + size > whole and x > 50:
                 x, y = 50, y + 17
             if key.shape == "line":
                 style = f'stroke="{key.colour}" stroke-width="2" stroke-dasharray="{key.dash or "none"}"'

@@ -27,6 +27,11 @@ def column(rows: Iterable[Row], name: str) -> list[Any]:
     return [row[name] for row in rows]
 
 
+def with_times(rows: list[Row], steps_a_year: int, step: str = "step") -> list[Row]:
+    """With where each row lies on an axis of years."""
+    return [row | {"time": row["year"] + (row[step] - 1) / steps_a_year, "steps_a_year": steps_a_year} for row in rows]
+
+
 def time_of(row: Row) -> float:
     return float(row["time" if "time" in row else "year"])
 
@@ -48,14 +53,10 @@ class Marts:
                 self._add_times(status["index_id"], STEPS_A_YEAR[status["time_step"]])
 
     def _add_times(self, index_id: str, steps_a_year: int) -> None:
-        """Where each row of an index by quarter or month lies on an axis of years."""
         for name, groups in self._by_index.items():
             if name != "index_covariance" and {"year", "step"} <= groups.get(index_id, [{}])[0].keys():
                 step = "step_of_year" if name == "index_steps" else "step"
-                groups[index_id] = [
-                    row | {"time": row["year"] + (row[step] - 1) / steps_a_year, "steps_a_year": steps_a_year}
-                    for row in groups[index_id]
-                ]
+                groups[index_id] = with_times(groups[index_id], steps_a_year, step)
 
     def rows(self, name: str) -> list[Row]:
         return self._rows[name]

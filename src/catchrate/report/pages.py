@@ -1,7 +1,7 @@
 """Write one page, with a file for each of its figures and tables."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from catchrate import __version__
 from catchrate.report.blocks import Figure, Table, number
+from catchrate.report.outline import Numbered, with_numbers
 from catchrate.text_files import file_name, write_csv
+
+# The page folds away a table with more rows.
+LONG_TABLE = 25
 
 
 @cache
-def _templates() -> Environment:
+def templates() -> Environment:
     environment = Environment(
         loader=PackageLoader("catchrate.report"),
         autoescape=True,
@@ -29,7 +33,7 @@ def _templates() -> Environment:
 def write_page(
     folder: Path, template: str, sections: Mapping[str, Iterable[Figure | Table]], is_simulated: bool, **context: Any
 ) -> None:
-    counts, written = {"Figure": 0, "Table": 0}, {}
+    counts, written, numbered = {"Figure": 0, "Table": 0}, {}, {}
     for title, blocks in sections.items():
         entries = []
         for block in filter(lambda block: block.rows, blocks):
@@ -40,8 +44,11 @@ def write_page(
                 (folder / f"{stem}.svg").write_text(
                     block.chart.svg(is_simulated or block.is_simulated), encoding="utf-8"
                 )
-            entries.append({"kind": kind, "number": counts[kind], "stem": stem, "block": block})
+            numbered[block.name] = Numbered(kind, counts[kind], block)
+            is_long = isinstance(block, Table) and len(block.rows) > LONG_TABLE and block.name != "index_values"
+            entries.append((numbered[block.name], stem, isinstance(block, Table) and (is_long or block.is_detail)))
         if entries:
             written[title] = entries
-    page = _templates().get_template(template).render(sections=written, is_simulated=is_simulated, **context)
+    context["runs_of"] = partial(with_numbers, numbered=numbered)
+    page = templates().get_template(template).render(sections=written, is_simulated=is_simulated, **context)
     (folder / "index.html").write_text(page, encoding="utf-8")

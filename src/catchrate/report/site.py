@@ -8,36 +8,12 @@ from catchrate.fingerprint import fingerprint
 from catchrate.planning.plan import StudyPlan
 from catchrate.report.blocks import Paper
 from catchrate.report.marts import Marts
+from catchrate.report.outline import Outline
 from catchrate.report.overview import write_overview
 from catchrate.report.pages import write_page
-from catchrate.report.sections import (
-    fleet,
-    influence,
-    lengths,
-    maps,
-    models,
-    records,
-    residuals,
-    results,
-    sensitivity,
-    spatial,
-    stability,
-)
+from catchrate.report.text.references import references
 from catchrate.text_files import file_name
 
-SECTIONS = {
-    "Index": results.blocks,
-    "Records": records.blocks,
-    "Fleet and targeting": fleet.blocks,
-    "Models": models.blocks,
-    "Spatial fields": spatial.blocks,
-    "Residuals": residuals.blocks,
-    "Effect of the standardization": influence.blocks,
-    "Sensitivity": sensitivity.blocks,
-    "Stability": stability.blocks,
-    "Lengths": lengths.blocks,
-    "Maps": maps.blocks,
-}
 STAMP = ".fingerprint"
 
 
@@ -49,7 +25,13 @@ def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) ->
     for paper in papers:
         name = file_name(paper.id)
         key = fingerprint(
-            paper.spec.model_dump(), paper.plan, paper.dataset, paper.tables, paper.related, checksums.get(paper.id)
+            paper.spec.model_dump(),
+            paper.plan,
+            paper.dataset,
+            paper.tables,
+            paper.related,
+            checksums.get(paper.id),
+            [marts.of_index(other)["index_status"][0]["description"] for other in paper.related],
         )
         if _stamp(previous / name, key) == _stored_stamp(previous / name):
             shutil.copytree(previous / name, folder / name, copy_function=_link_or_copy)
@@ -63,8 +45,9 @@ def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) ->
 
 def write_index_page(paper: Paper, folder: Path, is_preview: bool = False) -> None:
     folder.mkdir()
-    sections = {title: blocks(paper) for title, blocks in SECTIONS.items()}
-    write_page(folder, "paper.html", sections, paper.status["is_simulated"], paper=paper, is_preview=is_preview)
+    outline = Outline.of(paper)
+    context = {"outline": outline, "references": references(outline.paragraphs), "is_preview": is_preview}
+    write_page(folder, "paper.html", outline.sections, paper.status["is_simulated"], paper=paper, **context)
 
 
 def paper_of(marts: Marts, plan: StudyPlan, index_id: str) -> Paper:

@@ -240,6 +240,8 @@ class Dataset(ReadOptions):
     """How unclassified landings are shared out among species."""
     publish_records: bool = True
     """Whether the warehouse gets its units in schema `records`. Switch it off for a very large study."""
+    unit_name: Text | None = None
+    """What the report calls a unit: trip, set, tow. Default: the one of those that the key or a file is named after."""
     catch_unit: Text = "catch"
     """The catch's unit, for axes: pounds, sharks."""
     effort_unit: Text = "unit of effort"

@@ -91,6 +91,8 @@ class Period(Section):
 class Variable(Section):
     source: Text = Field(alias="from")
     """The expression that gives its value."""
+    label: Text | None = None
+    """What the report calls it. Default: its name, with spaces for underscores."""
     submodels: list[SubmodelName] | None = None
     """Offer it as a candidate to these submodels only."""
     periods: Texts | None = None

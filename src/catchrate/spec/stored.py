@@ -11,7 +11,8 @@ from catchrate.spec.index import Index
 LATER_KEYS = {
     "Index": {"preset", "sandwich", "laplace_variances", "levels_without_catch", "period_means", "sensitivities"}
     | {"at", "spatial", "delta_link", "time_step", "strata", "targeting", "for_each"},
-    "Covariate": {"smooth"},
+    "Factor": {"label"},
+    "Covariate": {"smooth", "label"},
     "Subset": {"min_units", "min_years"},
     "Export": {"first_year", "last_year"},
     "Positive": {"lo_df"},

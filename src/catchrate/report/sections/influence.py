@@ -8,13 +8,17 @@ from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import Row, column, grouped
 from catchrate.report.palette import BLUE, GREY, series_style
 from catchrate.report.panel import Panel
+from catchrate.report.words import Words
 
 
 def blocks(paper: Paper) -> Blocks:
     for period, rows in grouped(paper.tables["index_steps"], "period").items():
         suffix, words = (f"_{period}", f" in period {period}") if paper.spec.periods else ("", "")
         yield Figure(
-            f"steps{suffix}", f"Step plot: the index{words} as the final terms enter in turn.", _steps(rows), rows
+            f"steps{suffix}",
+            f"Step plot: the index{words} as the final terms enter in turn.",
+            _steps(rows, paper.words),
+            rows,
         )
     yield from _smooths(paper)
     effects = grouped(paper.tables["term_effects"], "period", "submodel", "variable")
@@ -26,20 +30,19 @@ def blocks(paper: Paper) -> Blocks:
         panel.rule(y=1)
         for number, series in enumerate(variables.values()):
             panel.series(*yearly(series, "influence"), *series_style(number))
-        legend = [Key(variable, *series_style(number)) for number, variable in enumerate(variables)]
+        legend = [Key(paper.words.labels[variable], *series_style(number)) for number, variable in enumerate(variables)]
         caption = f"Influence in the {words}. Above 1, that year's mix of levels raised the unstandardized {measure}."
         if variables:
             yield Figure(f"influence_{name}", caption, Chart([panel], height=200, legend=legend), rows)
         for variable, series in variables.items():
-            key = (rows[0]["period"], rows[0]["submodel"], variable)
+            key, label = (rows[0]["period"], rows[0]["submodel"], variable), paper.words.labels[variable]
             if len(effects[key]) <= MOST_LEVELS_DRAWN and key in spreads:
                 caption = (
-                    f"Coefficient, distribution and influence of {variable} in the {words}: each level's effect "
+                    f"Coefficient, distribution and influence of {label} in the {words}: each level's effect "
                     "± 2 SE, each year's share of units at that level, and what that mix does."
                 )
-                yield Figure(
-                    f"cdi_{name}_{variable}", caption, _cdi(effects[key], spreads[key], series, measure), effects[key]
-                )
+                chart = _cdi(effects[key], spreads[key], series, measure, label)
+                yield Figure(f"cdi_{name}_{variable}", caption, chart, effects[key], is_detail=True)
 
 
 def _smooths(paper: Paper) -> Blocks:
@@ -48,7 +51,9 @@ def _smooths(paper: Paper) -> Blocks:
         panels, measure = [], "odds" if rows[0]["submodel"] == "binomial" else "catch rate"
         for variable, curve in grouped(rows, "variable").items():
             df = terms[curve[0]["period"], curve[0]["submodel"], variable][0]["effective_df"]
-            panel = Panel(Axis(variable, padding=0), Axis(f"Effect on ln {measure}"), f"{df:.1f} effective df")
+            panel = Panel(
+                Axis(paper.words.labels[variable], padding=0), Axis(f"Effect on ln {measure}"), f"{df:.1f} effective df"
+            )
             lows, highs = ([row["effect"] + k * row["se"] for row in curve] for k in (-2, 2))
             panel.rule(y=0)
             panel.band(column(curve, "value"), lows, highs)
@@ -58,10 +63,10 @@ def _smooths(paper: Paper) -> Blocks:
         yield Figure(f"smooths_{name}", caption, Chart(panels, 2, 190), rows)
 
 
-def _steps(rows: list[Row]) -> Chart:
+def _steps(rows: list[Row], words: Words) -> Chart:
     panels, shared, previous = [], Axis("Relative index", from_zero=True), None
     for series in grouped(rows, "step").values():
-        panels.append(Panel(year_axis(), shared, ("+ " if previous else "") + series[0]["added"]))
+        panels.append(Panel(year_axis(), shared, ("+ " if previous else "") + words.terms(series[0]["added"])))
         if previous:
             panels[-1].line(*yearly(previous, "relative_index"), GREY, "4 3", 1.3)
         panels[-1].series(*yearly(series, "relative_index"), width=1.5)
@@ -69,8 +74,8 @@ def _steps(rows: list[Row]) -> Chart:
     return Chart(panels, 3, 115, [Key("This step", BLUE), Key("The step before", GREY, "4 3")])
 
 
-def _cdi(effects: list[Row], spread: list[Row], influence: list[Row], measure: str) -> Chart:
-    levels, variable = column(effects, "level"), effects[0]["variable"]
+def _cdi(effects: list[Row], spread: list[Row], influence: list[Row], measure: str, variable: str) -> Chart:
+    levels = column(effects, "level")
     position = {row["level_order"]: i for i, row in enumerate(effects)}
     coefficients = Panel(Axis(variable, levels), Axis(f"Multiplier of {measure}", from_zero=True))
     coefficients.rule(y=1)

@@ -23,6 +23,8 @@ _MIXED = {
 
 def blocks(paper: Paper) -> Blocks:
     period = {"period": "Period"} if paper.spec.periods else {}
+    terms = dict.fromkeys(("term", "model", "added"), paper.words.terms)
+    shown = terms | {"distribution": _in_words, "likelihood": _in_words}
     headings = period | {
         "distribution": "Distribution", "model": "Terms", "method": "Method",
         "n_observations": "Observations", "scale": "Scale",
@@ -30,25 +32,37 @@ def blocks(paper: Paper) -> Blocks:
     fits = paper.tables["model_fits"]
     headings |= {name: name.capitalize() for name in ("theta", "power") if any(fit[name] for fit in fits)}
     rows = [fit | {"method": _in_words(fit["method"]) + ", Firth" * fit["is_bias_reduced"]} for fit in fits]
-    caption = "The final models. The gradient is the distance left to the optimum, in standard errors."
-    yield Table("model_fits", caption, rows, headings | {"is_converged": "Converged", "gradient": "Gradient"})
+    yield Table("model_fits", "The final models.", rows, headings | {"is_converged": "Converged"}, shown=shown)
     random = [term for term in paper.tables["index_terms"] if term["kind"] == "random"]
     headings = period | {"submodel": "Submodel", "term": "Term", "n_levels": "Levels", "variance": "Variance"}
-    yield Table("variances", "Variances of the random terms, on the link scale.", random, headings)
+    yield Table("variances", "Variances of the random terms, on the link scale.", random, headings, shown=shown)
 
     for name, words, rows in paper.by_model("deviance_steps"):
-        caption = f"Forward selection for the {words}. Each step tries its terms on top of those in bold above it."
-        yield Table(f"deviance_{name}", caption, rows, _DEVIANCE, ("outcome", "added"), "step")
+        caption = (
+            f"The terms that forward selection added to the {words}. %DIFF is the fall in deviance per df as a "
+            "percentage of the null model's, and DELTA% is each term's part of it."
+        )
+        added = [row for row in rows if row["outcome"] == "added" or row["step"] == 0]
+        headings = {key: heading for key, heading in _DEVIANCE.items() if key != "outcome"}
+        yield Table(f"selected_{name}", caption, added, headings, shown=shown)
+        caption = f"Every candidate for the {words}. Each step tries its terms on top of those in bold above it."
+        yield Table(f"deviance_{name}", caption, rows, _DEVIANCE, ("outcome", "added"), "step", True, shown)
     for name, words, rows in paper.by_model("backward_runs"):
         caption = f"Backward selection for the {words}. The term in bold is dropped after its run."
         yield Table(
-            f"backward_{name}", caption, rows, {"run": "Run", "aic": "AIC"} | _TESTS, ("is_dropped", True), "run"
+            f"backward_{name}",
+            caption,
+            rows,
+            {"run": "Run", "aic": "AIC"} | _TESTS,
+            ("is_dropped", True),
+            "run",
+            shown=shown,
         )
     for name, words, rows in paper.by_model("mixed_model_comparisons"):
         base = rows[0]["model"]
         rows = [row | {"added": f"base{row['model'].removeprefix(base)}"} for row in rows]
         deciding = _in_words(next(row["likelihood"] for row in rows if row["is_deciding"]))
-        caption = f"Random year interactions for the {words}, added to the base {base}. "
+        caption = f"Random year interactions for the {words}, added to the base of {paper.words.terms(base)}. "
         caption += f"The {deciding} rows decide; the final model is in bold."
         yield Table(
             f"mixed_{name}",
@@ -57,9 +71,10 @@ def blocks(paper: Paper) -> Blocks:
             _MIXED,
             ("is_chosen", True),
             "likelihood",
+            shown=shown,
         )
     for name, words, rows in paper.by_model("type3_tests"):
-        yield Table(f"type3_{name}", f"Type 3 tests of the final {words}.", rows, _TESTS)
+        yield Table(f"type3_{name}", f"Type 3 tests of the final {words}.", rows, _TESTS, shown=shown)
 
 
 def _in_words(method: str) -> str:

@@ -7,6 +7,8 @@ from catchrate.report.classes import Classes
 from catchrate.report.marts import Row, column, grouped
 from catchrate.report.palette import BLUE, GREEN, INK, VERMILION, series_style
 from catchrate.report.panel import Panel
+from catchrate.report.words import Words, in_prose
+from catchrate.spec.model import Covariate
 
 
 def blocks(paper: Paper) -> Blocks:
@@ -21,7 +23,8 @@ def blocks(paper: Paper) -> Blocks:
         "percent_remaining": "%",
     }
     caption = "Units remaining after each rule. Missing-value and level rules are listed where they removed any."
-    yield Table("filter_funnel", caption, funnel, headings)
+    shown = {"rule": lambda text: _spaced(paper, text), "requirement": lambda text: _spaced(paper, text)}
+    yield Table("filter_funnel", caption, funnel, headings, shown=shown)
     yield from _allocation(paper)
     yield from _stephens_maccall(paper)
     headings = {
@@ -32,7 +35,8 @@ def blocks(paper: Paper) -> Blocks:
         "percent_below_share": "%",
     }
     caption = "Trip-limit check. Many units under the share would suggest that vessels change target within a trip."
-    yield Table("trip_limit", caption, paper.tables["trip_limit_checks"], headings)
+    yield Table("trip_limit", caption, paper.tables["trip_limit_checks"], headings, is_detail=True)
+    yield _variables(paper)
     levels = grouped(paper.tables["level_frequencies"], "period", "factor").values()
     rows = [row for rows in levels if len(rows) <= MOST_LEVELS_DRAWN and rows[0]["factor"] != "year" for row in rows]
     headings = {"period": "Period"} if paper.spec.periods else {}
@@ -43,8 +47,32 @@ def blocks(paper: Paper) -> Blocks:
         "n_positive": "Positive",
         "percent_of_units": "% of units",
     }
-    yield Table("level_frequencies", "Units at each level of the factors.", rows, headings, break_on="factor")
-    yield from _coverage(paper.tables["factor_coverage"])
+    caption = "Units at each level of the factors."
+    yield Table("level_frequencies", caption, rows, headings, break_on="factor", shown={"factor": paper.words.terms})
+    yield from _coverage(paper.tables["factor_coverage"], paper.words)
+
+
+def _spaced(paper: Paper, text: str) -> str:
+    return paper.words.with_own_units(text).replace("stephens_maccall", "Stephens-MacCall").replace("_", " ")
+
+
+def _variables(paper: Paper) -> Table:
+    rows, levels = [], grouped(paper.tables["level_frequencies"], "factor")
+    for variable in [*paper.plan.factors, *paper.plan.covariates]:
+        options = paper.spec.variables[variable.name]
+        if isinstance(options, Covariate):
+            form = f"natural spline, {options.spline} df" if options.spline else "linear"
+            form = f"{'cyclic ' * bool(options.cycle)}smooth" if options.smooth else form
+        else:
+            n_levels = len(set(column(levels.get(variable.name, []), "level")))
+            form = f"{'random ' * paper.spec.factors[variable.name].random}factor, {n_levels:,} levels"
+        limits = [*map(paper.model_words, options.submodels or []), *(f"period {p}" for p in variable.periods or [])]
+        offered = f"{in_prose(limits)} only" if limits else "all"
+        rows.append({"variable": variable.name, "form": form, "definition": variable.definition, "offered_to": offered})
+    headings = {"variable": "Variable", "form": "Form", "definition": "Made from"}
+    headings |= {"offered_to": "Models"} if set(column(rows, "offered_to")) != {"all"} else {}
+    shown = {"variable": paper.words.terms, "definition": lambda text: text.replace("_", " ")}
+    return Table("variables", "The variables considered.", rows, headings, shown=shown)
 
 
 def _allocation(paper: Paper) -> Blocks:
@@ -99,12 +127,12 @@ def _stephens_maccall(paper: Paper) -> Blocks:
     yield Figure("subset_errors", caption, Chart([panel], height=200, legend=legend), curve)
 
 
-def _coverage(rows: list[Row]) -> Blocks:
+def _coverage(rows: list[Row], words: Words) -> Blocks:
     panels, classes = [], Classes.of(column(rows, "n_units"))
     for factor, cells in grouped(rows, "factor").items():
         levels = list(grouped(sorted(cells, key=lambda cell: cell["level_order"]), "level"))
         if len(levels) <= MOST_LEVELS_DRAWN:
-            panels.append(Panel(year_axis(), Axis(categories=levels), factor))
+            panels.append(Panel(year_axis(), Axis(categories=levels), words.labels[factor]))
             places = [(cell["year"], levels.index(cell["level"])) for cell in cells]
             tiles = [(year - 0.48, year + 0.48, level - 0.47, level + 0.47) for year, level in places]
             panels[-1].rectangles(tiles, classes.fills(column(cells, "n_units")))

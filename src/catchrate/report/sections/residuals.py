@@ -9,6 +9,7 @@ from catchrate.report.chart import Chart
 from catchrate.report.marts import Row, column, grouped, time_of
 from catchrate.report.palette import BLUE, INK, SKY, VERMILION
 from catchrate.report.panel import Panel
+from catchrate.report.words import Words
 from catchrate.stats.design.frame import Array
 
 POINTS_DRAWN = 400
@@ -27,13 +28,17 @@ def blocks(paper: Paper) -> Blocks:
         caption = f"Residuals of the {words}."
         if not is_lognormal:
             caption += " Quantile residuals are standard normal when the model holds, whatever its distribution."
+        sample += f" The last panel shows a random {2 * POINTS_DRAWN}." * (count > 2 * POINTS_DRAWN)
         yield Figure(f"residuals_{name}", caption + sample, Chart(panels, 2 if is_lognormal else 3, 170), rows)
         # A lognormal model's two kinds of residual are the same numbers.
         for kind in ("pearson",) if is_lognormal else ("pearson", "quantile"):
             rows = summaries[period, submodel, kind]
             label = {"pearson": "Pearson (χ²) residual", "quantile": "Quantile residual"}[kind]
+            is_detail = kind == "pearson" and not is_lognormal
             caption = f"{label}s of the {words} by each variable: mean (dot), median, quartiles and central 95%."
-            yield Figure(f"{kind}_by_level_{name}", caption, _boxes(rows, label, times), rows)
+            yield Figure(
+                f"{kind}_by_level_{name}", caption, _boxes(rows, label, times, paper.words), rows, is_detail=is_detail
+            )
 
 
 def _distribution(residuals: dict[str, Array], distribution: str, unit: str) -> tuple[list[Panel], list[Row]]:
@@ -55,7 +60,7 @@ def _distribution(residuals: dict[str, Array], distribution: str, unit: str) -> 
     shown = np.random.default_rng(0).permutation(len(fitted))[: 2 * POINTS_DRAWN]
     x_label = {"lognormal": "Fitted ln CPUE", "binomial": "Fitted probability"}.get(distribution, "ln fitted catch")
     x = np.log(fitted[shown]) if x_label.startswith("ln") else fitted[shown]
-    panels.append(Panel(Axis(x_label + " (800 random units)" * (len(shown) < len(fitted))), Axis(label)))
+    panels.append(Panel(Axis(x_label), Axis(label)))
     panels[-1].points(x.tolist(), quantile[shown].tolist(), radius=1.6, opacity=0.4)
     panels[-1].rule(y=0)
     return panels, [{"normal_quantile": a, "residual_quantile": b} for a, b in zip(expected, observed, strict=True)]
@@ -76,12 +81,12 @@ def _histogram(values: Array, label: str, normal: tuple[float, float] | None) ->
     return panel
 
 
-def _boxes(rows: list[Row], label: str, times: dict[str, float]) -> Chart:
+def _boxes(rows: list[Row], label: str, times: dict[str, float], words: Words) -> Chart:
     panels, shared = [], Axis(label)
     for variable, levels in grouped(rows, "variable").items():
         is_year = variable == "year"
         x = [times[level["level"]] for level in levels] if is_year else list(range(len(levels)))
-        panel = Panel(year_axis() if is_year else Axis(variable, column(levels, "level")), shared)
+        panel = Panel(year_axis() if is_year else Axis(words.labels[variable], column(levels, "level")), shared)
         half = 0.3 * min(np.diff(sorted(x)), default=1)
         panel.rule(y=0)
         panel.whiskers(x, column(levels, "p025"), column(levels, "p975"))

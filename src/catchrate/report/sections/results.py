@@ -9,6 +9,7 @@ from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import Row, column, grouped, time_of
 from catchrate.report.palette import BLUE, GREY, VERMILION, series_style
 from catchrate.report.panel import Panel, Values
+from catchrate.spec.model import ModelSpec
 
 # One wild limit must not flatten the rest of the series.
 LIMITS_DRAWN_TO = 6
@@ -24,7 +25,7 @@ def blocks(paper: Paper) -> Blocks:
     yield Figure(
         "relative_index",
         caption + " The widest limits are cut off; the table has them." * is_cut,
-        index_chart(paper),
+        index_chart(values, paper.spec),
         values,
     )
     headings = paper.time_headings | {
@@ -34,7 +35,14 @@ def blocks(paper: Paper) -> Blocks:
     }  # fmt: skip
     headings |= {"status": "Status"} if any(row["status"] != "ok" for row in values) else {}
     caption = f"The index, in {paper.index_unit}. The limits are those of the relative index."
-    yield Table("index_values", caption, values, headings, break_on="period")
+    yield Table(
+        "index_values",
+        caption,
+        values,
+        headings,
+        break_on="period",
+        shown={"status": lambda text: text.replace("_", " ")},
+    )
 
     labels = {"proportion_positive": "Proportion of units positive", "nominal_cpue": f"Nominal CPUE ({unit})"}
     panels = [Panel(year_axis(), Axis(label, from_zero=True)) for label in labels.values()]
@@ -56,9 +64,8 @@ def _cut_off(upper: Values, index: Values) -> Values:
     return [None if limit is None else min(limit, ceiling) for limit in upper]
 
 
-def index_chart(paper: Paper) -> Chart:
-    values = paper.values
-    panel = Panel(year_axis(), Axis(f"Relative abundance (series {paper.spec.relative_to} = 1)", from_zero=True))
+def index_chart(values: list[Row], spec: ModelSpec) -> Chart:
+    panel = Panel(year_axis(), Axis(f"Relative abundance (series {spec.relative_to} = 1)", from_zero=True))
     years, index = yearly(values, "relative_index")
     lower, upper, nominal = (yearly(values, f"relative_{name}")[1] for name in ("lower", "upper", "nominal_cpue"))
     panel.band(years, lower, _cut_off(upper, index))
@@ -67,7 +74,7 @@ def index_chart(paper: Paper) -> Chart:
     for earlier, later in pairwise(values):
         if earlier["period"] != later["period"]:
             panel.rule(x=(time_of(earlier) + time_of(later)) / 2, colour=GREY)
-    multiplier = paper.spec.limit_multiplier
+    multiplier = spec.limit_multiplier
     limits = "95% limits" if 1.95 <= multiplier <= 2 else f"Limits at {multiplier:g} log SEs"
     legend = [Key("Standardized index", BLUE), Key(limits, BLUE, shape="band"), Key("Nominal CPUE", VERMILION, "6 3")]
     return Chart([panel], legend=legend)
@@ -85,7 +92,7 @@ def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
         if with_limits and number == 0:
             panel.band(years, lower, _cut_off(upper, index))
         panel.series(years, index, *series_style(number))
-        legend.append(Key(index_id, *series_style(number)))
+        legend.append(Key(index_id.replace("_", " "), *series_style(number)))
     return Chart([panel], legend=legend)
 
 
@@ -119,4 +126,6 @@ def _comparisons(paper: Paper) -> Blocks:
         "r_squared": "r²",
         "share_within_limits": "Share of years within the limits",
     }
-    yield Table("comparisons", "Agreement with related indices.", paper.tables["index_comparisons"], headings)
+    yield Table(
+        "comparisons", "Agreement with related indices.", paper.tables["index_comparisons"], headings, is_detail=True
+    )

@@ -19,14 +19,16 @@ def blocks(paper: Paper) -> Blocks:
     rows = [
         row
         | {"percent_change": row["max_trend_change"] and round(100 * row["max_trend_change"], 1)}
-        | {"when": row["year_of_max_change"] and label(row["year_of_max_change"], row["step_of_max_change"])}
+        | {"when": label(row["year_of_max_change"], row["step_of_max_change"]) if _moves(row) else None}
         for row in alternatives
     ]
     caption = (
         "The index refitted under other choices. A CV ratio is the published CV over the alternative's. "
         "Rows in bold moved it enough for a warning."
     )
-    yield Table("sensitivities", caption, rows, headings, ("severity", "warning"))
+    yield Table(
+        "sensitivities", caption, rows, headings, ("severity", "warning"), shown={"alternative": paper.words.message}
+    )
 
     values = grouped(paper.tables["index_sensitivity_values"], "alternative")
     drawn = column(sorted((row for row in alternatives if row["alternative"] in values), key=_rank), "alternative")
@@ -40,11 +42,18 @@ def blocks(paper: Paper) -> Blocks:
         panel.line(*yearly(published, name), INK, width=2.4)
         for number, alternative in enumerate(drawn[:MOST_DRAWN]):
             panel.series(*yearly(values[alternative], name), *series_style(number), width=1.2)
-    legend += [Key(alternative, *series_style(number)) for number, alternative in enumerate(drawn[:MOST_DRAWN])]
+    legend += [
+        Key(paper.words.message(alternative), *series_style(number))
+        for number, alternative in enumerate(drawn[:MOST_DRAWN])
+    ]
     caption = "The trend and the CVs under the other preset, and under the choices that move them most."
     yield Figure(
         "sensitivity", caption, Chart([trend, spread], 2, 220, legend), paper.tables["index_sensitivity_values"]
     )
+
+
+def _moves(row: Row) -> bool:
+    return bool(row["year_of_max_change"] and row["max_trend_change"] > 5e-4)
 
 
 def _rank(row: Row) -> tuple[bool, bool, float]:

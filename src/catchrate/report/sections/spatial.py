@@ -96,7 +96,7 @@ def _maps(paper: Paper, summaries: list[Row]) -> Blocks:
         return
     frame, classes = MapFrame(places(cells), is_geographic), Classes.of(cells["density"])
     panels = _by_year(frame, places(cells), times(cells), classes.numbers(cells["density"]), classes)
-    caption = f"Predicted density by year. The mart spatial_densities has each cell.{withheld}"
+    caption = f"Predicted density by {paper.spec.time_step}.{withheld}"
     yield Figure("map_density", caption, frame.chart(panels, classes.legend(paper.status["cpue_unit"])), summaries)
 
     for submodel in dict.fromkeys(squares["submodel"]):

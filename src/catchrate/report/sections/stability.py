@@ -1,13 +1,12 @@
 """How the index changes when years are removed, and how it has changed since earlier runs."""
 
-from statistics import fmean
-
 from catchrate.report.axes import Axis, year_axis
 from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
 from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import grouped
 from catchrate.report.palette import BLUE, INK, VERMILION, series_style
 from catchrate.report.panel import Panel
+from catchrate.report.text.panel_checks import mohns_rho
 
 
 def blocks(paper: Paper) -> Blocks:
@@ -18,15 +17,10 @@ def blocks(paper: Paper) -> Blocks:
         for number, (last_year, series) in enumerate(grouped(rows, "last_year").items()):
             panel.series(*yearly(series, "rescaled_index"), *series_style(number), width=1.3)
             legend.append(Key(f"To {last_year}", *series_style(number)))
-        ends = [
-            row["relative_difference"]
-            for row in rows
-            if row["year"] == row["last_year"] and row["relative_difference"] is not None
-        ]
         caption = (
             "Retrospective runs, each with its own selection of terms and rescaled to the full index over its years."
         )
-        caption += f" Mohn's ρ is {fmean(ends):.3f}." if ends else ""
+        caption += f" Mohn's ρ is {rho:.3f}." if (rho := mohns_rho(paper)) is not None else ""
         yield Figure("retrospective", caption, Chart([panel], legend=legend), rows)
 
     if rows := paper.tables["index_changes"]:
@@ -37,7 +31,13 @@ def blocks(paper: Paper) -> Blocks:
         panel.series(*yearly(rows, "index_value"))
         caption = f"The index now and in {then}, the last run with other numbers."
         caption += f" Changed since: {first['what_changed']}." if first["what_changed"] else ""
-        yield Figure("change", caption, Chart([panel], legend=[Key("Now", BLUE), Key(then, VERMILION, "6 3")]), rows)
+        yield Figure(
+            "change",
+            caption,
+            Chart([panel], legend=[Key("Now", BLUE), Key(then, VERMILION, "6 3")]),
+            rows,
+            is_detail=True,
+        )
         headings = paper.time_headings | {
             "baseline_value": "Then",
             "index_value": "Now",
@@ -45,4 +45,4 @@ def blocks(paper: Paper) -> Blocks:
             "baseline_cv": "CV then",
             "cv": "CV now",
         }
-        yield Table("change_values", f"The change since {then}.", rows, headings)
+        yield Table("change_values", f"The change since {then}.", rows, headings, is_detail=True)

@@ -1,0 +1,89 @@
+"""A working paper from the last published build."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import duckdb
+from pydantic import ValidationError
+
+from catchrate.build.publication import PLAN_TABLE
+from catchrate.build.specs import stored_plan
+from catchrate.errors import CatchrateError, suggest
+from catchrate.fingerprint import file_checksum
+from catchrate.locations import Locations
+from catchrate.planning.plan import StudyPlan
+from catchrate.publishing.marts import mart_names
+from catchrate.publishing.warehouse import open_warehouse
+from catchrate.report.blocks import Figure
+from catchrate.report.marts import Marts
+from catchrate.report.outline import Outline
+from catchrate.report.png import as_png
+from catchrate.report.site import paper_of
+from catchrate.report.word.paper import Images, WorkingPaper
+from catchrate.text_files import file_name
+
+
+def write_paper(
+    places: Locations,
+    wanted: Sequence[str],
+    template: Path | None,
+    title: str | None,
+    is_full: bool,
+    say: Callable[[str], None],
+) -> None:
+    if not places.warehouse.is_file():
+        raise CatchrateError(f"There are no results in {places.output}. Run `dbt build` first.")
+    with open_warehouse(places.warehouse, read_only=True) as warehouse:
+        try:
+            plan = stored_plan(warehouse, f"from {'.'.join(PLAN_TABLE)}")
+        except (duckdb.CatalogException, ValidationError):
+            raise CatchrateError(f"Another release built {places.warehouse}. Run `dbt build` again first.") from None
+        marts = Marts(warehouse, mart_names(warehouse, "from marts.data_dictionary"))
+        outlines = [Outline.of(paper_of(marts, plan, index_id)) for index_id in _chosen(wanted, plan, marts, say)]
+    paper, folder = WorkingPaper(outlines, template, is_full), places.output / "papers"
+    name = file_name(outlines[0].paper.id) + f"_and_{len(outlines) - 1}_more" * (len(outlines) > 1)
+    document = paper.written(title, _write_figures(outlines, folder / "figures"))
+    path, stamp = folder / f"{name}.docx", folder / f".{name}.sha256"
+    if path.exists() and not (stamp.exists() and stamp.read_text() == file_checksum(path)):
+        kept = path.rename(folder / f"{name}_edited_{datetime.now():%Y%m%d_%H%M%S}.docx")
+        say(f"The earlier paper had been edited, and is now {kept}")
+    document.save(str(path))
+    stamp.write_text(file_checksum(path))
+    say(f"Paper:   {path}\nFigures: {folder / 'figures'}")
+
+
+def _chosen(wanted: Sequence[str], plan: StudyPlan, marts: Marts, say: Callable[[str], None]) -> list[str]:
+    """A pattern passes over the indices that have no values. One that is named is refused."""
+    chosen: list[str] = []
+    for name in wanted:
+        matches = [name] if name in plan.indices else [each for each in plan.indices if fnmatchcase(each, name)]
+        if not matches:
+            raise CatchrateError(f"The last build has no index '{name}'. {suggest(name, plan.indices)}")
+        for index_id in matches:
+            [status] = marts.of_index(index_id)["index_status"]
+            reason = f"Index {index_id} has no values, as it is {status['status']}. {status['message']}"
+            if status["status"] in ("ok", "warning"):
+                chosen.append(index_id)
+            elif len(matches) == 1:
+                raise CatchrateError(reason)
+            else:
+                say(reason)
+    if not chosen:
+        raise CatchrateError("None of those indices has values to report.")
+    return list(dict.fromkeys(chosen))
+
+
+def _write_figures(outlines: Sequence[Outline], folder: Path) -> Images:
+    images = {}
+    for outline in outlines:
+        index_id, is_simulated = outline.paper.id, outline.paper.dataset.simulated
+        own = folder / file_name(index_id)
+        own.mkdir(parents=True, exist_ok=True)
+        for stale in own.glob("*.png"):
+            stale.unlink()
+        for figure in (block for block in outline.blocks if isinstance(block, Figure)):
+            images[index_id, figure.name] = image = as_png(figure.chart, is_simulated)
+            (own / f"{'simulated_' * is_simulated}{file_name(figure.name)}.png").write_bytes(image)
+    return images

@@ -1,0 +1,1 @@
+"""The records and the R script by which a reviewer refits an index."""

@@ -1,0 +1,152 @@
+"""The results, in sentences made from the numbers."""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from catchrate.report.blocks import Paper, Paragraphs, number, see
+from catchrate.report.marts import Row, column, grouped, time_of
+from catchrate.report.words import in_prose
+
+FEWEST_YEARS_FOR_A_TREND = 4
+
+
+def summary(paper: Paper) -> Paragraphs:
+    if not (values := paper.values):
+        return
+    family = {"stratified_mean": "stratified means", "negative_binomial": "a negative binomial model"}.get(
+        paper.spec.family, f"a {paper.spec.family.replace('_', '-').replace('tweedie', 'Tweedie')} model"
+    )
+    kind = {"year": "An annual", "quarter": "A quarterly", "month": "A monthly"}[paper.spec.time_step]
+    count = paper.words.counted(paper.status["n_units"]).replace(
+        " ", " simulated " if paper.dataset.simulated else " ", 1
+    )
+    n_warnings = len(_warnings(paper))
+    warned = "One warning needs" if n_warnings == 1 else f"{n_warnings} warnings need"
+    yield (
+        f"{kind} index for {values[0]['year']}–{values[-1]['year']} was estimated from {count} with {family}"
+        f"{' and spatial fields' * bool(paper.spec.spatial)}. {_trends(paper)} {_extremes(paper)} {_cvs(paper)}"
+        f"{f' {warned} attention.' * bool(n_warnings)}",
+    )
+
+
+def paragraphs(paper: Paper) -> Paragraphs:
+    if not paper.values:
+        return
+    if models := _final_models(paper):
+        yield models, see("model_fits", "variances", "selected_", "backward_", "mixed_", "type3_", "smooths_")
+    if fields := _fields(paper):
+        yield fields, see("spatial_parameters", "with_and_without_fields", "distribution", "map_density", "mesh")
+    yield f"{_trends(paper)} {_extremes(paper)} {_cvs(paper)}", see("index_values", "relative_index", "bootstrap")
+    yield _beside_nominal(paper), see("nominal", "steps", "steps_", "influence_")
+    if strata := grouped(paper.tables["stratum_values"], "stratum"):
+        totals = {name: sum(column(rows, "index_value")) for name, rows in strata.items()}
+        largest, kind = max(totals, key=totals.__getitem__), "region" if paper.spec.spatial else "stratum"
+        share = totals[largest] / sum(totals.values())
+        yield f"The {kind} “{largest}” gave the largest part of the index, {share:.0%}.", see("strata")
+    for row in paper.tables["index_comparisons"]:
+        if row["correlation"] is not None:
+            other = paper.marts.of_index(row["other_index_id"])["index_status"][0]
+            name = other["description"] or other["index_id"]
+            yield f"Its correlation with the index “{name}” was {row['correlation']:.2f}.", see("overlay")
+    for trend in paper.tables["length_trends"]:
+        unit = paper.tables["length_summaries"][0]["length_unit"]
+        yield (
+            f"The length of the {trend['n_measured']:,.0f} measured animals changed by {number(trend['slope'])} "
+            f"{unit} a year (r² {number(trend['r_squared'])}, p {number(trend['p_value'], 'p_value')}).",
+            see("length_summaries", "length_frequencies", "length_trend"),
+        )
+
+
+def cautions(paper: Paper) -> Paragraphs:
+    """Every warning, without its remedy."""
+    for warning in _warnings(paper):
+        yield (paper.words.message(warning["message"]),)
+
+
+def _warnings(paper: Paper) -> list[Row]:
+    return [note for note in paper.notices if note["severity"] != "note"]
+
+
+def _trends(paper: Paper) -> str:
+    """Periods are fitted apart, so no line is drawn across them."""
+    sentences = []
+    for rows in grouped(paper.values, "period").values():
+        span, rows = f"{rows[0]['year']} to {rows[-1]['year']}", [row for row in rows if row["index_value"] > 0]
+        if len(set(column(rows, "year"))) < FEWEST_YEARS_FOR_A_TREND:
+            sentences.append(f"From {span} there are too few years with a catch to state a trend.")
+            continue
+        times, logs = np.array(list(map(time_of, rows))), np.log(column(rows, "index_value"))
+        (slope, _), covariance = np.polyfit(times - times.mean(), logs, 1, cov=True)
+        margin = stdtrit(len(rows) - 2, 0.975) * np.sqrt(covariance[0, 0])
+        rate, low, high = np.expm1([slope, slope - margin, slope + margin])
+        limits = f"95% limits {low:+.1%} to {high:+.1%}".replace("-", "−")
+        if low < 0 < high:
+            change = f"showed no clear trend ({f'{rate:+.1%}'.replace('-', '−')} a year, {limits})"
+        else:
+            change = f"{'rose' if rate > 0 else 'fell'} by an average of {abs(rate):.1%} a year ({limits})"
+        sentences.append(f"From {span} the index {change}.")
+    return " ".join(sentences)
+
+
+def _extremes(paper: Paper) -> str:
+    peak, low = (pick(paper.values, key=lambda row: row["index_value"]) for pick in (max, min))
+    if peak is low:
+        return f"It was {number(peak['index_value'])} {paper.index_unit}."
+    mean, last = np.mean(column(paper.values, "index_value")), paper.values[-1]
+    text = (
+        f"It peaked in {paper.when(peak)}, at {peak['index_value'] / mean:.2f} times its mean, and was lowest in "
+        f"{paper.when(low)}, at {low['index_value'] / mean:.2f}."
+    )
+    is_named = last is peak or last is low
+    return text + f" In {paper.when(last)} it stood at {last['index_value'] / mean:.2f}." * (not is_named)
+
+
+def _cvs(paper: Paper) -> str:
+    if not (rows := [row for row in paper.values if row["cv"] is not None]):
+        return ""
+    best, worst = (pick(rows, key=lambda row: row["cv"]) for pick in (min, max))
+    if f"{best['cv']:.2f}" == f"{worst['cv']:.2f}":
+        return f"Its CV was {best['cv']:.2f} throughout."
+    return f"Its CVs ranged from {best['cv']:.2f} in {paper.when(best)} to {worst['cv']:.2f} in {paper.when(worst)}."
+
+
+def _beside_nominal(paper: Paper) -> str:
+    shares, values = column(paper.values, "proportion_positive"), paper.values
+    text = f"The share of {paper.words.units} with a catch ranged from {min(shares):.0%} to {max(shares):.0%}."
+    index, nominal = (np.array(column(values, name)) for name in ("index_value", "nominal_cpue"))
+    ratios = (index / index.mean()) / np.where(nominal > 0, nominal / nominal.mean(), np.nan) - 1
+    most = int(np.nanargmax(np.abs(ratios)))
+    if abs(ratios[most]) < 0.05:
+        return f"{text} With both divided by their means, the index stayed within 5% of the nominal CPUE."
+    return (
+        f"{text} With both divided by their means, the index differed most from the nominal CPUE in "
+        f"{paper.when(values[most])}, when it was {abs(ratios[most]):.0%} {'higher' if ratios[most] > 0 else 'lower'}."
+    )
+
+
+def _final_models(paper: Paper) -> str:
+    sentences = []
+    for _, model, terms in paper.by_model("index_terms"):
+        kinds = grouped(terms, "kind")
+        fixed = in_prose(
+            paper.words.terms(row["term"])
+            + (f" (a smooth with {df:.1f} effective df)" if (df := row["effective_df"]) else "")
+            for row in kinds["fixed"]
+        )
+        random = in_prose(paper.words.terms(row["term"]) for row in kinds.get("random", []))
+        verb = "kept" if paper.spec.submodel(terms[0]["submodel"]).fixed is None and paper.spec.variables else "had"
+        sentences.append(f"The {model} {verb} {fixed}{f', with random effects of {random}' * bool(random)}.")
+    return " ".join(sentences)
+
+
+def _fields(paper: Paper) -> str:
+    sentences = []
+    for submodel, rows in grouped(paper.tables["spatial_parameters"], "submodel").items():
+        kept = {row["parameter"]: row["estimate"] for row in rows if not row["is_dropped"]}
+        names = {"spatial_sd": "the shared field", "spatiotemporal_sd": "the yearly fields"}
+        sizes = in_prose(f"{kept[name]:.2f} for {words}" for name, words in names.items() if name in kept)
+        found = (
+            f"had a range of {kept['range']:,.0f} km, and an SD of {sizes}" if "range" in kept else "collapsed to zero"
+        )
+        sentences.append(f"The fields of the {paper.model_words(submodel)} {found}.")
+    return " ".join(sentences)

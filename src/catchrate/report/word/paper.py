@@ -1,0 +1,175 @@
+"""The working paper of one or more indices, in the order of the SEDAR papers."""
+
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from docx.document import Document
+from docx.shared import Emu, Inches
+
+from catchrate import __version__
+from catchrate.report.blocks import Figure, Paragraph, Table, see
+from catchrate.report.outline import PROSE, Numbered, Outline, points_to, with_numbers
+from catchrate.report.text.references import references
+from catchrate.report.word.fields import add_field, bookmarked, storable
+from catchrate.report.word.tables import add_table
+from catchrate.report.word.template import PLACEHOLDER_STYLE, starting_document
+from catchrate.report.words import in_prose
+
+MARKER = "{{paper}}"
+ROOM_FOR_A_CAPTION = Inches(1.1)
+# High, to keep clear of a template's own.
+FIRST_BOOKMARK = 90_000
+Images = Mapping[tuple[str, str], bytes]
+"""A PNG for each index id and figure name."""
+
+
+class WorkingPaper:
+    def __init__(self, outlines: Sequence[Outline], template: Path | None, is_full: bool) -> None:
+        self.outlines, self.document = outlines, starting_document(template)
+        self.is_simulated = any(outline.paper.dataset.simulated for outline in outlines)
+        numbers = {"Table": count(1), "Figure": count(1)}
+        self.numbered: dict[str, dict[str, Numbered]] = {}
+        for outline in outlines:
+            blocks = [block for block in [*outline.blocks, _checks_table(outline)] if is_full or not block.is_detail]
+            # Numbered in the order of their first mention.
+            text = [*outline.paragraphs, _checks_in_prose(outline)]
+            blocks.sort(key=lambda block: [*(points_to(each, block.name) for each in text), True].index(True))
+            self.numbered[outline.paper.id] = {
+                block.name: Numbered(kind := type(block).__name__, next(numbers[kind]), block) for block in blocks
+            }
+
+    def written(self, title: str | None, images: Images) -> Document:
+        """A template's own content stays, before the paper or around its marker."""
+        document, body = self.document, self.document.element.body
+        marker = next((each._p for each in document.paragraphs if each.text.strip() == MARKER), None)
+        n_before = len(body.xpath("./*[not(self::w:sectPr)]"))
+        self._front(title or self._title())
+        self._placeholder("Introduction", "the fishery or survey, the stock, and why this index is needed")
+        for heading in PROSE:
+            self._section(heading, {outline.paper.id: outline.prose[heading] for outline in self.outlines})
+        self._placeholder("Discussion", "what the index says of the stock, what may bias it, and how it should be used")
+        document.add_paragraph("References", "Heading 1")
+        self._paragraphs(references(p for outline in self.outlines for p in outline.paragraphs), {}, "Bibliography")
+        self._exhibits("Table", images)
+        self._exhibits("Figure", images)
+        if marker is not None:
+            for element in body.xpath("./*[not(self::w:sectPr)]")[n_before:]:
+                marker.addprevious(element)
+            body.remove(marker)
+        return document
+
+    def _title(self) -> str:
+        if len(self.outlines) == 1:
+            return f"Standardized catch rates: {self.outlines[0].paper.title}"
+        sources = dict.fromkeys(o.paper.dataset.description or o.paper.dataset.name for o in self.outlines)
+        return f"Standardized catch rates: {in_prose(sources)}"
+
+    def _front(self, title: str) -> None:
+        document, run = self.document, self.outlines[0].paper.marts.run
+        properties = document.core_properties
+        properties.title, properties.author, properties.last_modified_by = storable(title)[:255], "", ""
+        properties.comments = f"catchrate {__version__}, run {run['run_id']}"
+        properties.created = properties.modified = datetime.now(UTC)
+        document.add_paragraph(storable(title), "Title")
+        document.add_paragraph("[Authors, affiliation and document number]", PLACEHOLDER_STYLE)
+        simulated = "Simulated records: these numbers describe no real stock. " * self.is_simulated
+        made = f"From run {run['run_number']} of catchrate {__version__}, built on {run['built_at']:%Y-%m-%d}."
+        document.add_paragraph(simulated + made, "Subtitle")
+        document.add_paragraph("Summary", "Heading 1")
+        for outline in self.outlines:
+            for paragraph in outline.summary:
+                self._paragraphs([(self._prefix(outline), *paragraph)], {})
+
+    def _prefix(self, outline: Outline) -> str:
+        return f"{outline.paper.title.removesuffix('.')}. " * (len(self.outlines) > 1)
+
+    def _placeholder(self, heading: str, subject: str) -> None:
+        self.document.add_paragraph(heading, "Heading 1")
+        self.document.add_paragraph(f"[Author: write the {heading.lower()} here: {subject}.]", PLACEHOLDER_STYLE)
+
+    def _section(self, heading: str, paragraphs: Mapping[str, list[Paragraph]]) -> None:
+        """What holds for all of several indices is said once."""
+        self.document.add_paragraph(heading, "Heading 1")
+        first, *others = paragraphs.values()
+        shared = [p for p in first if others and heading != "Results" and all(p in other for other in others)]
+        self._paragraphs(shared, self.numbered[self.outlines[0].paper.id])
+        for outline in self.outlines:
+            own, numbered = (
+                [p for p in paragraphs[outline.paper.id] if p not in shared],
+                self.numbered[outline.paper.id],
+            )
+            if own and others:
+                self.document.add_paragraph(storable(outline.paper.title), "Heading 2")
+            self._paragraphs(own, numbered)
+            if heading == "Results":
+                self._paragraphs([_checks_in_prose(outline)], numbered)
+                self._paragraphs(outline.cautions, {}, "Caution")
+
+    def _paragraphs(
+        self, paragraphs: Iterable[Paragraph], numbered: Mapping[str, Numbered], style: str | None = None
+    ) -> None:
+        for paragraph in paragraphs:
+            added = self.document.add_paragraph(style=style)
+            for run in with_numbers(paragraph, numbered):
+                if isinstance(run, str):
+                    added.add_run(storable(run))
+                else:
+                    add_field(added, rf"REF {_bookmark(run)[0]} \h", str(run.number))
+
+    def _exhibits(self, kind: str, images: Images) -> None:
+        self.document.add_paragraph(f"{kind}s", "Heading 1").paragraph_format.page_break_before = True
+        page = self.document.sections[-1]
+        width = (page.page_width or Inches(8.5)) - (page.left_margin or 0) - (page.right_margin or 0)
+        height = (page.page_height or Inches(11)) - (page.top_margin or 0) - (page.bottom_margin or 0)
+        for outline in self.outlines:
+            for entry in (entry for entry in self.numbered[outline.paper.id].values() if entry.kind == kind):
+                if isinstance(entry.block, Figure):
+                    image = images[outline.paper.id, entry.block.name]
+                    self._picture(image, entry.block.caption, width, height - ROOM_FOR_A_CAPTION)
+                self._caption(entry, outline)
+                if isinstance(entry.block, Table):
+                    add_table(self.document, entry.block, width)
+
+    def _picture(self, image: bytes, description: str, width: int, height: int) -> None:
+        picture = self.document.add_paragraph(style="Figure").add_run().add_picture(io.BytesIO(image))
+        scale = min(width / picture.width, height / picture.height)
+        picture.width, picture.height = Emu(int(scale * picture.width)), Emu(int(scale * picture.height))
+        picture._inline.docPr.set("descr", storable(description))
+
+    def _caption(self, entry: Numbered, outline: Outline) -> None:
+        caption = self.document.add_paragraph(style="Caption")
+        caption.add_run(f"{entry.kind} ")
+        with bookmarked(caption, *_bookmark(entry)):
+            add_field(caption, rf"SEQ {entry.kind} \* ARABIC", str(entry.number))
+        simulated = " Simulated records." * (outline.paper.dataset.simulated and entry.kind == "Table")
+        caption.add_run(storable(f". {self._prefix(outline)}{entry.block.caption}{simulated}"))
+        caption.paragraph_format.keep_with_next, caption.paragraph_format.keep_together = entry.kind == "Table", True
+
+
+def _bookmark(entry: Numbered) -> tuple[str, int]:
+    number = FIRST_BOOKMARK + 2 * entry.number + (entry.kind == "Figure")
+    return f"_Ref{number}", number
+
+
+def _checks_table(outline: Outline) -> Table:
+    headings = {"name": "Check", "verdict": "Verdict", "finding": "Finding"}
+    rows = [check._asdict() for check in outline.checks]
+    return Table("panel_checks", "Checks of the index.", rows, headings, ("verdict", "look"))
+
+
+def _checks_in_prose(outline: Outline) -> Paragraph:
+    names = {v: [c.name.lower() for c in outline.checks if c.verdict == v] for v in ("passed", "look", "not run")}
+    sentences = {
+        "passed": "The index passed the checks of its {}.",
+        "look": "Its {} should be looked at more closely.",
+        "not run": "No {} analysis was run.",
+    }
+    text = " ".join(sentences[verdict].format(in_prose(found)) for verdict, found in names.items() if found)
+    text = re.sub("retrospective(?! analysis)", "retrospective pattern", text)
+    text += " The fit raised the warnings below." if outline.cautions else " The fit raised no warning."
+    by_level = ("quantile_by_level_", "pearson_by_level_", "map_residuals_")
+    return text, see("panel_checks", "residuals_", *by_level, "sensitivities", "sensitivity", "retrospective")

@@ -1,0 +1,83 @@
+"""The report's sentences and checks on made-up results, and the notebook's view."""
+
+import base64
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from catchrate import fit_index
+from catchrate.report.blocks import Paper
+from catchrate.report.text import results
+from catchrate.report.text.panel_checks import panel_checks
+from catchrate.report.words import Words
+from catchrate.spec.index import Index
+from study import SETS
+
+SPEC = Index.model_validate(
+    {"dataset": "d", "catch": "kg", "factors": {"hook_size": "h", "area": {"from": "a", "label": "fishing ground"}}}
+)
+NORMAL = np.random.default_rng(0).normal(size=2000)
+
+
+def paper_with(index=(1.0,) * 6, residuals=NORMAL, n_positive=50, **tables):
+    values = [
+        {"year": 2001 + k, "step": 1, "period": "all", "index_value": value, "cv": 0.2, "n_positive": n_positive}
+        for k, value in enumerate(index)
+    ]
+    fit = {"period": "all", "submodel": "positive", "is_converged": True, "is_bias_reduced": False}
+    empty = "fit_notes index_terms factor_coverage stratum_values index_sensitivities index_retrospectives"
+    status = [{"n_units": 600, "message": ""}]
+    given = dict.fromkeys(empty.split(), ()) | {"index_values": values, "model_fits": [fit], "index_status": status}
+    marts = SimpleNamespace(residuals=lambda *_: {"quantile_residual": residuals})
+    return Paper("a", SPEC, None, SimpleNamespace(unit_name="tow", simulated=True), given | tables, {}, marts)
+
+
+@pytest.mark.parametrize(
+    ("index", "sentence"),
+    [
+        (0.9 ** np.arange(6), "fell by an average of 10.0% a year"),
+        (1.2 ** np.arange(6), "rose by an average of 20.0% a year"),
+        ([1, 2, 1, 2, 1, 2], "showed no clear trend"),
+        ([3, 2, 0, 1], "too few years with a catch"),
+    ],
+)
+def test_the_trend_is_stated(index, sentence):
+    [(summary,)] = results.summary(paper_with(index))
+    assert sentence in summary and "600 simulated tows" in summary
+
+
+@pytest.mark.parametrize(
+    ("changes", "doubted"),
+    [
+        ({}, set()),
+        ({"residuals": np.exp(NORMAL) / 2.2 - 0.75}, {"Residuals"}),
+        ({"residuals": np.append(NORMAL, [4] * 40)}, {"Residuals"}),
+        ({"n_positive": 9}, {"Coverage"}),
+        ({"index_retrospectives": [{"year": 2005, "last_year": 2005, "relative_difference": 0.3}]}, {"Retrospective"}),
+    ],
+)
+def test_each_check_can_fail(changes, doubted):
+    assert {check.name for check in panel_checks(paper_with(**changes)) if check.verdict == "look"} == doubted
+
+
+def test_a_note_takes_the_studys_words():
+    words = Words.of("search", SPEC)
+    note = "With variance: independent, 'year:area' and hook_size 4 have 3 units. Sum over area. Check its units."
+    assert words.message(note) == (
+        "With the two parts' errors taken as independent, year × fishing ground and hook size 4 have 3 searches. "
+        "Sum over area. Check its units."
+    )
+    assert words.terms("year + (1 | year:hook_size) + area") == "year + year × hook size (random) + fishing ground"
+
+
+def test_a_notebook_shows_the_table_and_the_figure():
+    units = SETS.assign(month=SETS.set_id % 12 + 1, pounds=SETS.pounds * (SETS.year != 2003), **{"<b>": SETS.area})
+    result = fit_index(units, catch="pounds", factors=["<b>"], time_step="quarter")
+    html = result._repr_html_()
+    assert (
+        html.count("<tr") == 33 and f"{result.values.cv[0]:.3f}" in html and "No unit was positive in 2003 Q1" in html
+    )
+    assert "Standardized index" in base64.b64decode(re.search('base64,([^"]+)', html)[1].replace("&#43;", "+")).decode()
+    assert "&lt;b&gt;" in html

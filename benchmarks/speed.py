@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from benchmarks import single_fits, spatial_speed, workload
+from benchmarks import drawing, single_fits, spatial_speed, workload
 from benchmarks.measure import Run, installed, markdown, run
 from catchrate import fit_index
 from catchrate.cli.study_folder import create_study
@@ -119,6 +119,7 @@ def five_studies(folder: Path) -> Iterator[Row]:
     create_study(folder, with_examples=True)
     cold = build(folder)
     yield row("Five studies, first build", cold.seconds, cold.gigabytes, slowest_steps(folder))
+    yield from _figures(folder)
     spec = folder / "indices" / "observer.yml"
     spec.write_text(spec.read_text().replace("species: [dusky shark]", "species: [dusky shark]\n    variance: goodman"))
     edited = build(folder)
@@ -126,6 +127,21 @@ def five_studies(folder: Path) -> Iterator[Row]:
     yield row("Five studies, one index edited", edited.seconds, edited.gigabytes, slowest_steps(folder))
     checked = run([installed("catchrate"), "check"], folder)
     yield row("Five studies, `catchrate check`", checked.seconds, checked.gigabytes)
+    written = run([installed("catchrate"), "paper", "blacktip_logbook"], folder)
+    yield row("Blacktip, `catchrate paper`", written.seconds, written.gigabytes)
+
+
+def _figures(study: Path) -> Iterator[Row]:
+    images = [path.read_text("utf-8") for path in (study / "output" / "report").rglob("*.svg")]
+    # Each panel has one y-axis label.
+    n_panels = sum(image.count("rotate(-90") for image in images)
+    for name, draw in (("catchrate", drawing.own), ("matplotlib", drawing.by_matplotlib)):
+        seconds = drawing.seconds_a_panel(draw)
+        yield {
+            "Drawn by": name,
+            "A panel": f"{1000 * seconds:.2g} ms",
+            f"The five studies' {n_panels:,} panels": f"{seconds * n_panels:.2g} s",
+        }
 
 
 def preview(folder: Path) -> Iterator[Row]:

@@ -63,7 +63,7 @@ indices:
     family: delta_gamma
     factors: {gear: gear, vessel: vessel}
     covariates: {depth: {from: depth, spline: 2}}
-    binomial: {fixed: [year, gear]}
+    binomial: {fixed: [year, gear], random: [vessel]}
     positive: {fixed: [year, gear, depth], random: [vessel], margins: observed}
     spatial:
       spatiotemporal: none

@@ -106,7 +106,7 @@ class Paper:
 
     @property
     def title(self) -> str:
-        return str(self.status["description"] or self.id)
+        return str(self.status["description"] or self.id.replace("_", " "))
 
     @property
     def notices(self) -> list[Row]:
@@ -139,7 +139,7 @@ class Paper:
 
     def model_labels(self, period: str, submodel: str) -> tuple[str, str]:
         words = self.model_words(submodel)
-        return (f"{submodel}_{period}", f"{words} of period {period}") if self.spec.periods else (submodel, words)
+        return (f"{submodel}_{period}", f"{words} for the {period} period") if self.spec.periods else (submodel, words)
 
 
 def yearly(rows: Sequence[Row], name: str) -> tuple[list[Any], list[Any]]:
@@ -176,5 +176,7 @@ def number(value: Any, name: str = "") -> str:
     if name == "gradient" or abs(value) < 1e-4:
         return f"{value:.1e}"
     size = abs(value)
-    decimals = next((d for least, d in ((100, 1), (10, 2), (0.1, 3), (0.01, 4), (1e-4, 5)) if size >= least), 3)
+    decimals = next(
+        (d for least, d in ((1e5, 0), (100, 1), (10, 2), (0.1, 3), (0.01, 4), (1e-4, 5)) if size >= least), 3
+    )
     return f"{value:,.{decimals}f}"

@@ -77,5 +77,6 @@ class Words:
         text = re.sub(r"(?<!\w)'([^']+)'", quoted, self.with_own_units(text))
         for choice, words in _CHOICES.items():
             text = f"with {words}" if text == choice else text.replace(f"With {choice}", f"With {words}")
+        text = re.sub(r"(?<= )-(?=\d)", "−", text)  # A hyphen could be left at the end of a line.
         # Unquoted, only an underscore tells a name from an ordinary word.
         return self._labelled(text, [name for name in self.labels if "_" in name])

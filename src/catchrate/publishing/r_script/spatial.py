@@ -37,6 +37,11 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
     formulas = [
         _Formula(script, plain, geometry, units, cells).of(m, plain.conditions[n]) for n, m in plain.models.items()
     ]
+    # sdmTMB 0.7.4 stops when only one part of a delta model has random intercepts.
+    random = [formula[formula.index(" + (1 |") :] for formula in formulas if "(1 |" in formula]
+    if 0 < len(random) < len(formulas):
+        formulas = [formula + random[0] * ("(1 |" not in formula) for formula in formulas]
+        script.differs("sdmTMB needs random intercepts in both parts or in neither, so here both have them.")
     script.files = {"records": units, "grid": cells, "vertices": dict(zip("xy", geometry.mesh.vertices.T, strict=True))}
     script.files["triangles"] = dict(zip(("v1", "v2", "v3"), geometry.mesh.triangles.T + 1, strict=True))
 

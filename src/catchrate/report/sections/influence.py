@@ -13,7 +13,7 @@ from catchrate.report.words import Words
 
 def blocks(paper: Paper) -> Blocks:
     for period, rows in grouped(paper.tables["index_steps"], "period").items():
-        suffix, words = (f"_{period}", f" in period {period}") if paper.spec.periods else ("", "")
+        suffix, words = (f"_{period}", f" of the {period} period") if paper.spec.periods else ("", "")
         yield Figure(
             f"steps{suffix}",
             f"Step plot: the index{words} as the final terms enter in turn.",

@@ -78,4 +78,6 @@ def blocks(paper: Paper) -> Blocks:
 
 
 def _in_words(method: str) -> str:
-    return {"reml": "REML", "ml": "ML", "laplace": "Laplace"}.get(method, method.replace("_", " "))
+    return {"reml": "REML", "ml": "ML", "laplace": "Laplace", "tweedie": "Tweedie"}.get(
+        method, method.replace("_", " ")
+    )

@@ -24,7 +24,7 @@ def blocks(paper: Paper) -> Blocks:
     }
     caption = "Units remaining after each rule. Missing-value and level rules are listed where they removed any."
     shown = {"rule": lambda text: _spaced(paper, text), "requirement": lambda text: _spaced(paper, text)}
-    yield Table("filter_funnel", caption, funnel, headings, shown=shown)
+    yield Table("filter_funnel", caption, funnel, headings, is_detail=len(funnel) == 1, shown=shown)
     yield from _allocation(paper)
     yield from _stephens_maccall(paper)
     headings = {
@@ -38,7 +38,8 @@ def blocks(paper: Paper) -> Blocks:
     yield Table("trip_limit", caption, paper.tables["trip_limit_checks"], headings, is_detail=True)
     yield _variables(paper)
     levels = grouped(paper.tables["level_frequencies"], "period", "factor").values()
-    rows = [row for rows in levels if len(rows) <= MOST_LEVELS_DRAWN and rows[0]["factor"] != "year" for row in rows]
+    unlisted = ["year", *(factor.name for factor in paper.plan.factors if factor.is_vessel)]
+    rows = [row for its in levels if len(its) <= MOST_LEVELS_DRAWN and its[0]["factor"] not in unlisted for row in its]
     headings = {"period": "Period"} if paper.spec.periods else {}
     headings |= {
         "factor": "Factor",

@@ -46,7 +46,7 @@ def blocks(paper: Paper) -> Blocks:
         Key(paper.words.message(alternative), *series_style(number))
         for number, alternative in enumerate(drawn[:MOST_DRAWN])
     ]
-    caption = "The trend and the CVs under the other preset, and under the choices that move them most."
+    caption = "The trend and the CVs as published, and under other choices."
     yield Figure(
         "sensitivity", caption, Chart([trend, spread], 2, 220, legend), paper.tables["index_sensitivity_values"]
     )

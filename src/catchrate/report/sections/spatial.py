@@ -31,7 +31,8 @@ def blocks(paper: Paper) -> Blocks:
         row | {"name": _PARAMETERS[row["parameter"]] + ", dropped" * row["is_dropped"]}
         for row in paper.tables["spatial_parameters"]
     ]
-    headings = {"submodel": "Submodel", "name": "Parameter", "estimate": "Estimate", "se": "SE"}
+    headings = {"submodel": "Submodel"} if len(paper.tables["model_fits"]) > 1 else {}
+    headings |= {"name": "Parameter", "estimate": "Estimate", "se": "SE"}
     caption = "Parameters of the fields. At the range, the correlation between two places has fallen to about 0.13."
     yield Table(
         "spatial_parameters", caption, rows, headings | {"lower": "Lower", "upper": "Upper"}, break_on="submodel"

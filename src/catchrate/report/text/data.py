@@ -6,9 +6,9 @@ from catchrate.report.words import capitalised, in_prose
 
 def paragraphs(paper: Paper) -> Paragraphs:
     dataset, words, funnel = paper.dataset, paper.words, paper.tables["filter_funnel"]
-    source = f" ({dataset.description})" if dataset.description else ""
+    source = f", “{dataset.description}”," if dataset.description else ""
     yield (
-        f"The {'simulated ' * dataset.simulated}records{source} hold {words.counted(funnel[0]['n_remaining'])}. "
+        f"The {'simulated ' * dataset.simulated}dataset{source} holds {words.counted(funnel[0]['n_remaining'])}. "
         f"Catch per unit of effort (CPUE) is in {paper.status['cpue_unit']}.{_allocation(paper)}",
         see("landings"),
     )
@@ -18,9 +18,7 @@ def paragraphs(paper: Paper) -> Paragraphs:
     if filters:
         largest = max(filters, key=lambda row: row["n_removed"])
         rule = largest["rule"].replace("_", " ")
-        text += (
-            f" {'One filter' if len(filters) == 1 else f'{len(filters)} filters'} removed {words.counted(n_filtered)}"
-        )
+        text += f" {'One filter' if len(filters) == 1 else 'The filters'} removed {words.counted(n_filtered)}"
         text += f", the most ({largest['n_removed']:,}) for the rule “{rule}”." if n_filtered and filters[1:] else "."
     if n_missing:
         text += f" A value that the analysis needs was missing from {words.counted(n_missing)}."
@@ -52,7 +50,7 @@ def _catch(paper: Paper) -> str:
         )
     raised = f", times the share of {stages} among the measured animals" * bool(stages)
     if paper.plan.catch:
-        return f"The catch of each {unit} is “{paper.plan.catch.definition}” in the records{raised}."
+        return f"The catch was taken from the records as “{paper.plan.catch.definition}”{raised}."
     return f"The catch is that of {species}{raised}, and is zero on each {unit} that recorded none."
 
 

@@ -1,7 +1,5 @@
 """What was fitted, and how the index follows from it."""
 
-from collections.abc import Callable
-
 from catchrate.report.blocks import Paper, Paragraphs, number, see
 from catchrate.report.marts import column
 from catchrate.report.words import capitalised, in_prose
@@ -23,13 +21,14 @@ _YEARLY_FIELDS = {
 def paragraphs(paper: Paper) -> Paragraphs:
     if not paper.values:
         return
-    parts: tuple[Callable[[Paper], str], ...] = (_selection, _fitting, _fields, _index, _uncertainty, _diagnostics)
     if paper.spec.family == "stratified_mean":
-        parts = (_design_based, _uncertainty)
-    else:
-        yield (_model(paper),)
-        yield from _variables(paper)
-    yield from ((text.strip(),) for part in parts if (text := part(paper)))
+        yield (f"{_design_based(paper)} {_uncertainty(paper).strip()}",)
+        return
+    yield (_model(paper),)
+    yield from _variables(paper)
+    for parts in ((_selection, _fitting), (_fields,), (_index, _uncertainty), (_diagnostics,)):
+        if text := " ".join(part(paper).strip() for part in parts).strip():
+            yield (text,)
 
 
 def _model(paper: Paper) -> str:
@@ -72,7 +71,7 @@ def _variables(paper: Paper) -> Paragraphs:
         yield text, see("variables")
     if targeting := spec.targeting:
         found = (
-            f"{targeting.n} k-means clusters of these entered the model as a factor (He et al. 1997)."
+            f"These fell into {targeting.n} k-means clusters, which entered the model as a factor (He et al. 1997)."
             if targeting.method == "clusters"
             else f"Their first {'principal component' if targeting.n == 1 else f'{targeting.n} principal components'} "
             "entered the model linearly (Winker et al. 2013)."

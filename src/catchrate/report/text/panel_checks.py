@@ -79,7 +79,7 @@ def _sensitivity(paper: Paper) -> Check:
     if not (rows := paper.tables["index_sensitivities"]):
         return Check("Sensitivity", "not run", "No other choices were tried.")
     change = max(row["max_trend_change"] or 0 for row in rows)
-    largest = f"The trend moved by at most {change:.0%} in any {paper.spec.time_step}."
+    largest = f"The trend moved by at most {max(change, 0.01):.0%} in any {paper.spec.time_step}."
     n_warned = column(rows, "severity").count("warning")
     doubt = f"The trend or the CVs hang on {n_warned} of the {len(rows)} other choices tried. {largest}"
     return _judged(

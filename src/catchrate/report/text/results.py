@@ -46,13 +46,13 @@ def paragraphs(paper: Paper) -> Paragraphs:
     for row in paper.tables["index_comparisons"]:
         if row["correlation"] is not None:
             other = paper.marts.of_index(row["other_index_id"])["index_status"][0]
-            name = other["description"] or other["index_id"]
+            name = other["description"] or other["index_id"].replace("_", " ")
             yield f"Its correlation with the index “{name}” was {row['correlation']:.2f}.", see("overlay")
-    for trend in paper.tables["length_trends"]:
-        unit = paper.tables["length_summaries"][0]["length_unit"]
+    for trend in (row for row in paper.tables["length_trends"] if None not in row.values()):
+        unit, p = paper.tables["length_summaries"][0]["length_unit"], number(trend["p_value"], "p_value")
         yield (
-            f"The length of the {trend['n_measured']:,.0f} measured animals changed by {number(trend['slope'])} "
-            f"{unit} a year (r² {number(trend['r_squared'])}, p {number(trend['p_value'], 'p_value')}).",
+            f"The length of the {trend['n_measured']:,.0f} measured animals changed by {trend['slope']:+.2g} "
+            f"{unit} a year (r² = {trend['r_squared']:.2f}, p {'= ' * (p[0] != '<')}{p}).",
             see("length_summaries", "length_frequencies", "length_trend"),
         )
 

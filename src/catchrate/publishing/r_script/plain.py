@@ -121,7 +121,7 @@ class _Submodel:
     def _fit(self, data: str) -> tuple[str, str | None]:
         """The call, and the coefficients' covariance where it is not the fit's own."""
         script, model, distribution = self.script, self.model, self.model.distribution
-        arguments, covariance = (self._formula(), data), None
+        arguments, covariance = [self._formula(), data], None
         weights = "weights = weight" if self.submodel.is_weighted or data == "cells" else None
         if model.fit.is_bias_reduced and (model.random or distribution != "binomial"):
             script.differs(
@@ -146,8 +146,10 @@ class _Submodel:
         elif distribution == "negative_binomial":
             fit = script.call("MASS::glm.nb", *arguments, weights, _PATIENT)
         elif distribution == "gamma":
-            start = f"start = coef(lm({self._formula('log(cpue)')}, d))"
-            fit = script.call("glm", *arguments, 'family = Gamma("log")', weights, start, _PATIENT)
+            arguments.append('family = Gamma("log")')
+            start = script.call("glmmTMB::glmmTMB", *arguments, weights)
+            script.lines.append(f"start <- fitted({start})  # From its own start, glm can diverge.")
+            fit = script.call("glm", *arguments, weights, "mustart = start", _PATIENT)
         elif model.fit.is_bias_reduced:
             script.packages.add("brglm2")
             fit = script.call(

@@ -54,7 +54,7 @@ def _tactics(species: list[Row], years: list[Row]) -> Blocks:
             [BLUE if size > 0 else VERMILION for size, _ in bars],
         )
     caption = f"The species that mark each {noun.lower()}. The target is left out."
-    chart = Chart(panels, 2 if len(panels) in (2, 4) else 3, max(15 * len(shown), 60))
+    chart = Chart(panels, 2, max(15 * len(shown), 60))
     yield Figure("targeting_species", caption, chart, species)
 
     label, measure = ("Share", "share_of_units") if is_cluster else ("Mean score", "mean_score")

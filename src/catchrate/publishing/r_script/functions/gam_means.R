@@ -1,3 +1,5 @@
+suppressMessages(library(mgcv))  # Its Tweedie family does not work unless it is attached.
+
 # The same as least-squares means, for a model of mgcv's. The random terms in `exclude` are at zero.
 gam_means <- function(fit, units, by, observed = FALSE, at = list(), exclude = NULL, vcov. = vcov(fit)) {
   values <- lapply(units[all.vars(fit$pred.formula)], function(x) if (is.factor(x)) levels(x) else mean(x))

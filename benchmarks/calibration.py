@@ -19,6 +19,7 @@ FAMILIES = ("delta_lognormal", "delta_gamma", "negative_binomial", "tweedie")
 REPLICATES = 50
 # A series is a miss when its limits leave the truth out in this share of years or more. By chance, 1 in 100 does.
 MISS = 0.3
+NOISY = {("decline, random vessels", "delta_gamma", ""), ("rare species", "delta_lognormal", "unit")}
 
 
 def pinned(family: str, *random: str) -> dict[str, Any]:
@@ -33,6 +34,12 @@ class Scenario:
     fishery: Fishery
     model_holds: bool = True
     bootstrap: str = ""
+
+    @property
+    def share_of_fisheries(self) -> float:
+        """Bootstraps are slow. Where catches are scarce, fewer fisheries would leave a bias of 2% within the noise."""
+        is_noisy = (self.name, self.family, self.bootstrap) in NOISY
+        return (4 if is_noisy else 1) / (4 if self.bootstrap else 1)
 
 
 def scenarios() -> list[Scenario]:
@@ -126,7 +133,7 @@ def main() -> None:
         label["Family"] = scenario.family.replace("_", " ")
         if not re.search(arguments.only, " ".join(label.values())):
             continue
-        n, start = arguments.fisheries // (4 if scenario.bootstrap else 1), time.perf_counter()
+        n, start = int(arguments.fisheries * scenario.share_of_fisheries), time.perf_counter()
         years = pd.concat(run_tasks(one_fishery, [(scenario, seed) for seed in range(n)], n), ignore_index=True)
         ours, theirs = (summarise(years[years.preset == preset]) for preset in ("recommended", "papers"))
         del ours["Misses warned"], theirs["Worst year"]

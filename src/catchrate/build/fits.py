@@ -1,17 +1,20 @@
 """Fit every index whose spec or records have changed."""
 
+import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
 
+from catchrate import background
 from catchrate.build.cache import Cache, key_of
 from catchrate.build.context import Progress, command
 from catchrate.build.model_records import ModelRecords
 from catchrate.build.results import LARGE_TABLES, UNIT_TACTICS, Tables, fit_or_explain
 from catchrate.build.specs import stored_plan
 from catchrate.errors import FitError, listed
-from catchrate.parallel import one_blas_thread, run_tasks, uses_cluster
+from catchrate.parallel import n_jobs, one_blas_thread, run_tasks, uses_cluster
 from catchrate.publishing.by_index import rows_by_index
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
@@ -20,7 +23,7 @@ from catchrate.stats.design.records import Records
 
 # Fits are gathered until they hold this many units, which bounds memory with hundreds of stocks.
 UNITS_PER_ROUND = 5_000_000
-MANY_UNITS, SECONDS_WORTH_SHARING = 200_000, 10
+MANY_UNITS, SECONDS_WORTH_SHARING = 200_000, 15
 LONG_SPATIAL_FIT = 10_000
 
 Task = tuple[str, str, Records, Index, str | None]
@@ -58,6 +61,7 @@ def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], ca
                 progress(f"{name} is done ({len(fitted)} so far)")
             waiting = []
     if command.trial is None:
+        fitted.sort(key=list(indices).index)
         command.say(f"Fitted {len(fitted)} of {len(indices)} indices" + (f": {listed(fitted)}" if fitted else ""))
 
 
@@ -77,14 +81,34 @@ def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
 
     shared = [task for task in tasks if not starts_here(task)]
     is_heavy = len(shared) > 1 and (sum(len(task[2]) for task in shared) > MANY_UNITS)
-    started, n_done = time.monotonic(), 0
-    while shared and not (is_heavy or uses_cluster()):
-        task = shared.pop(0)
-        yield task, _fit_here(task)
-        n_done += 1
-        is_heavy = len(shared) > 1 and (time.monotonic() - started) / n_done * len(shared) > SECONDS_WORTH_SHARING
+    if not (is_heavy or uses_cluster()):
+        yield from _fit_while_light(shared)
     yield from zip(shared, run_tasks(fit_or_explain, [task[2:] for task in shared], len(shared)), strict=True)
     yield from ((task, _fit_here(task)) for task in tasks if starts_here(task))
+
+
+def _fit_while_light(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
+    """Takes tasks off the list, here from its front and in the helper process from its end."""
+    taking, is_over = threading.Lock(), threading.Event()
+
+    def take(place: int) -> Task | None:
+        with taking:
+            return tasks.pop(place) if tasks and not is_over.is_set() else None
+
+    def in_helper() -> list[tuple[Task, Tables]]:
+        return [(task, background.call(fit_or_explain, *task[2:])) for task in iter(lambda: take(-1), None)]
+
+    with ThreadPoolExecutor(1) as thread:
+        helped = thread.submit(in_helper if background.is_started() and min(n_jobs(), len(tasks)) > 1 else list)
+        try:
+            started = time.monotonic()
+            for n_done, task in enumerate(iter(lambda: take(0), None), 1):
+                yield task, _fit_here(task)
+                if len(tasks) > 1 and (time.monotonic() - started) / n_done * len(tasks) > SECONDS_WORTH_SHARING:
+                    break
+        finally:
+            is_over.set()
+        yield from helped.result()
 
 
 def _fit_here(task: Task) -> Tables:

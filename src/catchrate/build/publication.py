@@ -1,5 +1,6 @@
 """The last step of a build: write everything that people read, and put it in place together."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pyarrow as pa
@@ -24,17 +25,25 @@ PLAN_TABLE = ("build", "plan")
 def publish(connection: Connection, specs: str, dictionary: str, run: str, units: str, composition: str) -> pa.Table:
     places, plan = command.places, stored_plan(connection, specs)
     pending, names = new_pending_folder(places), mart_names(connection, dictionary)
-    marts = Marts(connection, names)
-    for warning in write_exports(marts, plan.specs, pending / "exports"):
-        command.say(warning)
-    drawn = write_report(marts, plan, pending / "report", places.output / "report")
+
+    def write_tables(own: Connection) -> None:
+        published = [name for name, index in plan.indices.items() if plan.datasets[index.dataset].publish_records]
+        with own, rows_by_index(own, units, published) as records:
+            added = [*record_tables(plan, records, composition), *command.own_models.readers]
+            added.append(
+                AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`; its form may change.", holds_units=True)
+            )
+            write_parquet(own, names, added, pending / "tables")
+            write_warehouse(own, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
+
+    # DuckDB writes the tables while Python draws the pages.
+    with ThreadPoolExecutor(1) as thread:
+        marts, tables = Marts(connection, names), thread.submit(write_tables, connection.cursor())
+        for warning in write_exports(marts, plan.specs, pending / "exports"):
+            command.say(warning)
+        drawn = write_report(marts, plan, pending / "report", places.output / "report")
+        tables.result()
     command.say(f"Drew {len(drawn)} of {len(plan.indices)} index pages")
-    published = [name for name, index in plan.indices.items() if plan.datasets[index.dataset].publish_records]
-    with rows_by_index(connection, units, published) as records:
-        added = [*record_tables(plan, records, composition), *command.own_models.readers]
-        added.append(AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`. Its form is not fixed.", holds_units=True))
-        write_parquet(connection, names, added, pending / "tables")
-        write_warehouse(connection, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
     put_in_place(places)
     return pa.table({"line": _closing_lines(marts, places)})
 

@@ -78,6 +78,16 @@ def start(*modules: str) -> None:
         _helper = _Helper(modules)
 
 
+def import_soon(module: str) -> None:
+    """In the helper, once it has warmed up. Nobody waits for it."""
+    if _helper:
+        _helper.submit(_import, (module,))
+
+
+def _import(module: str) -> None:
+    import_module(module)
+
+
 def is_started() -> bool:
     return _helper is not None
 
@@ -106,6 +116,7 @@ def serve(modules: tuple[str, ...]) -> None:
         import_module(module).warm_up()
     gc.freeze()
     gc.enable()
+    sys.setswitchinterval(2e-4)  # Or a short request waits 5 ms for a fit each time that NumPy lets go of the lock.
     threads = ThreadPoolExecutor(2)
     try:
         while True:

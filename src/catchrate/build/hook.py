@@ -26,6 +26,7 @@ class CatchratePlugin(dbtPlugin):
             return
         if flags.WHICH in ("build", "run"):
             background.start(*background.SLOW_IMPORTS)
+            background.import_soon("catchrate.build.results")
             # Without it dbt does not call get_manifest_artifacts, and users' models would run out of order.
             for name in ("WRITE_JSON", "write_json"):
                 object.__setattr__(flags, name, True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -66,6 +67,7 @@ class Submodel:
         self.shape_start = np.array(() if isinstance(self._response, Normal) else self._response.shape_start)
         self._cells: dict[frozenset[str], Cells] = {}
         self._aliased: dict[frozenset[str], bool] = {}
+        self.backward_fits: dict[object, Any] = {}
 
     def under(self, spec: ModelSpec) -> "Submodel":
         """The same pooled records, for a spec that differs in how they are fitted."""

@@ -1,16 +1,18 @@
 """Backward selection by Type 3 F tests."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.spec.model import Term
-from catchrate.stats.models.fitting import fit_terms
+from catchrate.spec.model import Binomial, Term
+from catchrate.stats.models.fitting import Model, fit_terms
 from catchrate.stats.models.margins import why_not_estimable
 from catchrate.stats.models.submodel import YEAR, Submodel, Terms
 from catchrate.stats.models.type3 import type3_tests
 from catchrate.stats.selection.log import Log, is_close
+
+MOST_UNITS_REMEMBERED = 20_000
 
 
 def select_backward(submodel: Submodel, candidates: list[str], log: Log) -> tuple[Term, ...]:
@@ -18,7 +20,7 @@ def select_backward(submodel: Submodel, candidates: list[str], log: Log) -> tupl
     # Runs are compared on units with the quasi-binomial scale, whatever the final fit uses.
     binomial = submodel.spec.binomial.model_copy(update={"estimator": "pseudo_likelihood", "rows": "records"})
     for run in range(1, len(terms) + 1):
-        model = fit_terms(submodel, Terms(terms), binomial)
+        model = _fitted(submodel, terms, binomial)
         tests = type3_tests(model)
         p_values = [0.0] + [1.0 if np.isnan(test.p_f) else test.p_f for test in tests[1:]]
         weakest = int(np.argmax(p_values))
@@ -33,6 +35,15 @@ def select_backward(submodel: Submodel, candidates: list[str], log: Log) -> tupl
             break
         terms = terms[:weakest] + terms[weakest + 1 :]
     return terms
+
+
+def _fitted(submodel: Submodel, terms: tuple[Term, ...], binomial: Binomial) -> Model:
+    """Selection is repeated under other variances, which change the tests but not the fits."""
+    key = (terms, binomial.scale if submodel.name == "binomial" else None)
+    model = submodel.backward_fits.get(key) or fit_terms(submodel, Terms(terms), binomial)
+    if len(submodel.records) <= MOST_UNITS_REMEMBERED:
+        submodel.backward_fits[key] = model
+    return replace(model, submodel=submodel)
 
 
 def _full_model(submodel: Submodel, candidates: list[str], log: Log) -> tuple[Term, ...]:

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),.venv/Scripts,.venv/bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt
 # pip would compile on one core, and the libraries' own tests too.
-COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests?[\\/]' .venv/$(if $(filter Windows_NT,$(OS)),Lib,lib) || true
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '[\\/]tests?[\\/]' .venv/$(if $(filter Windows_NT,$(OS)),Lib,lib) src || true
 
 .PHONY: build test lint lint-python lint-sql bench calibration wheels
 

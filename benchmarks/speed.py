@@ -1,6 +1,7 @@
 """Times and peak memory on simulated trips. Prints the tables in docs/performance.md."""
 
 import argparse
+import compileall
 import json
 import platform
 import shutil
@@ -169,14 +170,16 @@ def released(folder: Path) -> Iterator[Row]:
     folder.mkdir()
     run(["git", "archive", "--prefix", "released/", "--output", folder / "released.tar", RELEASE], BASELINE.parents[1])
     shutil.unpack_archive(folder / "released.tar", folder, filter="data")
+    for source in (BASELINE.parents[1], folder / "released"):  # As pip would on installing either.
+        compileall.compile_dir(source / "src", quiet=1)
     settings = {"now": {}, "then": {"PYTHONPATH": str(folder / "released" / "src")}}
     seconds: dict[str, list[float]] = {name: [] for name in settings}
-    for turn in range(3):
+    for turn in range(5):
         for name, variables in settings.items():
             run([installed("catchrate"), "init", f"{name}{turn}"], folder, variables)
             seconds[name].append(run([installed("dbt"), "build"], folder / f"{name}{turn}", variables).seconds)
     now, then = (statistics.median(seconds[name]) for name in settings)
-    yield row("Five studies, first build, median of three", now, remark=f"{now / then:.2f}× commit {RELEASE}")
+    yield row("Five studies, first build, median of five", now, remark=f"{now / then:.2f}× commit {RELEASE}")
 
 
 def bootstrap(folder: Path) -> Iterator[Row]:

@@ -50,10 +50,12 @@ def workload_study(folder: Path, n: int, long_catch: bool = False) -> Path:
 
 
 def against_r(folder: Path) -> Iterator[Row]:
-    study = workload_study(folder, 100_000)
+    studies = [workload_study(folder / str(turn), 100_000) for turn in range(3)]
+    study = studies[0]
     trips, start = pd.read_csv(study / "indices" / "trips.csv"), time.perf_counter()
     fit_index(trips, factors=list(workload.FACTORS), selection={"random_terms": "all"}, diagnostics=False)
-    fitting, built = time.perf_counter() - start, build(study)
+    fitting = time.perf_counter() - start
+    built = sorted(map(build, studies), key=lambda each: each.seconds)[1]
     ratios = ["", ""]
     if RSCRIPT:
         baseline = run([RSCRIPT, BASELINE, "indices/trips.csv", "workload.csv", *workload.FACTORS], study)
@@ -65,7 +67,9 @@ def against_r(folder: Path) -> Iterator[Row]:
     else:
         print("The R baseline is left out: it needs Rscript, with lme4 and emmeans.")
     yield row("100,000 trips: selection and fitting", fitting, remark=ratios[0].rstrip("; "))
-    yield row("100,000 trips: `dbt build`", built.seconds, built.gigabytes, ratios[1] + slowest_steps(study))
+    yield row(
+        "100,000 trips: `dbt build`, median of three", built.seconds, built.gigabytes, ratios[1] + slowest_steps(study)
+    )
 
 
 def dbt_alone(folder: Path) -> Iterator[Row]:

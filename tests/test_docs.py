@@ -48,7 +48,8 @@ def test_links_lead_somewhere():
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             path = page.parent / target if target else page
             assert path.exists(), (page, target)
-            assert not anchor or f"#-{anchor}\n" in path.read_text("utf-8").lower().replace(" ", "-"), (page, anchor)
+            headings = re.findall("^#+ (.*)", path.read_text("utf-8").lower(), re.MULTILINE) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings], (page, anchor)
 
 
 def test_readme_promises_the_pythons_that_the_package_does():

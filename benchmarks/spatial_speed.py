@@ -4,6 +4,7 @@ Run as a module with a case's name or size, it fits that one in a process of its
 """
 
 import json
+import shutil
 import sys
 import time
 from collections.abc import Iterator
@@ -55,11 +56,11 @@ def measured(case: str) -> tuple[dict[str, float], Run]:
 
 def beside_sdmtmb(folder: Path, rscript: str | None) -> Iterator[dict[str, str]]:
     """sdmTMB is run here if it is installed. Otherwise its recorded times stand in."""
-    is_installed = bool(rscript) and "TRUE" in run([rscript, "-e", "requireNamespace('sdmTMB')"], PROJECT).output
+    is_installed = bool(rscript) and "TRUE" in run([rscript, "-e", "cat(requireNamespace('sdmTMB'))"], PROJECT).output
     if is_installed and sdmtmb_cases.NAMES:
-        folder.mkdir(parents=True)
+        (folder / "expected").mkdir(parents=True)
         (folder / "data").symlink_to(sdmtmb_cases.FOLDER / "data")
-        (folder / "reference.R").symlink_to(sdmtmb_cases.FOLDER / "reference.R")
+        shutil.copy(sdmtmb_cases.FOLDER / "reference.R", folder)
     for name in sdmtmb_cases.NAMES:
         (ours, process), theirs = measured(name), sdmtmb_cases.answers(name)[1]
         if is_installed:

@@ -118,6 +118,11 @@ def ten_million(folder: Path) -> Iterator[Row]:
     study = workload_study(folder, 10_000_000, long_catch=True)
     built = build(study)
     yield row("10,000,000 trips, 200 species", built.seconds, built.gigabytes, slowest_steps(study))
+    shutil.rmtree(study / "output")
+    spec = study / "indices" / "spec.yml"
+    spec.write_text(spec.read_text().replace("simulated: true", "simulated: true\n    publish_records: false"))
+    less = build(study)
+    yield row("The same with `publish_records: false`", less.seconds, less.gigabytes, slowest_steps(study))
 
 
 def five_studies(folder: Path) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """Spatial indices through dbt: the example, a user's own mesh and grid, and a confidential fishery."""
 
+import re
 import shutil
 
 import numpy as np
@@ -118,3 +119,18 @@ def test_check_refuses(tmp_path, old, new, message):
     study.write("own.yml", SPEC.replace(old, new))
     with pytest.raises(CatchrateError, match=message), TrialBuild(Locations.of(tmp_path), None, None, print) as trial:
         trial.run()
+
+
+def test_a_page_gives_the_areas_unit_only_where_it_is_known(results):
+    made, given = (
+        (results.output / "report" / name / "index.html").read_text("utf-8")
+        for name in ("shelf_survey_simplest", "given")
+    )
+    assert re.search(r"over a grid of [\d,.]+ km²", made) and "× km²" in made
+    assert "over a grid whose areas sum to" in given and "km²" not in given
+    assert "Year was the only fixed term" in made and "CPUE is the catch per unit of effort." in given
+
+
+def test_leaving_out_the_fields_does_not_pass_for_a_sensitivity_check(results):
+    page = (results.output / "report" / "given" / "index.html").read_text("utf-8")
+    assert "No other choices were tried but leaving out the fields." in page

@@ -120,7 +120,12 @@ class Paper:
 
     @property
     def index_unit(self) -> str:
-        return str(self.status["cpue_unit"] + " × area" * self.status["is_summed_over_area"])
+        return str(self.status["cpue_unit"] + f" × {self.area_unit or 'area'}" * self.status["is_summed_over_area"])
+
+    @property
+    def area_unit(self) -> str:
+        """Known only for a grid that was made from the records."""
+        return "km²" if self.spec.spatial and not self.spec.spatial.grid.files else ""
 
     @property
     def time_headings(self) -> dict[str, str]:

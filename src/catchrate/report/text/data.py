@@ -7,9 +7,13 @@ from catchrate.report.words import capitalised, in_prose
 def paragraphs(paper: Paper) -> Paragraphs:
     dataset, words, funnel = paper.dataset, paper.words, paper.tables["filter_funnel"]
     source = f", “{dataset.description}”," if dataset.description else ""
+    unit = paper.status["cpue_unit"]
+    cpue = (
+        f"CPUE is the {unit}" if unit == "catch per unit of effort" else f"Catch per unit of effort (CPUE) is in {unit}"
+    )
     yield (
         f"The {'simulated ' * dataset.simulated}dataset{source} holds {words.counted(funnel[0]['n_remaining'])}. "
-        f"Catch per unit of effort (CPUE) is in {paper.status['cpue_unit']}.{_allocation(paper)}",
+        f"{cpue}.{_allocation(paper)}",
         see("landings"),
     )
     filters = [row for row in funnel if row["stage"] == "filter"]

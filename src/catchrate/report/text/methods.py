@@ -158,9 +158,8 @@ def _index(paper: Paper) -> str:
     if spec.spatial:
         corrected = ", with the bias correction of Thorson and Kristensen (2016)" * spec.spatial.bias_correction
         area = number(round(paper.tables["spatial_summaries"][0]["grid_area"], 1), "n_").removesuffix(".0")
-        return (
-            f"The index is the sum of area times predicted density over a grid with an area of {area}{corrected}.{held}"
-        )
+        grid = f"a grid of {area} {paper.area_unit}" if paper.area_unit else f"a grid whose areas sum to {area}"
+        return f"The index is the sum of area times predicted density over {grid}{corrected}.{held}"
     observed = [paper.model_words(name) for name in spec.submodel_names if spec.submodel(name).margins == "observed"]
     text = (
         f"Each {spec.time_step}'s value comes from least-squares means (Searle et al. 1980), in which a factor's "

@@ -13,6 +13,7 @@ from catchrate.report.words import in_prose
 LARGEST_CDF_GAP, MOST_OUTLIERS = 0.05, 0.01
 FEWEST_POSITIVES, MOST_EMPTY_CELLS = 10, 0.2
 LARGEST_RHO = 0.15
+WITHOUT_FIELDS = "without the fields"
 
 
 class Check(NamedTuple):
@@ -76,8 +77,10 @@ def _coverage(paper: Paper) -> Check:
 
 
 def _sensitivity(paper: Paper) -> Check:
-    if not (rows := paper.tables["index_sensitivities"]):
-        return Check("Sensitivity", "not run", "No other choices were tried.")
+    # The fit without fields is meant to differ and never warns, so it would pass the check whatever it showed.
+    if not (rows := [row for row in paper.tables["index_sensitivities"] if row["alternative"] != WITHOUT_FIELDS]):
+        but = " but leaving out the fields" * bool(paper.tables["index_sensitivities"])
+        return Check("Sensitivity", "not run", f"No other choices were tried{but}.")
     change = max(row["max_trend_change"] or 0 for row in rows)
     largest = f"The trend moved by at most {max(change, 0.01):.0%} in any {paper.spec.time_step}."
     n_warned = column(rows, "severity").count("warning")

@@ -134,8 +134,12 @@ def _final_models(paper: Paper) -> str:
             for row in kinds["fixed"]
         )
         random = in_prose(paper.words.terms(row["term"]) for row in kinds.get("random", []))
+        with_random = f", with random effects of {random}" * bool(random)
         verb = "kept" if paper.spec.submodel(terms[0]["submodel"]).fixed is None and paper.spec.variables else "had"
-        sentences.append(f"The {model} {verb} {fixed}{f', with random effects of {random}' * bool(random)}.")
+        if column(kinds["fixed"], "term") == ["year"]:
+            sentences.append(f"Year was the only fixed term of the {model}{with_random}.")
+        else:
+            sentences.append(f"The {model} {verb} {fixed}{with_random}.")
     return " ".join(sentences)
 
 

@@ -168,7 +168,8 @@ def _checks_in_prose(outline: Outline) -> Paragraph:
         "look": "Its {} should be looked at more closely.",
         "not run": "No {} analysis was run.",
     }
-    text = " ".join(sentences[verdict].format(in_prose(found)) for verdict, found in names.items() if found)
+    listed = {verdict: in_prose(found) for verdict, found in names.items()} | {"not run": " or ".join(names["not run"])}
+    text = " ".join(sentences[verdict].format(found) for verdict, found in listed.items() if found)
     text = re.sub("retrospective(?! analysis)", "retrospective pattern", text)
     text += " The fit raised the warnings below." if outline.cautions else " The fit raised no warning."
     by_level = ("quantile_by_level_", "pearson_by_level_", "map_residuals_")

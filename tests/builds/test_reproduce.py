@@ -13,19 +13,15 @@ from catchrate import CatchrateError
 from catchrate.build.reproduction import write_reproduction
 from catchrate.build.trial import TrialBuild
 from catchrate.locations import Locations
-from study import PROJECT, SETS, Study
+from study import DATASET, PROJECT, SETS, Study
 
 pytestmark = pytest.mark.xdist_group("reproduce")
 SPATIAL = PROJECT / "tests" / "r_answers" / "spatial"
 ODD = {"north": '-north"); stop("run', "south": "NA?", "east": "östlich", "west": "007"}
-SPEC = """
-datasets:
-  sets:
-    simulated: true
-    units: {files: [sets.csv], key: [set_id]}
-    year: year
+SPEC = (
+    DATASET
+    + """\
     month: set_id % 12 + 1
-    effort: effort
   tows: {kind: survey, units: {files: [simulated_units.csv]}, year: year, effort: effort, position: {x: x, y: y}}
 x-index: &index
   dataset: sets
@@ -70,6 +66,7 @@ indices:
       mesh: {vertices: vertices.csv, triangles: triangles.csv}
       grid: {files: [grid.csv], area: area}
 """
+)
 INDICES = re.findall(r"^  (\w+):", SPEC.partition("indices:")[2], re.MULTILINE)
 
 

@@ -16,9 +16,10 @@ from catchrate.locations import Locations
 from catchrate.planning.plan import StudyPlan
 from catchrate.publishing.marts import mart_names
 from catchrate.publishing.warehouse import open_warehouse
-from catchrate.report.blocks import Figure
+from catchrate.report.blocks import Figure, why_no_values
 from catchrate.report.marts import Marts
 from catchrate.report.outline import Outline
+from catchrate.report.pages import file_stem
 from catchrate.report.png import as_png
 from catchrate.report.site import paper_of
 from catchrate.report.word.paper import Images, WorkingPaper
@@ -63,13 +64,12 @@ def _chosen(wanted: Sequence[str], plan: StudyPlan, marts: Marts, say: Callable[
             raise CatchrateError(f"The last build has no index '{name}'. {suggest(name, plan.indices)}")
         for index_id in matches:
             [status] = marts.of_index(index_id)["index_status"]
-            reason = f"Index {index_id} has no values, as it is {status['status']}. {status['message']}"
             if status["status"] in ("ok", "warning"):
                 chosen.append(index_id)
             elif len(matches) == 1:
-                raise CatchrateError(reason)
+                raise CatchrateError(why_no_values(status))
             else:
-                say(reason)
+                say(why_no_values(status))
     if not chosen:
         raise CatchrateError("None of those indices has values to report.")
     return list(dict.fromkeys(chosen))
@@ -85,5 +85,5 @@ def _write_figures(outlines: Sequence[Outline], folder: Path) -> Images:
             stale.unlink()
         for figure in (block for block in outline.blocks if isinstance(block, Figure)):
             images[index_id, figure.name] = image = as_png(figure.chart, is_simulated)
-            (own / f"{'simulated_' * is_simulated}{file_name(figure.name)}.png").write_bytes(image)
+            (own / f"{file_stem(figure, is_simulated)}.png").write_bytes(image)
     return images

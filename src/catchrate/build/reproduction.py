@@ -12,7 +12,7 @@ from catchrate.parallel import one_blas_thread
 from catchrate.publishing.r_script.plain import write_series, write_stratified_mean
 from catchrate.publishing.r_script.script import Script
 from catchrate.publishing.r_script.spatial import write_spatial
-from catchrate.report.blocks import Paper
+from catchrate.report.blocks import Paper, why_no_values
 from catchrate.report.marts import Row, column
 from catchrate.report.site import paper_of
 from catchrate.stats.design.records import Records
@@ -33,9 +33,7 @@ def write_reproduction(trial: TrialBuild, index_id: str, folder: Path) -> None:
     plan, marts = trial.run()
     paper = paper_of(marts, plan, index_id)
     if not paper.values:
-        raise CatchrateError(
-            f"Index {index_id} has no values, as it is {paper.status['status']}. {paper.status['message']}"
-        )
+        raise CatchrateError(why_no_values(paper.status))
     with one_blas_thread():
         script = script_of(paper, trial.records_of(plan, index_id))
     dataset, is_confidential = paper.dataset, paper.dataset.kind == "fishery"

@@ -106,7 +106,7 @@ class Paper:
 
     @property
     def title(self) -> str:
-        return str(self.status["description"] or self.id.replace("_", " "))
+        return title_of(self.status)
 
     @property
     def notices(self) -> list[Row]:
@@ -129,7 +129,7 @@ class Paper:
 
     @property
     def time_headings(self) -> dict[str, str]:
-        return {"year": "Year"} | ({} if self.spec.time_step == "year" else {"step": self.spec.time_step.capitalize()})
+        return time_headings(self.spec.time_step)
 
     def when(self, row: Row) -> str:
         return self.spec.clock.label(row["year"], row["step"])
@@ -145,6 +145,18 @@ class Paper:
     def model_labels(self, period: str, submodel: str) -> tuple[str, str]:
         words = self.model_words(submodel)
         return (f"{submodel}_{period}", f"{words} for the {period} period") if self.spec.periods else (submodel, words)
+
+
+def title_of(status: Row) -> str:
+    return str(status["description"] or status["index_id"].replace("_", " "))
+
+
+def why_no_values(status: Row) -> str:
+    return f"Index {status['index_id']} has no values, as it is {status['status']}. {status['message']}"
+
+
+def time_headings(time_step: str) -> dict[str, str]:
+    return {"year": "Year"} | ({} if time_step == "year" else {"step": time_step.capitalize()})
 
 
 def yearly(rows: Sequence[Row], name: str) -> tuple[list[Any], list[Any]]:
@@ -178,7 +190,7 @@ def number(value: Any, name: str = "") -> str:
         return f"{value:,.1f}"
     if value == 0:
         return "0"
-    if name == "gradient" or abs(value) < 1e-4:
+    if abs(value) < 1e-4:
         return f"{value:.1e}"
     size = abs(value)
     decimals = next(

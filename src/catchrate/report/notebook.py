@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 
-from catchrate.report.blocks import Table
+from catchrate.report.blocks import Table, time_headings
 from catchrate.report.marts import with_times
 from catchrate.report.pages import templates
 from catchrate.report.sections.results import index_chart
@@ -18,14 +18,13 @@ _HEADINGS = {
 def as_html(result: IndexResult, spec: ModelSpec) -> str:
     values = result.values.astype(object).where(result.values.notna(), None).to_dict("records")
     rows = with_times(values, spec.clock.steps_a_year)
-    time = {"year": "Year"} | ({} if spec.time_step == "year" else {"step": spec.time_step.capitalize()})
     fits = result.tables["model_fits"].to_dict("records") if "model_fits" in result.tables else []
     return (
         templates()
         .get_template("notebook.html")
         .render(
             figure=b64encode(index_chart(rows, spec).svg(is_simulated=False).encode()).decode(),
-            values=Table("index_values", "", rows, time | _HEADINGS),
+            values=Table("index_values", "", rows, time_headings(spec.time_step) | _HEADINGS),
             fits=fits,
             warnings=[note for note in result.notes if note.severity == "warning"],
         )

@@ -30,6 +30,10 @@ def templates() -> Environment:
     return environment
 
 
+def file_stem(block: Figure | Table, is_simulated: bool) -> str:
+    return "simulated_" * is_simulated + file_name(block.name)
+
+
 def write_page(
     folder: Path, template: str, sections: Mapping[str, Iterable[Figure | Table]], is_simulated: bool, **context: Any
 ) -> None:
@@ -37,7 +41,7 @@ def write_page(
     for title, blocks in sections.items():
         entries = []
         for block in filter(lambda block: block.rows, blocks):
-            kind, stem = type(block).__name__, "simulated_" * is_simulated + file_name(block.name)
+            kind, stem = type(block).__name__, file_stem(block, is_simulated)
             counts[kind] += 1
             write_csv(folder / f"{stem}.csv", list(block.rows[0]), (list(row.values()) for row in block.rows))
             if isinstance(block, Figure):

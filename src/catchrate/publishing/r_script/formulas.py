@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from catchrate.publishing.r_script.script import Script, vector
 from catchrate.spec.model import Term
-from catchrate.stats.design.smooths import Smooth
+from catchrate.stats.design.smooths import N_KNOTS, Smooth
+from catchrate.stats.models.fitting import Model
 from catchrate.stats.models.submodel import Submodel
 
 
@@ -38,8 +39,9 @@ def fixed_terms(
     return [":".join(map(written, term)) for term in terms if has_years or "year" not in term] or ["1"]
 
 
-def cycle_knots(script: Script, submodel: Submodel, columns: dict[str, str]) -> str | None:
-    """The `knots` argument. `columns` has the R name of each variable in the model."""
-    cycles = {column: script.spec.covariates[name].cycle for name, column in columns.items() if name in submodel.bases}
-    knots = [f"{column} = seq({c[0]:.15g}, {c[1]:.15g}, length.out = 10)" for column, c in cycles.items() if c]
+def cycle_knots(script: Script, model: Model) -> str | None:
+    """The `knots` argument."""
+    covariates = [name for name in model.design.variables if name in model.submodel.bases]
+    cycles = {script.names[name]: script.spec.covariates[name].cycle for name in covariates}
+    knots = [f"{column} = seq({c[0]:.15g}, {c[1]:.15g}, length.out = {N_KNOTS})" for column, c in cycles.items() if c]
     return f"knots = list({', '.join(knots)})" if knots else None

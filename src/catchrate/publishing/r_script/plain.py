@@ -98,7 +98,8 @@ class _Submodel:
             cells = f"aggregate(cbind(present = weight * present, weight) ~ {by}, d, sum)"
             script.lines.append(f"cells <- transform({cells}, present = present / weight)")
             data = "cells"
-        fit, covariance = self._gam(data) if self.uses_mgcv else self._fit(data)
+        weights = "weights = weight" if self.submodel.is_weighted or data == "cells" else None
+        fit, covariance = self._gam(data, weights) if self.uses_mgcv else self._fit(data, weights)
         means = self._means(covariance)
         if model.distribution == "lognormal":
             variance = "fit$sig2" if self.uses_mgcv else "sigma(fit)^2"
@@ -118,11 +119,10 @@ class _Submodel:
         left = {"binomial": "present", "lognormal": "log(cpue)", "gamma": "cpue"}.get(model.distribution, "catch")
         return f"{response or left} ~ {' + '.join(terms + ['offset(log(effort))'] * (left == 'catch'))}"
 
-    def _fit(self, data: str) -> tuple[str, str | None]:
+    def _fit(self, data: str, weights: str | None) -> tuple[str, str | None]:
         """The call, and the coefficients' covariance where it is not the fit's own."""
         script, model, distribution = self.script, self.model, self.model.distribution
         arguments, covariance = [self._formula(), data], None
-        weights = "weights = weight" if self.submodel.is_weighted or data == "cells" else None
         if model.fit.is_bias_reduced and (model.random or distribution != "binomial"):
             script.differs(
                 "R has no bias reduction for this model. Its fit is the plain one, which separation unsettles."
@@ -167,7 +167,7 @@ class _Submodel:
             script.differs("R has no sandwich variance for this model, so its CVs are the model's own.")
         return fit, covariance
 
-    def _gam(self, data: str) -> tuple[str, str | None]:
+    def _gam(self, data: str, weights: str | None) -> tuple[str, str | None]:
         script, model = self.script, self.model
         has_reml_errors = model.fit.method == "laplace" and self.spec.laplace_variances == "reml"
         if model.distribution != "lognormal":
@@ -184,9 +184,9 @@ class _Submodel:
             self._formula(),
             f"family = {'quasi' * self.has_free_scale}{_FAMILIES[model.distribution][1]}",
             f"data = {data}",
-            "weights = weight" if self.submodel.is_weighted or data == "cells" else None,
+            weights,
             f'method = "{"REML" if model.fit.is_restricted else "ML"}"',
-            cycle_knots(script, self.submodel, {name: script.names[name] for name in model.design.variables}),
+            cycle_knots(script, model),
         )
         return fit, 'vcov(update(fit, method = "REML"))' if has_reml_errors else None
 

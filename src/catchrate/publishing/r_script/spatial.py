@@ -51,9 +51,7 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
     shared = ['"on"' if options.field and (name, "spatial_sd") not in dropped else '"off"' for name in plain.models]
     yearly = ["none" if (name, "spatiotemporal_sd") in dropped else options.spatiotemporal for name in plain.models]
     is_chained = options.spatiotemporal in ("ar1", "random_walk")
-    cyclic = [
-        cycle_knots(script, m.submodel, {n: script.names[n] for n in m.design.variables}) for m in plain.models.values()
-    ]
+    cyclic = [cycle_knots(script, model) for model in plain.models.values()]
     family = _FAMILIES.get(spec.family, spec.family)
     if len(plain.models) < len(spec.submodel_names):
         family = 'Gamma("log")' if spec.family == "delta_gamma" else "sdmTMB::lognormal()"
@@ -98,13 +96,8 @@ class _Formula:
     """sdmTMB predicts only at real levels, so a variable that is averaged over gets numeric columns of its own."""
 
     def __init__(self, script: Script, plain: PeriodFit, geometry: Geometry, units: Columns, cells: Columns) -> None:
-        self.script, self.frame, self.grid, self.units, self.cells = (
-            script,
-            plain.records.frame,
-            geometry.grid,
-            units,
-            cells,
-        )
+        self.script, self.frame, self.grid = script, plain.records.frame, geometry.grid
+        self.units, self.cells = units, cells
 
     def of(self, model: Model, conditions: Conditions) -> str:
         script, submodel = self.script, model.submodel

@@ -9,11 +9,11 @@ from scipy.special import ndtr
 from catchrate.report.blocks import Paper
 from catchrate.report.marts import column, grouped
 from catchrate.report.words import in_prose
+from catchrate.stats.diagnostics.alternatives import WITHOUT_FIELDS
 
 LARGEST_CDF_GAP, MOST_OUTLIERS = 0.05, 0.01
 FEWEST_POSITIVES, MOST_EMPTY_CELLS = 10, 0.2
 LARGEST_RHO = 0.15
-WITHOUT_FIELDS = "without the fields"
 
 
 class Check(NamedTuple):

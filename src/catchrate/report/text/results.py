@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from catchrate.report.blocks import Paper, Paragraphs, number, see
+from catchrate.report.blocks import Paper, Paragraphs, number, see, title_of
 from catchrate.report.marts import Row, column, grouped, time_of
 from catchrate.report.words import in_prose
 
@@ -45,8 +45,7 @@ def paragraphs(paper: Paper) -> Paragraphs:
         yield f"The {kind} “{largest}” gave the largest part of the index, {share:.0%}.", see("strata")
     for row in paper.tables["index_comparisons"]:
         if row["correlation"] is not None:
-            other = paper.marts.of_index(row["other_index_id"])["index_status"][0]
-            name = other["description"] or other["index_id"].replace("_", " ")
+            name = title_of(paper.marts.of_index(row["other_index_id"])["index_status"][0])
             yield f"Its correlation with the index “{name}” was {row['correlation']:.2f}.", see("overlay")
     for trend in (row for row in paper.tables["length_trends"] if None not in row.values()):
         unit, p = paper.tables["length_summaries"][0]["length_unit"], number(trend["p_value"], "p_value")

@@ -13,6 +13,7 @@ from catchrate.stats.notes import Note
 
 # A difference of under this share of a warning's is in the table, but gets no note.
 WORTH_A_NOTE = 0.3
+WITHOUT_FIELDS = "without the fields"
 
 
 @dataclass

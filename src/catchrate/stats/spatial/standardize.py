@@ -11,7 +11,13 @@ from catchrate.spec.model import ModelSpec, parse_term
 from catchrate.stats.design.fixed_terms import term_name
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
-from catchrate.stats.diagnostics.alternatives import Alternative, alternative_notes, alternative_tables, measured
+from catchrate.stats.diagnostics.alternatives import (
+    WITHOUT_FIELDS,
+    Alternative,
+    alternative_notes,
+    alternative_tables,
+    measured,
+)
 from catchrate.stats.diagnostics.flags import condition_notes, model_notes, separation_notes, year_notes
 from catchrate.stats.diagnostics.influence import influence_tables
 from catchrate.stats.diagnostics.movement import Yearly
@@ -99,9 +105,7 @@ def _describe_submodel(
 def _alternatives(result: SpatialIndex, without_fields: Yearly, progress: Progress) -> Iterator[Alternative]:
     if result.spec.sensitivities:
         remedy = "A difference is what the fields are for: they weight by area, not by where the units fell."
-        yield measured(
-            Alternative("without the fields", "spatial", "", remedy), result.yearly, lambda: without_fields, False
-        )
+        yield measured(Alternative(WITHOUT_FIELDS, "spatial", "", remedy), result.yearly, lambda: without_fields, False)
     if options_of(result.spec).check_finer_mesh:
         spacing = (options_of(result.spec).mesh.cutoff_km or result.geometry.edge) / np.sqrt(2)
 

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -81,3 +82,9 @@ def test_a_notebook_shows_the_table_and_the_figure():
     )
     assert "Standardized index" in base64.b64decode(re.search('base64,([^"]+)', html)[1].replace("&#43;", "+")).decode()
     assert "&lt;b&gt;" in html
+
+
+def test_the_only_term_of_a_quarterly_index_is_not_called_year():
+    term = {"period": "all", "submodel": "positive", "kind": "fixed", "term": "year", "effective_df": None}
+    paper = replace(paper_with(index_terms=[term]), spec=SPEC.model_copy(update={"time_step": "quarter"}))
+    assert next(results.paragraphs(paper))[0] == "Year-quarter was the only fixed term of the positive-catch submodel."

@@ -5,7 +5,7 @@ from scipy.special import stdtrit
 
 from catchrate.report.blocks import Paper, Paragraphs, number, see, title_of
 from catchrate.report.marts import Row, column, grouped, time_of
-from catchrate.report.words import in_prose
+from catchrate.report.words import capitalised, in_prose
 
 FEWEST_YEARS_FOR_A_TREND = 4
 
@@ -136,7 +136,7 @@ def _final_models(paper: Paper) -> str:
         with_random = f", with random effects of {random}" * bool(random)
         verb = "kept" if paper.spec.submodel(terms[0]["submodel"]).fixed is None and paper.spec.variables else "had"
         if column(kinds["fixed"], "term") == ["year"]:
-            sentences.append(f"Year was the only fixed term of the {model}{with_random}.")
+            sentences.append(f"{capitalised(fixed)} was the only fixed term of the {model}{with_random}.")
         else:
             sentences.append(f"The {model} {verb} {fixed}{with_random}.")
     return " ".join(sentences)

@@ -252,3 +252,13 @@ def test_a_fleet_that_follows_the_fish_is_warned_of():
     assert "effort_follows_density" not in topics(
         fit_index(units.sample(600, random_state=0), **COUNTS, spatial=COARSE)
     )
+
+
+@pytest.mark.parametrize("nudge", [0, 1e-9, -1e-7, 1e-5, -1e-3])
+def test_which_field_is_dropped_does_not_hang_on_where_the_search_stops(monkeypatch, nudge):
+    start = fitting.Scales.start
+    monkeypatch.setattr(fitting.Scales, "start", lambda scales, name: start(scales, name) * (1 + nudge))
+    units = pd.concat([UNITS.query("year == 2001").assign(year=year) for year in (2001, 2002, 2003)], ignore_index=True)
+    options = {"catch": "kg", "family": "delta_gamma", "binomial": YEAR, "positive": YEAR}
+    fits = fit_index(units, **options, spatial=COARSE | {"spatiotemporal": "ar1"}).tables["model_fits"]
+    assert fits.model.tolist() == ["year + shared field"] * 2

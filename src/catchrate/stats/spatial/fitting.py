@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from catchrate.stats.spatial.search import Estimates, Optimum, Search
 # A field with a smaller SD has collapsed. The search goes no lower than the second, where the equations lose digits.
 COLLAPSED_SD, LEAST_SD = 0.03, 0.01
 LEAST_INTERCEPT_SD = 1e-3
+# A field that lowers −2ℓ by less than the first is not there. Only a faint or unchanging one is put to that test.
+NO_EVIDENCE, FAINT, UNCHANGING = 0.01, 0.2, 0.95
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,9 @@ class FieldFit:
         return zip(self.components, self.optimum.point.parts, self.optimum.search.places, strict=True)
 
 
+Refit = Callable[[Sequence[Component], Sequence[Estimates]], FieldFit]
+
+
 def fit_fields(components: Sequence[Component], scales: Scales, progress: Progress) -> list[FieldFit]:
     groups = [components] if components[0].is_anisotropic else [[component] for component in components]
     return [_fit_together(group, scales, progress) for group in groups]
@@ -73,8 +79,8 @@ def _fit_together(components: Sequence[Component], scales: Scales, progress: Pro
         for each in components
     ]
     try:
-        best = _with_better_correlations(fit(components, starts), fit)
-        while any(fewer := [_without_collapsed(component, part) for component, part, _ in best.each()]):
+        best = _without_needless_fields(_with_better_correlations(fit(components, starts), fit), fit)
+        while any(fewer := [_without(component, part, _collapsed(part)) for component, part, _ in best.each()]):
             best = fit([new or old for new, old in zip(fewer, best.components, strict=True)], best.optimum.estimates)
         progress(f"finding the standard errors of the {subject} model")
         best.optimum.covariance  # noqa: B018  Here, so that a failure names the model.
@@ -84,9 +90,7 @@ def _fit_together(components: Sequence[Component], scales: Scales, progress: Pro
     return best
 
 
-def _with_better_correlations(
-    best: FieldFit, fit: Callable[[Sequence[Component], Sequence[Estimates]], FieldFit]
-) -> FieldFit:
+def _with_better_correlations(best: FieldFit, fit: Refit) -> FieldFit:
     """Years two apart see only ρ², so there can be an optimum at each sign. Only odd gaps tell them apart."""
     for c, component in enumerate(best.components):
         gaps = component.time.gaps
@@ -100,15 +104,45 @@ def _with_better_correlations(
     return best
 
 
-def _without_collapsed(component: Component, part: Approximation) -> Component | None:
-    """The component without a field that has collapsed, or None if none has.
+def _without_needless_fields(best: FieldFit, fit: Refit) -> FieldFit:
+    """Where the likelihood is flat in an SD, the search stops wherever rounding leaves it, so the likelihood decides.
+
+    Yearly fields with ρ near 1 are a shared field by another name. They are tried first, and hand it their variance.
+    """
+    places = [(c, p) for c, component in enumerate(best.components) for p in range(len(component.predictors))]
+    for kind, (c, p) in product(reversed(FIELDS), places):
+        component, part, name = best.components[c], best.optimum.point.parts[c], Name(kind, p)
+        if not (_is_doubtful(part, name) and (simpler := _without(component, part, {*component.held, name}))):
+            continue
+        components, starts = list(best.components), best.optimum.estimates
+        whole = np.log(sum(np.exp(2 * part.values.get(Name(each, p), -np.inf)) for each in FIELDS)) / 2
+        components[c], starts[c] = simpler, replace(starts[c], values=part.values | {Name(k, p): whole for k in FIELDS})
+        with suppress(FitError):
+            trial = fit(components, starts)
+            best = trial if trial.optimum.point.value < best.optimum.point.value + NO_EVIDENCE else best
+    return best
+
+
+def _is_doubtful(part: Approximation, name: Name) -> bool:
+    if name not in part.model.names:
+        return False
+    largest = max(part.values.get(Name(kind, name.owner), 0.0) for kind in FIELDS)
+    rho = np.tanh(part.values.get(Name("rho", name.owner), 0.0) / 2)
+    return bool(part.values[name] < np.log(FAINT) + max(largest, 0.0) or rho > UNCHANGING)
+
+
+def _collapsed(part: Approximation) -> set[Name]:
+    return {name for name, value in part.values.items() if name.kind in FIELDS and value < np.log(COLLAPSED_SD)}
+
+
+def _without(component: Component, part: Approximation, fields: set[Name]) -> Component | None:
+    """The component without these fields, or None if it is already.
 
     Where the field cannot go, because the other predictor of a Poisson link needs its own or it is the last, it is
     held at its floor, and so is whatever only it could measure.
     """
-    at_floor = {name for name, value in part.values.items() if name.kind in FIELDS and value < np.log(COLLAPSED_SD)}
     time, numbers = component.time, range(len(component.predictors))
-    at_floor = {name for name in at_floor if name.kind in time.parameters}
+    at_floor = {name for name in fields if name.kind in FIELDS and name.kind in time.parameters}
     if at_floor <= component.held.keys():
         return None
     spatial_goes, yearly_goes = (all(Name(kind, p) in at_floor for p in numbers) for kind in FIELDS)

@@ -1,6 +1,6 @@
 from typing import Any
 
-from catchrate.build import checks, faults
+from catchrate.dbt_side.steps import checks, faults
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from catchrate.build import faults, fits
+from catchrate.dbt_side.steps import faults, fits
 
 
 def model(dbt: Any, session: Any) -> Any:

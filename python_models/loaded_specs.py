@@ -1,6 +1,6 @@
 from typing import Any
 
-from catchrate.build import faults, specs
+from catchrate.dbt_side.steps import faults, specs
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from catchrate.build import faults, publication
+from catchrate.dbt_side.steps import faults, publication
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from catchrate.build import faults, subsets
+from catchrate.dbt_side.steps import faults, subsets
 
 
 def model(dbt: Any, session: Any) -> Any:

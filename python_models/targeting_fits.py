@@ -1,6 +1,6 @@
 from typing import Any
 
-from catchrate.build import faults, targeting
+from catchrate.dbt_side.steps import faults, targeting
 
 
 def model(dbt: Any, session: Any) -> Any:

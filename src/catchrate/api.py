@@ -76,7 +76,7 @@ def fit_index(
         raise SpecError("fit_index: `spatial` cannot have `weights`: the grid's areas allow for uneven sampling.")
     records, notes = records_from(units, spec, catch, effort, year, weights, vessel, frames, month)
     if spec.family == "stratified_mean":
-        from catchrate.build.design_means import with_stratum_means
+        from catchrate.dbt_side.design_means import with_stratum_means
 
         records = with_stratum_means(records, spec)
     tables = {}

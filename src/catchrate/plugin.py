@@ -8,8 +8,8 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt.flags import get_flags
 from dbt_common.exceptions import DbtRuntimeError
 
-from catchrate.build.context import command
-from catchrate.build.functions import add_functions
+from catchrate.dbt_side.context import command
+from catchrate.dbt_side.functions import add_functions
 from catchrate.errors import CatchrateError
 from catchrate.locations import Locations
 from catchrate.publishing.warehouse import SETTINGS, prepare_work_database

@@ -1,5 +1,5 @@
 """dbt imports every top-level module named dbt_*, and calls its plugins before it reads a project's packages."""
 
-from catchrate.build.hook import CatchratePlugin
+from catchrate.dbt_side.hook import CatchratePlugin
 
 plugins = [CatchratePlugin]

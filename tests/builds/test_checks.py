@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from catchrate import InputError
-from catchrate.build import checks
 from catchrate.checks.suites import load_suites
+from catchrate.dbt_side.steps import checks
 from catchrate.locations import Locations
 from study import PROJECT
 

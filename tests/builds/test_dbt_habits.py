@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
-from catchrate.build.project_files import is_study, study_locations
 from catchrate.cli import app
+from catchrate.dbt_side.project_files import is_study, study_locations
 from catchrate.errors import CatchrateError
 from catchrate.locations import Locations
 from catchrate.publishing.history import copy_history

@@ -6,9 +6,9 @@ import pytest
 import yaml
 
 from catchrate import InputError, SpecError
-from catchrate.build import checks
 from catchrate.checks.suites import CANNOT_RUN
 from catchrate.checks.validator import expectation_classes, validate
+from catchrate.dbt_side.steps import checks
 from catchrate.locations import Locations
 from study import SETS
 

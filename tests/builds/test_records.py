@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from catchrate.build.trial import TrialBuild
+from catchrate.dbt_side.trial import TrialBuild
 from catchrate.locations import Locations
 from study import SETS
 

@@ -10,8 +10,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from catchrate import CatchrateError
-from catchrate.build.reproduction import write_reproduction
-from catchrate.build.trial import TrialBuild
+from catchrate.commands.reproduction import write_reproduction
+from catchrate.dbt_side.trial import TrialBuild
 from catchrate.locations import Locations
 from study import DATASET, PROJECT, SETS, Study
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from catchrate import CatchrateError, fit_index
-from catchrate.build.trial import TrialBuild
+from catchrate.dbt_side.trial import TrialBuild
 from catchrate.locations import Locations
 from study import PROJECT, Study
 

@@ -11,7 +11,7 @@ from docx.shared import Pt
 from numpy.testing import assert_allclose
 
 from catchrate import CatchrateError
-from catchrate.build.papers import write_paper
+from catchrate.commands.papers import write_paper
 from catchrate.locations import Locations
 from study import PROJECT
 

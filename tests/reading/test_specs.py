@@ -3,7 +3,7 @@
 import pytest
 
 from catchrate import CatchrateError
-from catchrate.build.trial import TrialBuild
+from catchrate.dbt_side.trial import TrialBuild
 
 DATASET = """
 datasets:

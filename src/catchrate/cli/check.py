@@ -11,9 +11,9 @@ from catchrate.cli.options import Project, Target
 def check(project: Project = Path(), target: Target = None) -> None:
     """Run the build's SQL and data checks, without fitting or publishing."""
     background.start(*background.SLOW_IMPORTS)
-    from catchrate.build.project_files import profiles_folder, study_locations
-    from catchrate.build.publication import check_warnings
-    from catchrate.build.trial import TrialBuild
+    from catchrate.dbt_side.project_files import profiles_folder, study_locations
+    from catchrate.dbt_side.steps.publication import check_warnings
+    from catchrate.dbt_side.trial import TrialBuild
 
     places = study_locations(project, target)
     with TrialBuild(places, target, None, typer.echo) as trial:

@@ -17,7 +17,7 @@ def paper(
     target: Target = None,
 ) -> None:
     """Write a Word working paper, and its figures as PNG, from the last published build."""
-    from catchrate.build.papers import write_paper
-    from catchrate.build.project_files import study_locations
+    from catchrate.commands.papers import write_paper
+    from catchrate.dbt_side.project_files import study_locations
 
     write_paper(study_locations(project, target), indices, template, title, full, typer.echo)

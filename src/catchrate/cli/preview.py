@@ -11,7 +11,7 @@ from catchrate.cli.options import IndexId, Project, Target
 from catchrate.errors import CatchrateError
 
 if TYPE_CHECKING:
-    from catchrate.build.trial import TrialBuild
+    from catchrate.dbt_side.trial import TrialBuild
 
 SECONDS_BETWEEN_LOOKS = 0.05
 
@@ -24,9 +24,9 @@ def preview(
 ) -> None:
     """Fit one index, print it beside the last try, and write its page. Nothing is published."""
     background.start(*background.SLOW_IMPORTS)
-    from catchrate.build.previews import try_index
-    from catchrate.build.project_files import study_locations
-    from catchrate.build.trial import TrialBuild
+    from catchrate.commands.previews import try_index
+    from catchrate.dbt_side.project_files import study_locations
+    from catchrate.dbt_side.trial import TrialBuild
 
     with TrialBuild(study_locations(project, target), target, index, typer.echo) as trial:
         if not watch:

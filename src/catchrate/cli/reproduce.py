@@ -17,9 +17,9 @@ def reproduce(
 ) -> None:
     """Write an index's records, and an R script that refits its final model and compares the two."""
     background.start(*background.SLOW_IMPORTS)
-    from catchrate.build.project_files import study_locations
-    from catchrate.build.reproduction import write_reproduction
-    from catchrate.build.trial import TrialBuild
+    from catchrate.commands.reproduction import write_reproduction
+    from catchrate.dbt_side.project_files import study_locations
+    from catchrate.dbt_side.trial import TrialBuild
 
     with TrialBuild(study_locations(project, target), target, index, typer.echo) as trial:
         write_reproduction(trial, index, folder)

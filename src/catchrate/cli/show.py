@@ -31,7 +31,7 @@ def show(
     """Print an index's table from the last published build."""
     import duckdb
 
-    from catchrate.build.project_files import study_locations
+    from catchrate.dbt_side.project_files import study_locations
     from catchrate.sql import file_literal
     from catchrate.text_files import aligned
 

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from catchrate.build.seeds import add_empty_rule_seeds
+from catchrate.dbt_side.seeds import add_empty_rule_seeds
 from catchrate.errors import CatchrateError
 from catchrate.locations import packaged_dbt_project
 

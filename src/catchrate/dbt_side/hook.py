@@ -11,9 +11,9 @@ from dbt_common.events.functions import fire_event
 from dbt_common.events.types import Note
 
 from catchrate import background
-from catchrate.build.model_copies import forget_parse_from_elsewhere, sync_models
-from catchrate.build.project_files import is_study
-from catchrate.build.seeds import check_seeds
+from catchrate.dbt_side.model_copies import forget_parse_from_elsewhere, sync_models
+from catchrate.dbt_side.project_files import is_study
+from catchrate.dbt_side.seeds import check_seeds
 from catchrate.errors import CatchrateError
 
 
@@ -26,7 +26,7 @@ class CatchratePlugin(dbtPlugin):
             return
         if flags.WHICH in ("build", "run"):
             background.start(*background.SLOW_IMPORTS)
-            background.import_soon("catchrate.build.results")
+            background.import_soon("catchrate.dbt_side.steps.results")
             # Without it dbt does not call get_manifest_artifacts, and users' models would run out of order.
             for name in ("WRITE_JSON", "write_json"):
                 object.__setattr__(flags, name, True)
@@ -45,8 +45,8 @@ class CatchratePlugin(dbtPlugin):
     def get_manifest_artifacts(self, manifest: Any) -> dict[str, Any]:
         """The one hook that sees the parsed project before dbt orders it."""
         if self._is_study:
-            from catchrate.build.context import command
-            from catchrate.build.own_models import place_in_build
+            from catchrate.dbt_side.context import command
+            from catchrate.dbt_side.own_models import place_in_build
 
             command.own_models, command.say, command.trial = place_in_build(manifest), _say, None
         return {}

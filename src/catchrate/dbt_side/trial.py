@@ -12,14 +12,14 @@ from typing import Self
 
 import duckdb
 
-from catchrate.build.context import Trial, command
-from catchrate.build.functions import add_functions
-from catchrate.build.model_records import ModelRecords
-from catchrate.build.model_runner import ModelRunner
-from catchrate.build.own_models import OwnModels
-from catchrate.build.project_files import profiles_folder, project_settings
-from catchrate.build.seeds import check_seeds
-from catchrate.build.specs import stored_plan
+from catchrate.dbt_side.context import Trial, command
+from catchrate.dbt_side.functions import add_functions
+from catchrate.dbt_side.model_runner import ModelRunner
+from catchrate.dbt_side.own_models import OwnModels
+from catchrate.dbt_side.project_files import profiles_folder, project_settings
+from catchrate.dbt_side.seeds import check_seeds
+from catchrate.dbt_side.steps.model_records import ModelRecords
+from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import CatchrateError
 from catchrate.locations import Locations
 from catchrate.planning.plan import StudyPlan

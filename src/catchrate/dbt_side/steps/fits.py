@@ -8,11 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pyarrow as pa
 
 from catchrate import background
-from catchrate.build.cache import Cache, key_of
-from catchrate.build.context import Progress, command
-from catchrate.build.model_records import ModelRecords
-from catchrate.build.results import LARGE_TABLES, UNIT_TACTICS, Tables, fit_or_explain
-from catchrate.build.specs import stored_plan
+from catchrate.dbt_side.context import Progress, command
+from catchrate.dbt_side.steps.cache import Cache, key_of
+from catchrate.dbt_side.steps.model_records import ModelRecords
+from catchrate.dbt_side.steps.results import LARGE_TABLES, UNIT_TACTICS, Tables, fit_or_explain
+from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import FitError, listed
 from catchrate.parallel import n_jobs, one_blas_thread, run_tasks, uses_cluster
 from catchrate.publishing.by_index import rows_by_index

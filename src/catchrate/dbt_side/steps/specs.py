@@ -9,8 +9,8 @@ from functools import partial
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-from catchrate.build.checks import checks_folder
-from catchrate.build.context import command
+from catchrate.dbt_side.context import command
+from catchrate.dbt_side.steps.checks import checks_folder
 from catchrate.fingerprint import file_checksum, library_versions
 from catchrate.planning.plan import StudyPlan, plan_study
 from catchrate.planning.planned_dataset import DatasetPlan

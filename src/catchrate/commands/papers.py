@@ -8,8 +8,8 @@ from pathlib import Path
 import duckdb
 from pydantic import ValidationError
 
-from catchrate.build.publication import PLAN_TABLE
-from catchrate.build.specs import stored_plan
+from catchrate.dbt_side.steps.publication import PLAN_TABLE
+from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import CatchrateError, suggest
 from catchrate.fingerprint import file_checksum
 from catchrate.locations import Locations

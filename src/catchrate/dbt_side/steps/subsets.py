@@ -4,10 +4,10 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from catchrate.build.cache import Cache, key_of
-from catchrate.build.context import Progress
-from catchrate.build.results import Tables, packed, problem
-from catchrate.build.specs import stored_plan
+from catchrate.dbt_side.context import Progress
+from catchrate.dbt_side.steps.cache import Cache, key_of
+from catchrate.dbt_side.steps.results import Tables, packed, problem
+from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import FitError
 from catchrate.limits import MAX_MODEL_COLUMNS
 from catchrate.parallel import run_single_threaded

@@ -4,8 +4,8 @@ import json
 import shutil
 from pathlib import Path
 
-from catchrate.build.publication import check_warnings
-from catchrate.build.trial import TrialBuild
+from catchrate.dbt_side.steps.publication import check_warnings
+from catchrate.dbt_side.trial import TrialBuild
 from catchrate.errors import FitError, listed
 from catchrate.readers.source import Connection
 from catchrate.report.blocks import Paper

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from catchrate.build.project_files import project_settings
-from catchrate.build.seeds import add_empty_rule_seeds
+from catchrate.dbt_side.project_files import project_settings
+from catchrate.dbt_side.seeds import add_empty_rule_seeds
 from catchrate.locations import packaged_dbt_project
 
 PACKAGE_PARTS = ("dbt_project.yml", "models", "python_models", "macros", "tests/dbt")

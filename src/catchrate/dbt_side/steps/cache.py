@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from catchrate.build.results import LARGE_TABLES, Tables
+from catchrate.dbt_side.steps.results import LARGE_TABLES, Tables
 from catchrate.fingerprint import fingerprint
 from catchrate.readers.source import Connection
 from catchrate.stats.design.frame import Array

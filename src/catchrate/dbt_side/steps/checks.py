@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from catchrate.build.context import command
 from catchrate.checks.running import Relation, run_expectation
 from catchrate.checks.suites import Suite, load_suites
+from catchrate.dbt_side.context import command
 from catchrate.errors import InputError
 from catchrate.readers.source import Connection
 from catchrate.text_files import aligned, file_name, write_csv

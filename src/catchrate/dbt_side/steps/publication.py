@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from catchrate.build.context import command
-from catchrate.build.specs import stored_plan
+from catchrate.dbt_side.context import command
+from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.locations import Locations
 from catchrate.publishing.added_tables import AddedTable
 from catchrate.publishing.by_index import rows_by_index

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from catchrate import __version__
-from catchrate.build.previews import published_values
-from catchrate.build.trial import TrialBuild
+from catchrate.commands.previews import published_values
+from catchrate.dbt_side.trial import TrialBuild
 from catchrate.errors import CatchrateError
 from catchrate.parallel import one_blas_thread
 from catchrate.publishing.r_script.plain import write_series, write_stratified_mean

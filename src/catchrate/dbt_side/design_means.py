@@ -6,7 +6,7 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from catchrate.build.model_runner import ModelRunner
+from catchrate.dbt_side.model_runner import ModelRunner
 from catchrate.publishing.warehouse import SETTINGS
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.records import Records

@@ -5,9 +5,9 @@ import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
-from catchrate.build.cache import Cache, key_of
-from catchrate.build.results import UNIT_TACTICS, Tables, packed, problem
-from catchrate.build.specs import stored_plan
+from catchrate.dbt_side.steps.cache import Cache, key_of
+from catchrate.dbt_side.steps.results import UNIT_TACTICS, Tables, packed, problem
+from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import FitError
 from catchrate.parallel import run_single_threaded
 from catchrate.publishing.by_index import rows_by_index

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from catchrate.build.own_models import OwnModels
+from catchrate.dbt_side.own_models import OwnModels
 from catchrate.locations import Locations
 
 SECONDS_BETWEEN_UPDATES = 3

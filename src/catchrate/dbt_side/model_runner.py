@@ -15,7 +15,7 @@ import duckdb
 import yaml
 from jinja2 import Environment, Template
 
-from catchrate.build.seeds import RULE_SEEDS
+from catchrate.dbt_side.seeds import RULE_SEEDS
 from catchrate.errors import CatchrateError, InputError
 from catchrate.locations import packaged_dbt_project
 from catchrate.readers.source import Connection

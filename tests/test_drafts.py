@@ -14,8 +14,8 @@ from typer.testing import CliRunner
 
 from catchrate import CatchrateError
 from catchrate.cli import app
-from catchrate.cli.drafting import draft_spec
-from catchrate.cli.drafting.yaml_text import scalar
+from catchrate.drafting import draft_spec
+from catchrate.drafting.yaml_text import scalar
 from catchrate.spec.yaml_file import read_yaml
 
 N = 60

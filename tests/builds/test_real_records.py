@@ -10,7 +10,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from scipy.stats import linregress
 
-from catchrate.cli.drafting import draft_spec
+from catchrate.drafting import draft_spec
 from shared_data import DATA, SHARED, needs_shared
 from study import PROJECT, run
 

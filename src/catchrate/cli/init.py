@@ -38,8 +38,8 @@ def init(
 
 
 def _draft(folder: Path, files: list[Path]) -> None:
-    from catchrate.cli.drafting import TO_FILL_IN, draft_spec
     from catchrate.cli.study_folder import create_study
+    from catchrate.drafting import TO_FILL_IN, draft_spec
     from catchrate.text_files import file_name
 
     draft = draft_spec(files, folder / "indices")

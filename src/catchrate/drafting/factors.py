@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from catchrate.cli.drafting import guesses, names
-from catchrate.cli.drafting.guesses import Guess, Wide
-from catchrate.cli.drafting.profiles import Column
-from catchrate.cli.drafting.shapes import LongCatch, Shape
+from catchrate.drafting import guesses, names
+from catchrate.drafting.guesses import Guess, Wide
+from catchrate.drafting.profiles import Column
+from catchrate.drafting.shapes import LongCatch, Shape
 from catchrate.sql import identifier
 
 MOST_LEVELS = 25

@@ -9,7 +9,7 @@ from typing import Any
 
 import duckdb
 
-from catchrate.cli.drafting import names
+from catchrate.drafting import names
 from catchrate.errors import InputError
 from catchrate.readers.column_types import Use
 from catchrate.readers.forms import DATE_FORMS, form_of

@@ -5,12 +5,12 @@ import textwrap
 from pathlib import Path
 from typing import NamedTuple
 
-from catchrate.cli.drafting import doubts, guesses, names
-from catchrate.cli.drafting.factors import Factor, find_factors
-from catchrate.cli.drafting.guesses import Guess, Wide
-from catchrate.cli.drafting.profiles import Column, Table
-from catchrate.cli.drafting.shapes import LongCatch, Shape
-from catchrate.cli.drafting.yaml_text import mapping, one_line, scalar, sequence
+from catchrate.drafting import doubts, guesses, names
+from catchrate.drafting.factors import Factor, find_factors
+from catchrate.drafting.guesses import Guess, Wide
+from catchrate.drafting.profiles import Column, Table
+from catchrate.drafting.shapes import LongCatch, Shape
+from catchrate.drafting.yaml_text import mapping, one_line, scalar, sequence
 from catchrate.errors import listed
 from catchrate.locations import path_from
 from catchrate.readers.headers import snake_case

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from catchrate.cli.drafting import guesses, names
-from catchrate.cli.drafting.profiles import Column, Table, ranked
+from catchrate.drafting import guesses, names
+from catchrate.drafting.profiles import Column, Table, ranked
 from catchrate.errors import listed
 
 # In the order in which they are kept when fewer will do.

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from catchrate.cli.drafting import guesses, names
-from catchrate.cli.drafting.guesses import Guess, Wide
-from catchrate.cli.drafting.joins import find_join
-from catchrate.cli.drafting.keys import Key, key_across_species, key_of_rows
-from catchrate.cli.drafting.profiles import Column, Table
+from catchrate.drafting import guesses, names
+from catchrate.drafting.guesses import Guess, Wide
+from catchrate.drafting.joins import find_join
+from catchrate.drafting.keys import Key, key_across_species, key_of_rows
+from catchrate.drafting.profiles import Column, Table
 from catchrate.errors import listed
 from catchrate.sql import literal
 

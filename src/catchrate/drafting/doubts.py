@@ -1,9 +1,9 @@
 """Signs in the records that a guess which passes every check would still give a wrong number."""
 
-from catchrate.cli.drafting import guesses, names
-from catchrate.cli.drafting.guesses import Guess
-from catchrate.cli.drafting.profiles import Column, Table
-from catchrate.cli.drafting.shapes import LongCatch
+from catchrate.drafting import guesses, names
+from catchrate.drafting.guesses import Guess
+from catchrate.drafting.profiles import Column, Table
+from catchrate.drafting.shapes import LongCatch
 from catchrate.errors import listed
 from catchrate.sql import identifier
 

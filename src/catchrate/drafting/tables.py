@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 import duckdb
 from python_calamine import CalamineWorkbook
 
-from catchrate.cli.drafting import names
-from catchrate.cli.drafting.profiles import Part, Table
+from catchrate.drafting import names
+from catchrate.drafting.profiles import Part, Table
 from catchrate.errors import InputError
 from catchrate.readers.delimited import DelimitedSource
 from catchrate.readers.forms import form_of

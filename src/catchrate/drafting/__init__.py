@@ -5,9 +5,9 @@ from pathlib import Path
 
 import duckdb
 
-from catchrate.cli.drafting.shapes import find_shape
-from catchrate.cli.drafting.tables import read_tables
-from catchrate.cli.drafting.writing import TO_FILL_IN, Draft, write_draft
+from catchrate.drafting.shapes import find_shape
+from catchrate.drafting.tables import read_tables
+from catchrate.drafting.writing import TO_FILL_IN, Draft, write_draft
 
 __all__ = ["TO_FILL_IN", "Draft", "draft_spec"]
 

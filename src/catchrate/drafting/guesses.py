@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from itertools import groupby
 
-from catchrate.cli.drafting import names
-from catchrate.cli.drafting.profiles import Column, Table, ranked
+from catchrate.drafting import names
+from catchrate.drafting.profiles import Column, Table, ranked
 from catchrate.errors import listed
 from catchrate.readers.headers import snake_case
 from catchrate.sql import identifier

@@ -7,9 +7,9 @@ from itertools import combinations
 
 import duckdb
 
-from catchrate.cli.drafting import guesses, names
-from catchrate.cli.drafting.keys import NAMING
-from catchrate.cli.drafting.profiles import Column, Table
+from catchrate.drafting import guesses, names
+from catchrate.drafting.keys import NAMING
+from catchrate.drafting.profiles import Column, Table
 from catchrate.sql import identifier
 
 Pair = tuple[Column, Column]

@@ -18,8 +18,9 @@ import pyreadstat
 import pytest
 
 from catchrate.errors import InputError
-from catchrate.readers import opening, r_streams
-from catchrate.readers.workbook_epoch import serial_epoch
+from catchrate.readers import opening
+from catchrate.readers.formats import r_streams
+from catchrate.readers.formats.workbook_epoch import serial_epoch
 from catchrate.spec.dataset import File
 
 TYPED = Path(__file__).with_name("typed")

@@ -6,11 +6,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from catchrate import FitError, SpecError, fit_index
-from catchrate.stats.spatial import fitting, search
-from catchrate.stats.spatial.land import is_land
-from catchrate.stats.spatial.laplace import Approximation
-from catchrate.stats.spatial.lattice import mesh_around
-from catchrate.stats.spatial.projection import Projection
+from catchrate.stats.spatial.geometry.land import is_land
+from catchrate.stats.spatial.geometry.lattice import mesh_around
+from catchrate.stats.spatial.geometry.projection import Projection
+from catchrate.stats.spatial.model import fitting, search
+from catchrate.stats.spatial.model.laplace import Approximation
 from spatial_records import GRID, survey
 
 UNITS, TRUTH = survey(2)

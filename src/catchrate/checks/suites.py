@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import PrivateAttr, model_validator
 
 from catchrate.errors import SpecError
-from catchrate.readers.headers import snake_case
+from catchrate.readers.columns.headers import snake_case
 from catchrate.spec.base import Section, Text
 from catchrate.spec.yaml_file import read_yaml, validated_yaml
 

@@ -21,6 +21,6 @@ def _is_inland(latitude: Any, longitude: Any) -> Any:
     import numpy as np
     import pyarrow as pa
 
-    from catchrate.stats.spatial.land import is_inland
+    from catchrate.stats.spatial.geometry.land import is_inland
 
     return pa.array(is_inland(np.asarray(latitude), np.asarray(longitude)))

@@ -9,7 +9,7 @@ from itertools import groupby
 from catchrate.drafting import names
 from catchrate.drafting.profiles import Column, Table, ranked
 from catchrate.errors import listed
-from catchrate.readers.headers import snake_case
+from catchrate.readers.columns.headers import snake_case
 from catchrate.sql import identifier
 
 FEW = 0.05

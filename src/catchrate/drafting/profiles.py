@@ -11,8 +11,8 @@ import duckdb
 
 from catchrate.drafting import names
 from catchrate.errors import InputError
-from catchrate.readers.column_types import Use
-from catchrate.readers.forms import DATE_FORMS, form_of
+from catchrate.readers.columns.column_types import Use
+from catchrate.readers.columns.forms import DATE_FORMS, form_of
 from catchrate.readers.source import Connection, Source
 from catchrate.readers.stacking import stack_files
 from catchrate.spec.dataset import File

@@ -12,9 +12,9 @@ from python_calamine import CalamineWorkbook
 from catchrate.drafting import names
 from catchrate.drafting.profiles import Part, Table
 from catchrate.errors import InputError
-from catchrate.readers.delimited import DelimitedSource
-from catchrate.readers.forms import form_of
-from catchrate.readers.headers import ROWS_SEARCHED, snake_case
+from catchrate.readers.columns.forms import form_of
+from catchrate.readers.columns.headers import ROWS_SEARCHED, snake_case
+from catchrate.readers.formats.delimited import DelimitedSource
 from catchrate.readers.opening import WORKBOOKS, open_files, reading
 from catchrate.readers.source import Connection, GridSource, Source
 from catchrate.spec.dataset import File

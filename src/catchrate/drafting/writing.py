@@ -13,7 +13,7 @@ from catchrate.drafting.shapes import LongCatch, Shape
 from catchrate.drafting.yaml_text import mapping, one_line, scalar, sequence
 from catchrate.errors import listed
 from catchrate.locations import path_from
-from catchrate.readers.headers import snake_case
+from catchrate.readers.columns.headers import snake_case
 from catchrate.spec.dataset import File
 from catchrate.sql import identifier, literal
 

@@ -11,9 +11,9 @@ from catchrate.planning import planned_dataset as planned
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope, Step
 from catchrate.planning.wide_catch import species_columns
-from catchrate.readers.column_types import Use
-from catchrate.readers.degrees import degrees_sql
-from catchrate.readers.headers import snake_case
+from catchrate.readers.columns.column_types import Use
+from catchrate.readers.columns.degrees import degrees_sql
+from catchrate.readers.columns.headers import snake_case
 from catchrate.readers.opening import Inputs, open_files
 from catchrate.readers.source import Connection
 from catchrate.spec.dataset import Dataset, Details, File, Lookup, Position, ReadOptions, Summary, Table, WideCatch

@@ -12,9 +12,9 @@ import duckdb
 
 from catchrate.errors import SpecError
 from catchrate.planning.partial_functions import guarded, has_ambiguous_log
-from catchrate.readers.column_types import Use
-from catchrate.readers.forms import DATE_FORMS, NUMBER_FORMS, form_of
-from catchrate.readers.headers import snake_case
+from catchrate.readers.columns.column_types import Use
+from catchrate.readers.columns.forms import DATE_FORMS, NUMBER_FORMS, form_of
+from catchrate.readers.columns.headers import snake_case
 from catchrate.readers.source import Connection
 from catchrate.sql import identifier
 

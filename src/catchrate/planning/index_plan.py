@@ -20,7 +20,7 @@ from catchrate.planning.planned_index import (
 )
 from catchrate.planning.raw_tables import RawTables
 from catchrate.planning.spatial_plan import SpatialPlanner
-from catchrate.readers.column_types import Use
+from catchrate.readers.columns.column_types import Use
 from catchrate.spec import filters
 from catchrate.spec.index import Factor, Index, Span
 from catchrate.spec.model import TARGETING

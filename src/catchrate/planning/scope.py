@@ -11,8 +11,8 @@ from catchrate.errors import InputError, SpecError, suggest
 from catchrate.planning.expression import Expression, parse
 from catchrate.planning.partial_functions import AMBIGUOUS_LOG
 from catchrate.planning.planned_dataset import AddedColumns
-from catchrate.readers.column_types import Use
-from catchrate.readers.headers import snake_case
+from catchrate.readers.columns.column_types import Use
+from catchrate.readers.columns.headers import snake_case
 from catchrate.readers.source import Connection, Source
 from catchrate.readers.stacking import RowFilter
 from catchrate.sql import identifier

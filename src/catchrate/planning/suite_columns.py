@@ -6,7 +6,7 @@ from catchrate.checks import operands
 from catchrate.checks.suites import Expectation, Suite
 from catchrate.errors import SpecError, suggest
 from catchrate.planning.dataset_plan import DatasetPlanner
-from catchrate.readers.column_types import Use
+from catchrate.readers.columns.column_types import Use
 
 
 def plan_suite_columns(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from catchrate.errors import SpecError, listed, suggest
 from catchrate.planning.scope import Scope
-from catchrate.readers.headers import column_names, snake_case
+from catchrate.readers.columns.headers import column_names, snake_case
 
 
 def species_columns(entries: Sequence[str], units: Scope, where: str) -> dict[str, str]:

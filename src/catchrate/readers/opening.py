@@ -11,15 +11,15 @@ from zipfile import ZipFile
 
 from catchrate.errors import CatchrateError, InputError, suggest
 from catchrate.limits import MAX_FILE_BYTES, MAX_IN_MEMORY_FILE_BYTES
-from catchrate.readers.archives import Archive
-from catchrate.readers.delimited import DelimitedSource
-from catchrate.readers.duckdb_files import DuckDBSource
-from catchrate.readers.excel import ExcelSource
-from catchrate.readers.parquet_files import ParquetSource
-from catchrate.readers.r_streams import is_r_file
-from catchrate.readers.sas_files import SasSource
+from catchrate.readers.formats.archives import Archive
+from catchrate.readers.formats.delimited import DelimitedSource
+from catchrate.readers.formats.duckdb_files import DuckDBSource
+from catchrate.readers.formats.excel import ExcelSource
+from catchrate.readers.formats.parquet_files import ParquetSource
+from catchrate.readers.formats.r_streams import is_r_file
+from catchrate.readers.formats.sas_files import SasSource
+from catchrate.readers.formats.unpacked import on_disk
 from catchrate.readers.source import Source
-from catchrate.readers.unpacked import on_disk
 from catchrate.spec.dataset import File, ReadOptions
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -159,7 +159,7 @@ def _open(path: Path, options: File, required: set[str]) -> Source:
     if suffix in SAS_FILES:
         return SasSource(path, options)
     if suffix in R_FILES or is_r_file(path):
-        from catchrate.readers.r_files import RSource  # rdata is slow to import.
+        from catchrate.readers.formats.r_files import RSource  # rdata is slow to import.
 
         return RSource(path, options, required)
     if suffix in (".parquet", ".pq") or start.startswith(b"PAR1"):

@@ -11,8 +11,15 @@ import pyarrow as pa
 from catchrate.errors import InputError
 from catchrate.fingerprint import file_checksum
 from catchrate.locations import path_from
-from catchrate.readers.dates import EXCEL_EPOCH
-from catchrate.readers.headers import ROWS_SEARCHED, column_names, find_header, is_record, is_row_of_units, snake_case
+from catchrate.readers.columns.dates import EXCEL_EPOCH
+from catchrate.readers.columns.headers import (
+    ROWS_SEARCHED,
+    column_names,
+    find_header,
+    is_record,
+    is_row_of_units,
+    snake_case,
+)
 from catchrate.spec.dataset import File
 from catchrate.sql import identifier
 

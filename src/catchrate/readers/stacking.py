@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from catchrate.errors import listed
-from catchrate.readers.column_types import Use, code_text, decimal_mark, kind_of
-from catchrate.readers.degrees import axis_named
-from catchrate.readers.file_column import FileColumn
-from catchrate.readers.forms import NUMBER_FORMS
+from catchrate.readers.columns.column_types import Use, code_text, decimal_mark, kind_of
+from catchrate.readers.columns.degrees import axis_named
+from catchrate.readers.columns.file_column import FileColumn
+from catchrate.readers.columns.forms import NUMBER_FORMS
 from catchrate.readers.opening import reading
 from catchrate.readers.source import Connection, Source
 from catchrate.sql import identifier, literal

@@ -12,7 +12,7 @@ from catchrate.report.axes import Axis
 from catchrate.report.chart import Chart, Key
 from catchrate.report.panel import Panel
 from catchrate.stats.design.frame import Array
-from catchrate.stats.spatial.land import shorelines
+from catchrate.stats.spatial.geometry.land import shorelines
 
 LAND, COAST = "#eae4d6", "#8c8474"
 # Height over width. A frame outside these is widened, never squeezed.

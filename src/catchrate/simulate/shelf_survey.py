@@ -6,8 +6,8 @@ import pandas as pd
 from catchrate.simulate.draws import Random, Tables
 from catchrate.simulate.fields import Field
 from catchrate.stats.design.frame import Array
-from catchrate.stats.spatial.land import is_land
-from catchrate.stats.spatial.projection import Projection
+from catchrate.stats.spatial.geometry.land import is_land
+from catchrate.stats.spatial.geometry.projection import Projection
 
 YEARS = (2012, 2013, 2014, 2015, 2017, 2018, 2019, 2020)
 TOWS_A_YEAR, CELL_KM = 130, 20

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.simulate.fields import Field
-from catchrate.stats.spatial.lattice import mesh_around
+from catchrate.stats.spatial.geometry.lattice import mesh_around
 
 sys.path.append("../..")
 from spatial_records import GRID, survey  # noqa: E402

@@ -17,7 +17,7 @@ from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.publishing.history import copy_history
 from catchrate.publishing.swap import finish_interrupted
-from catchrate.readers.duckdb_files import ModelSource
+from catchrate.readers.formats.duckdb_files import ModelSource
 from catchrate.readers.opening import Inputs
 from catchrate.readers.source import Connection
 from catchrate.spec.dataset import File

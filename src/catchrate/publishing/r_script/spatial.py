@@ -10,8 +10,8 @@ from catchrate.stats.design.frame import Array
 from catchrate.stats.index.series import PeriodFit
 from catchrate.stats.models.fitting import Model
 from catchrate.stats.models.margins import Conditions, average_settings
-from catchrate.stats.spatial.geometry import Geometry
-from catchrate.stats.spatial.index import options_of, terms_with_fields
+from catchrate.stats.spatial.geometry.placement import Geometry
+from catchrate.stats.spatial.index.estimate import options_of, terms_with_fields
 
 _FAMILIES = {"negative_binomial": "nbinom2", "tweedie": "tweedie"}
 _YEARLY = {"iid": "iid", "ar1": "ar1", "random_walk": "rw", "none": "off"}

@@ -29,13 +29,13 @@ from catchrate.stats.index.tables import NamedTables, model_tables, nominal_tabl
 from catchrate.stats.index.uncertainty import from_formulas
 from catchrate.stats.models.type3 import type3_tests
 from catchrate.stats.notes import Note
-from catchrate.stats.spatial.fitting import Scales
-from catchrate.stats.spatial.geometry import Geometry, lay_out
-from catchrate.stats.spatial.grid_notes import following_notes, grid_notes
-from catchrate.stats.spatial.grid_tables import Maps, region_table, summary_table
-from catchrate.stats.spatial.index import SpatialIndex, fit_spatial_index, options_of, refuse_if_too_large
-from catchrate.stats.spatial.parameters import field_words, parameter_notes, parameter_table
-from catchrate.stats.spatial.submodels import WithFields, submodels_with_fields
+from catchrate.stats.spatial.geometry.placement import Geometry, lay_out
+from catchrate.stats.spatial.index.estimate import SpatialIndex, fit_spatial_index, options_of, refuse_if_too_large
+from catchrate.stats.spatial.index.grid_notes import following_notes, grid_notes
+from catchrate.stats.spatial.index.grid_tables import Maps, region_table, summary_table
+from catchrate.stats.spatial.model.fitting import Scales
+from catchrate.stats.spatial.model.parameters import field_words, parameter_notes, parameter_table
+from catchrate.stats.spatial.model.submodels import WithFields, submodels_with_fields
 
 
 def checked_geometry(records: Records, spec: ModelSpec) -> Geometry:

@@ -1,0 +1,1 @@
+"""A column's header and type, and the ways in which its values can be written."""

@@ -1,0 +1,1 @@
+"""The plane, the land, the mesh and the grid."""

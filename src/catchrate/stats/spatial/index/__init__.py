@@ -1,0 +1,1 @@
+"""From fitted fields to sums over the grid, and their tables."""

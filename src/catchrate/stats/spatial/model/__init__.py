@@ -1,0 +1,1 @@
+"""The likelihood of a model with fields, and the search for its optimum."""

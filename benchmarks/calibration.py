@@ -134,7 +134,7 @@ def main() -> None:
         if not re.search(arguments.only, " ".join(label.values())):
             continue
         n, start = int(arguments.fisheries * scenario.share_of_fisheries), time.perf_counter()
-        years = pd.concat(run_tasks(one_fishery, [(scenario, seed) for seed in range(n)], n), ignore_index=True)
+        years = pd.concat(run_tasks(one_fishery, [(scenario, seed) for seed in range(n)]), ignore_index=True)
         ours, theirs = (summarise(years[years.preset == preset]) for preset in ("recommended", "papers"))
         del ours["Misses warned"], theirs["Worst year"]
         row = label | ours | {f"Papers: {name.lower()}": value for name, value in theirs.items()}
@@ -143,7 +143,7 @@ def main() -> None:
         print(*row.values(), f"{fitted} of {n} fitted in {time.perf_counter() - start:.0f} s", sep=" | ", flush=True)
     for trap in (trap for trap in traps() if re.search(arguments.only, trap.name)):
         n = arguments.fisheries // 4
-        years = pd.concat(run_tasks(trap.one_fishery, [(seed,) for seed in range(n)], n), ignore_index=True)
+        years = pd.concat(run_tasks(trap.one_fishery, [(seed,) for seed in range(n)]), ignore_index=True)
         for method, its_years in years.groupby("method", sort=False):
             row = {"Scenario": trap.name, "Method": method} | summarise(its_years)
             tables["traps"].append(row | {"Fitted": f"{its_years.seed.nunique()} of {n}"})

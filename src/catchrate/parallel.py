@@ -1,33 +1,56 @@
 """Run independent tasks on this machine's cores, or on a Dask cluster."""
 
 import os
+import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
-import joblib
+import loky
 from threadpoolctl import ThreadpoolController
 
 from catchrate.errors import CatchrateError
 
 Result = TypeVar("Result")
+IDLE_SECONDS = 300
+_ENVIRONMENT = {"GX_ANALYTICS_ENABLED": "false", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 _state = threading.local()
 
 
-def run_tasks(function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], n_tasks: int) -> Iterator[Result]:
+def run_tasks(function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]) -> Iterator[Result]:
     """Results in task order. Each task gets one BLAS thread, so results do not depend on the worker count."""
-    jobs, scheduler = min(n_jobs(), n_tasks), os.environ.get("CATCHRATE_DASK")
-    calls = (joblib.delayed(run_single_threaded)(function, *task) for task in tasks)
-    if getattr(_state, "is_task", False) or not n_tasks or (jobs < 2 and not scheduler):
+    if getattr(_state, "is_task", False) or not tasks or (min(n_jobs(), len(tasks)) < 2 and not uses_cluster()):
         yield from (run_single_threaded(function, *task) for task in tasks)
-    elif scheduler:
-        with _dask_client(scheduler), joblib.parallel_config(backend="dask"):
-            yield from joblib.Parallel(n_jobs=-1, return_as="generator", batch_size=1)(calls)
-    else:
-        with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_exit_with, initargs=(os.getpid(),)):
-            yield from joblib.Parallel(n_jobs(), return_as="generator", batch_size=1, max_nbytes=None)(calls)
+        return
+    with _workers() as workers:
+        yield from workers.map(run_single_threaded, [function] * len(tasks), *zip(*tasks, strict=True))
+
+
+def new_pool(size: int) -> Executor:
+    """loky's, because the standard library's would run the caller's script, or all of dbt, again in each worker."""
+    pool: Executor = loky.ProcessPoolExecutor(size, initializer=_exit_with, initargs=(os.getpid(),), env=_ENVIRONMENT)
+    return pool
+
+
+@contextmanager
+def _workers() -> Iterator[Executor]:
+    if scheduler := os.environ.get("CATCHRATE_DASK"):
+        with _dask_client(scheduler) as client, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # Each task has records of its own.
+            yield client.get_executor(pure=False)
+        return
+    options = {"timeout": IDLE_SECONDS, "initializer": _exit_with, "initargs": (os.getpid(),), "env": _ENVIRONMENT}
+    workers = loky.get_reusable_executor(n_jobs(), **options)
+    try:
+        yield workers
+    except (Exception, KeyboardInterrupt):
+        workers.shutdown(kill_workers=True)
+        raise
 
 
 def uses_cluster() -> bool:
@@ -35,7 +58,7 @@ def uses_cluster() -> bool:
 
 
 def n_jobs() -> int:
-    setting = os.environ.get("CATCHRATE_JOBS") or str(joblib.cpu_count())
+    setting = os.environ.get("CATCHRATE_JOBS") or str(loky.cpu_count())
     if not setting.isdecimal() or int(setting) < 1:
         raise CatchrateError(f"CATCHRATE_JOBS is '{setting}'. Set it to a number of cores, or unset it to use all.")
     return int(setting)
@@ -80,6 +103,7 @@ def _exit_with(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to answer.
     # On Windows a launcher stands between the two, and idle workers time out instead.
     started_by = parent if os.name == "posix" else os.getppid()
     threading.Thread(target=watch, daemon=True).start()

@@ -83,7 +83,7 @@ def _fit_round(tasks: list[Task]) -> Iterator[tuple[Task, Tables]]:
     is_heavy = len(shared) > 1 and (sum(len(task[2]) for task in shared) > MANY_UNITS)
     if not (is_heavy or uses_cluster()):
         yield from _fit_while_light(shared)
-    yield from zip(shared, run_tasks(fit_or_explain, [task[2:] for task in shared], len(shared)), strict=True)
+    yield from zip(shared, run_tasks(fit_or_explain, [task[2:] for task in shared]), strict=True)
     yield from ((task, _fit_here(task)) for task in tasks if starts_here(task))
 
 

@@ -51,7 +51,7 @@ def replicate_indices(period: PeriodFit, spec: ModelSpec, options: Bootstrap, pr
     shared = (records, spec, options, Refit(terms, shapes, period.conditions))
     tasks = [(*shared, numbers[start : start + BATCH]) for start in numbers[::BATCH]]
     batches = []
-    for batch in run_tasks(_fit_batch, tasks, len(tasks)):
+    for batch in run_tasks(_fit_batch, tasks):
         batches.append(batch)
         progress(f"bootstrap: {sum(map(len, batches)):,} of {options.replicates:,} replicates")
     return np.vstack(batches)

@@ -30,6 +30,7 @@ models:
     targeting_fits: *reports_faults
     index_fits: *reports_faults
     index_checks: *reports_faults
+    settled_findings: *reports_faults
     publication:
       <<: *reports_faults
       +pre-hook: "{{ catchrate.require_whole_build() }}"

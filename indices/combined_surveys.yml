@@ -72,3 +72,6 @@ indices:
       from: survey
       areas: {Alabama: 1450, Mississippi inshore: 190, Mississippi/Louisiana: 1050}  # km²
     compare_with: []
+    # A finding that you have looked at becomes a note, and the report prints your reason.
+    accept:
+      sensitivity: This repeats the working paper, whose selection rule and variance formula are kept for continuity

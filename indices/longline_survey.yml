@@ -75,6 +75,8 @@ indices:
     <<: *methods
     description: Young-of-year blacktip shark, longline survey
     life_stages: [young of year]
+    accept:
+      sensitivity: The terms are those that the working paper's backward selection gives, kept for continuity
     factors:
       region:
         from: area
@@ -90,3 +92,5 @@ indices:
     <<: *methods
     description: Adult blacktip shark, longline survey
     life_stages: [adult]
+    accept:
+      sensitivity: The CVs are those of the working paper's variance formula, kept for continuity

@@ -71,8 +71,11 @@ indices:
     <<: *methods
     description: Dusky shark, observer programme
     species: [dusky shark]
+    accept: &as_in_the_paper
+      sensitivity: This repeats the working paper, whose selection rule and variance formula are kept for continuity
 
   blacknose_observer:
     <<: *methods
     description: Blacknose shark, observer programme
     species: [blacknose shark]
+    accept: *as_in_the_paper

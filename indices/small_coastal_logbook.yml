@@ -70,6 +70,8 @@ indices:
     <<: *methods
     description: Atlantic sharpnose shark, logbook
     species: [atlantic sharpnose shark]
+    accept:
+      sensitivity: The CVs are those of the working paper's variance formula, kept for continuity
     factors:
       <<: *factors
       subregion:
@@ -99,13 +101,15 @@ indices:
           2400-2880: {min: 2400, max: 2880}
           2900-3575: {min: 2900, max: 3575}
 
-  # These two have too few trips, as in the paper, and are skipped.
   finetooth_logbook:
     <<: *methods
     description: Finetooth shark, logbook
     species: [finetooth shark]
+    accept: &too_few_trips
+      skipped: The working paper also had too few trips for this species
 
   bonnethead_logbook:
     <<: *methods
     description: Bonnethead shark, logbook
     species: [bonnethead shark]
+    accept: *too_few_trips

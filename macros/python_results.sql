@@ -18,8 +18,8 @@ from (
 )
 {%- endmacro %}
 
-{# A result with a row for each unit or cell, which Python leaves in a typed table under its fit's key. #}
-{% macro large_result_table(results, rows, is_ordered=true) -%}
+{# The findings, or a result with a row for each unit or cell, which Python leaves in a typed table under its fit's key. #}
+{% macro typed_result_table(results, rows, is_ordered=true) -%}
 select fits.index_id, stored.* exclude (key)
 from (select distinct index_id, key from {{ results }}) as fits
 inner join {{ rows }} as stored on fits.key = stored.key

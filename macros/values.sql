@@ -44,3 +44,13 @@ where false
 {% macro without_noise(amount, noise) -%}
     if(abs({{ amount }} - round({{ amount }})) <= {{ noise }} * (1 + abs({{ amount }})), round({{ amount }}) + 0, {{ amount }})
 {%- endmacro %}
+
+{# As "1 unit" or "1,200 units". #}
+{% macro counted_units(number) -%}
+    format('{:,} unit{}', ({{ number }})::bigint, if({{ number }} = 1, '', 's'))
+{%- endmacro %}
+
+{# For a headline: the first three of a list, and how many more there are. #}
+{% macro first_few(items) -%}
+    array_to_string(({{ items }})[:3], ', ') || if(len({{ items }}) > 3, ' and ' || len({{ items }}) - 3 || ' more', '')
+{%- endmacro %}

@@ -9,9 +9,11 @@ sources:
         description: One row for each index and year of each earlier run.
 
   - name: fits
-    description: The large results of index_fits and targeting_fits, under the checksum of what each was fitted to.
+    description: The typed results of index_fits and targeting_fits, under the checksum of what each was fitted to.
     schema: raw
     tables:
+      - name: fitted_findings
+        description: One row for each fit and finding.
       - name: fitted_residuals
         description: One row for each fit, submodel and unit.
       - name: fitted_spatial_densities

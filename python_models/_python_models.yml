@@ -10,8 +10,10 @@ models:
   - name: targeting_fits
     description: One row for each index with targeting and result table. Each unit's tactic is in raw.fitted_targeting.
   - name: index_fits
-    description: One row for each index and result table, as JSON. An index whose spec and records are unchanged is not refitted.
+    description: One row for each index and result table, as JSON or in a typed table of schema raw. An index whose spec and records are unchanged is not refitted.
   - name: index_checks
     description: One row for each expectation on the indices. A critical failure stops the build here.
+  - name: settled_findings
+    description: One row for each index and finding, with those of the files and the checks, accepted and put in order.
   - name: publication
     description: Puts the warehouse, Parquet files, report and exports in place together. Its rows are the closing message.

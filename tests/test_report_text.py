@@ -2,37 +2,38 @@
 
 import base64
 import re
-from dataclasses import replace
+from dataclasses import asdict, replace
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from catchrate import fit_index
+from catchrate.findings.finding import Finding
 from catchrate.report.blocks import Paper
-from catchrate.report.text import results
-from catchrate.report.text.panel_checks import panel_checks
+from catchrate.report.text import methods, results
+from catchrate.report.text.checks import panel_checks
 from catchrate.report.words import Words
 from catchrate.spec.index import Index
+from catchrate.stats.index.trends import trend_table
 from study import SETS
 
 SPEC = Index.model_validate(
     {"dataset": "d", "catch": "kg", "factors": {"hook_size": "h", "area": {"from": "a", "label": "fishing ground"}}}
 )
-NORMAL = np.random.default_rng(0).normal(size=2000)
 
 
-def paper_with(index=(1.0,) * 6, residuals=NORMAL, n_positive=50, **tables):
+def paper_with(index=(1.0,) * 6, **tables):
     values = [
-        {"year": 2001 + k, "step": 1, "period": "all", "index_value": value, "cv": 0.2, "n_positive": n_positive}
+        {"year": 2001 + k, "step": 1, "period": "all", "index_value": value, "cv": 0.2, "n_positive": 50}
         for k, value in enumerate(index)
     ]
-    fit = {"period": "all", "submodel": "positive", "is_converged": True, "is_bias_reduced": False}
-    empty = "fit_notes index_terms factor_coverage stratum_values index_sensitivities index_retrospectives"
-    status = [{"n_units": 600, "message": ""}]
-    given = dict.fromkeys(empty.split(), ()) | {"index_values": values, "model_fits": [fit], "index_status": status}
-    marts = SimpleNamespace(residuals=lambda *_: {"quantile_residual": residuals})
-    return Paper("a", SPEC, None, SimpleNamespace(unit_name="tow", simulated=True), given | tables, {}, marts)
+    trends = trend_table(pd.DataFrame(values), SPEC.clock).replace(np.nan, None).to_dict("records")
+    empty = "findings index_terms stratum_values index_sensitivities index_retrospectives term_influence map_cells"
+    given = {"index_values": values, "index_trends": trends, "model_fits": [{}], "index_status": [{"n_units": 600}]}
+    dataset = SimpleNamespace(unit_name="tow", simulated=True)
+    return Paper("a", SPEC, None, dataset, dict.fromkeys(empty.split(), ()) | given | tables, {}, None)
 
 
 @pytest.mark.parametrize(
@@ -50,17 +51,27 @@ def test_the_trend_is_stated(index, sentence):
 
 
 @pytest.mark.parametrize(
-    ("changes", "doubted"),
+    ("keys", "verdict"),
     [
-        ({}, set()),
-        ({"residuals": np.exp(NORMAL) / 2.2 - 0.75}, {"Residuals"}),
-        ({"residuals": np.append(NORMAL, [4] * 40)}, {"Residuals"}),
-        ({"n_positive": 9}, {"Coverage"}),
-        ({"index_retrospectives": [{"year": 2005, "last_year": 2005, "relative_difference": 0.3}]}, {"Retrospective"}),
+        ({"severity": "warning"}, "look"),
+        ({"severity": "note"}, "noted"),
+        ({"severity": "note", "outcome": "accepted"}, "accepted"),
+        ({"severity": "note", "outcome": "corrected"}, "corrected"),
     ],
 )
-def test_each_check_can_fail(changes, doubted):
-    assert {check.name for check in panel_checks(paper_with(**changes)) if check.verdict == "look"} == doubted
+def test_the_checks_are_read_from_the_findings(keys, verdict):
+    paper = paper_with(findings=[asdict(Finding("no_positives", "None in 2003", **keys))])
+    assert {check.name: check.verdict for check in panel_checks(paper)} == {
+        **dict.fromkeys(("Records", "Model", "Residuals"), "passed"),
+        "Coverage": verdict,
+        **dict.fromkeys(("Sensitivity", "Retrospective"), "not run"),
+    }
+
+
+def test_a_fit_without_fields_is_not_called_another_choice():
+    tried = [{"alternative": "without the fields"}]
+    assert "other choices" not in methods._diagnostics(paper_with(index_sensitivities=tried))
+    assert "other choices" in methods._diagnostics(paper_with(index_sensitivities=[{"alternative": "on a finer mesh"}]))
 
 
 def test_a_note_takes_the_studys_words():

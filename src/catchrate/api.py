@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from catchrate.errors import InputError, SpecError, listed
+from catchrate.errors import InputError, SpecError
+from catchrate.findings.finding import Finding, counted
+from catchrate.findings.settling import settled
 from catchrate.parallel import one_blas_thread
 from catchrate.readers.frames import Columns
 from catchrate.readers.spatial_frames import SpatialFrames
@@ -19,8 +21,7 @@ from catchrate.spec.model import TARGETING, ModelSpec, Targeting
 from catchrate.spec.validation import validated
 from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
-from catchrate.stats.index.periods import WHOLE_SERIES
-from catchrate.stats.notes import Note
+from catchrate.stats.doubts.left_out import blank_catches, lost_years
 from catchrate.stats.selection.targeting import find_tactics
 from catchrate.stats.standardize import IndexResult as FittedIndex
 from catchrate.stats.standardize import standardize
@@ -86,10 +87,21 @@ def fit_index(
         result = standardize(records, spec, diagnostics=diagnostics)
     notes += _left_out(len(records) - int(result.values.n_units.sum()), "a factor level with no positive catch")
     fitted = spec.clock.code(result.values.year.to_numpy(), result.values.step.to_numpy())
-    notes += _lost_years(records.year.levels, fitted, "is in a factor level with no catch", spec.clock)
-    rows = pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES} for note in notes])
-    with_notes = {"fit_notes": pd.concat([rows, result.tables.get("fit_notes")], ignore_index=True)} if notes else {}
-    return IndexResult(result.tables | tables | with_notes, notes + result.notes, spec)
+    notes += lost_years(records.year.levels, fitted, "is in a factor level with no catch", spec.clock)
+    notes = settled([*notes, *(_with_row(note, units) for note in result.notes)], spec.accept)
+    return IndexResult(result.tables | tables | _finding_tables(notes), notes, spec)
+
+
+def _with_row(finding: Finding, units: pd.DataFrame) -> Finding:
+    if finding.unit_id is None:
+        return finding
+    return replace(finding, detail=f"{finding.detail} It is the row labelled {units.index[finding.unit_id]}.".strip())
+
+
+def _finding_tables(findings: list[Finding]) -> dict[str, pd.DataFrame]:
+    columns = ("severity", "topic", "message", "remedy", "submodel", "period")
+    notes = pd.DataFrame([{name: getattr(finding, name) for name in columns} for finding in findings])
+    return {"findings": pd.DataFrame(map(asdict, findings)), "fit_notes": notes} if findings else {}
 
 
 def _take_species(options: dict[str, Any], catch: str) -> list[str]:
@@ -138,7 +150,7 @@ def records_from(
     vessel: str | None = None,
     spatial: SpatialFrames | None = None,
     month: str = "month",
-) -> tuple[Records, list[Note]]:
+) -> tuple[Records, list[Finding]]:
     columns = Columns(units)
     catches = columns.numbers(catch, "catch", are_counts=spec.family == "negative_binomial")
     efforts, years = columns.numbers(effort, "effort"), columns.numbers(year, "year")
@@ -173,14 +185,12 @@ def records_from(
         is_known = factors[name].codes > 0 if name in factors else ~np.isnan(covariates[name])
         needs[f"lacks '{name}'"] = needs.get(f"lacks '{name}'", True) & (~applies | is_known)
     keep, notes = ~np.isnan(years), columns.notes
-    if len(blank := np.setdiff1d(years[keep & np.isnan(catches)], years[catches == 0]).astype(int)):
-        message = f"Some rows have no '{catch}' and were left out, and none has a catch of zero in {listed(blank, 30)}."
-        notes.append(Note("warning", "blank_catch", message, "If blank means none, use fillna(0)."))
-    notes += _lost_years(years[keep], years[keep & ~np.isnan(times)], f"lacks '{month}'", Clock(1))
+    notes += blank_catches(years[keep], catches[keep], catch)
+    notes += lost_years(years[keep], years[keep & ~np.isnan(times)], f"lacks '{month}'", Clock(1))
     keep = ~np.isnan(times)
     for reason, is_met in needs.items():
         if (keep & ~is_met).any():
-            notes += _lost_years(times[keep], times[keep & is_met], reason, spec.clock)
+            notes += lost_years(times[keep], times[keep & is_met], reason, spec.clock)
         keep = keep & is_met
     notes += _left_out(int((~keep).sum()), "a missing value, no effort, no weight or no period")
 
@@ -203,12 +213,6 @@ def _weights(columns: Columns, weights: str | Mapping[str, Any] | None) -> tuple
     return by_level[survey.codes], survey.codes
 
 
-def _left_out(count: int, reason: str) -> list[Note]:
-    return [Note("note", "units_left_out", f"{count:,} rows were left out for {reason}.", "")] if count else []
-
-
-def _lost_years(before: Array, after: Array, reason: str, clock: Clock) -> list[Note]:
-    lost = [clock.label(clock.year_of(time), clock.step_of(time)) for time in np.setdiff1d(before, after).astype(int)]
-    message = f"There is no index for {listed(lost, 100)}, though it was sampled: every row that was left {reason}."
-    remedy = "Mend the rows or the options, or drop that year from the frame."
-    return [Note("warning", "year_lost", message, remedy)] if len(lost) else []
+def _left_out(count: int, reason: str) -> list[Finding]:
+    headline = f"{counted(count, 'row')} {'was' if count == 1 else 'were'} left out for {reason}"
+    return [Finding("units_left_out", headline)] if count else []

@@ -42,6 +42,6 @@ def library_versions() -> dict[str, str]:
 @cache
 def _code_checksum() -> str:
     sources = sorted(
-        path for path in Path(__file__).parent.rglob("*.*") if path.suffix in (".py", ".html", ".css", ".tsv")
+        path for path in Path(__file__).parent.rglob("*.*") if path.suffix in (".py", ".html", ".css", ".tsv", ".toml")
     )
     return checksum(library_versions(), [file_checksum(path) for path in sources])

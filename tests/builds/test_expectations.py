@@ -237,7 +237,8 @@ def test_from_the_file_to_the_verdict(study):
     ]
     entries = [{"type": f"expect_{kind}", "kwargs": kwargs, "severity": "warning"} for kind, kwargs in expectations]
     study.write("expectations/ours.yml", yaml.safe_dump({"table": "units", "dataset": "sets", "expectations": entries}))
-    assert "Warning: biomass: the JABBA files leave out" in study.build()
+    study.build()
+    assert "The JABBA files leave out" in study.mart("index_status", "biomass").message.item()
     results = study.mart("check_results").query("suite == 'ours.yml'")
     assert sorted(results.n_offending) == [0] + [1] * 7 and not results.is_passed.any()
     assert list(pd.read_csv(study.output / "exports" / "jabba_cpue.csv").Year) == [1899, 1900]

@@ -1,5 +1,7 @@
 """One build of tables shaped as the field's real files are."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -136,7 +138,7 @@ def test_codes_that_are_not_missing(results):
 
 @pytest.mark.parametrize(("name", "count"), [("tibet", len(SETS)), ("one_slip", 1), ("north_sea", 0), ("dateline", 0)])
 def test_longitudes_that_lost_their_sign(results, name, count):
-    assert message(results, name).partition(" units have a longitude")[0] == (str(count) if count else "")
+    assert re.findall(r"The longitude of ([\d,]+) ", message(results, name)) == [f"{count:,}"] * bool(count)
 
 
 def test_columns_named_like_a_position_are_mapped_whatever_their_form(results):

@@ -198,12 +198,14 @@ def checked(folder, old, new):
     study.write("long.yml", SPEC.replace(old, new))
     with TrialBuild(Locations.of(folder), None, None, print) as trial:
         trial.run()
-        return trial.connection.sql("from intermediate.int_input_warnings").fetchall()
+        return trial.connection.sql(
+            "select index_id, headline from marts.findings where code = 'date_outside_year'"
+        ).fetchall()
 
 
 def test_a_fishing_year_with_calendar_steps_is_questioned(tmp_path):
     [(index_id, message)] = checked(tmp_path, "year: yy", "year: yy + (quarter = 4)::integer")
-    assert index_id == "monthly" and "750 units have a date outside their year" in message
+    assert index_id == "monthly" and "The date is outside the year in 750 records" in message
 
 
 @pytest.mark.parametrize(

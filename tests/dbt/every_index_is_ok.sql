@@ -1,5 +1,5 @@
 {{ config(severity='warn') }}
 
--- A skipped or flagged index passes the build with a warning. index_status says why.
-select * from {{ ref('index_status') }}
-where status in ('warning', 'skipped')
+-- An open warning lets the build pass, with a warning of dbt's own.
+select * from {{ ref('findings') }}
+where severity = 'warning' and code != 'failed'

@@ -104,12 +104,14 @@ def test_every_figure_is_a_png_at_300_dpi(results, write, blacktip):
         assert struct.unpack(">I", image[16:20])[0] == 1950 and struct.unpack(">4sI", image[37:45]) == (b"pHYs", 11811)
 
 
-def test_several_indices_share_a_paper_with_every_warning(results, write):
+def test_several_indices_share_a_paper_with_every_accepted_finding(results, write):
     document = write("*_observer")
     assert len(document.tables) > 30 and "sets" in texts(document)[4]
     assert sum("delta-lognormal model (Lo" in text for text in texts(document)) == 1
-    warnings = results.mart("fit_notes").query("severity == 'warning' and index_id.str.endswith('_observer')")
-    assert len(texts(document, "Caution")) == len(warnings) > 0
+    accepted = results.mart("findings").query("outcome == 'accepted' and index_id.str.endswith('_observer')")
+    assert len(texts(document, "Caution")) == len(accepted) > 0
+    for text, finding in zip(texts(document, "Caution"), accepted.itertuples(), strict=True):
+        assert finding.headline in text and finding.reason in text
 
 
 def test_a_template_keeps_its_styles_and_pages_and_an_edited_paper_is_kept(write, tmp_path):

@@ -63,10 +63,10 @@ def test_a_page_opens_with_its_summary_and_checks_and_folds_long_tables(report):
     opening = html.partition("<h2")[0]
     assert "It peaked in" in opening and "simulated sets" in opening
     verdicts = dict(re.findall(r'scope="row">(\w+)</th><td><span class="status \w*">([\w ]+)<', opening))
-    assert list(verdicts) == ["Convergence", "Residuals", "Coverage", "Sensitivity", "Retrospective"]
-    assert (verdicts["Convergence"], verdicts["Sensitivity"], verdicts["Retrospective"]) == (
+    assert list(verdicts) == ["Records", "Model", "Residuals", "Coverage", "Sensitivity", "Retrospective"]
+    assert (verdicts["Model"], verdicts["Sensitivity"], verdicts["Retrospective"]) == (
         "passed",
-        "look",
+        "accepted",
         "not run",
     )
     assert re.search(r"<details><summary>\s*<b>Table \d+.</b> Every candidate", html)

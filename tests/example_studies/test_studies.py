@@ -28,11 +28,11 @@ def test_build_says_what_it_made_and_where(default_build):
     results, text = default_build
     status = results.mart("index_status").set_index("index_id")
     assert set(status.index[status.status == "skipped"]) == {"finetooth_logbook", "bonnethead_logbook"}
-    # The studies follow the papers, and the cross-examination is all that has anything against them.
-    warnings = results.mart("fit_notes").query("severity == 'warning' and topic != 'skipped'")
-    assert set(warnings.topic) == {"sensitivity"} and set(warnings.index_id) == set(
-        status.index[status.status == "warning"]
-    )
+    # The studies follow the papers, and accept what the cross-examination has against that.
+    findings = results.mart("findings")
+    assert set(findings.severity) == {"note"} and "Warning" not in text and "WARN=0" in text
+    assert set(findings.query("outcome == 'accepted'").code) == {"sensitivity", "skipped"}
+    assert "stale_acceptance" not in set(findings.code)
     assert set(status.dataset) == set(STUDIES) and status.is_simulated.all()
     assert str(results.output / "report" / "index.html") in text
     assert text.count("PASS int_filtered_units::") == 3
@@ -147,6 +147,7 @@ def test_no_mart_column_is_always_empty(results):
     # A Python table that lacks a column of its contract would leave it NULL. Other tests fill these.
     unused_here = {
         "model_fits.power",
+        "findings.unit_id",
         "check_results.rows_file",
         "input_files.notes",
         "index_retrospectives.other_terms",

@@ -49,9 +49,9 @@ def test_comparing_with_a_code_that_was_read_as_missing_is_refused(write, read, 
 def test_not_missing_can_name_a_column_and_na_among_codes_is_warned_of(write, read):
     write(HEADER + "1,2003-08-17,NA,NA,10\n2,2003-08-17,SA,2,10\n")
     assert read("sets.csv", columns="area, kg") == [(None, None), ("SA", 2)]
-    assert "not_missing: {area: [NA]}" in read.dataset.warnings[0]
+    assert "not_missing: {area: [NA]}" in read.dataset.findings[0].remedy
     assert read("sets.csv", columns="area, kg", not_missing={"area": ["NA"]}) == [("NA", None), ("SA", 2)]
-    assert not read.dataset.warnings
+    assert not read.dataset.findings
 
 
 @pytest.mark.parametrize("title", ["", "Sets of 2003\n\n"])
@@ -157,7 +157,7 @@ def test_a_duration_may_pass_a_day(write, read):
 def test_log_without_a_base_is_warned_of(write, read, effort, is_warned):
     write(HEADER + "1,2003-08-17,a,1,10\n")
     read("sets.csv", effort=effort)
-    assert [text.startswith("datasets.sets.effort: log() is base 10") for text in read.dataset.warnings] == [
+    assert ["datasets.sets.effort: log() is base 10" in each.headline for each in read.dataset.findings] == [
         True
     ] * is_warned
 

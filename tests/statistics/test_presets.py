@@ -146,7 +146,8 @@ def test_a_close_call_is_refitted_the_other_way(gear_change, last_year, other):
         fit_index(units, positive={"fixed": other}, **options).values.relative_index / result.values.relative_index - 1
     )
     assert row.max_trend_change == pytest.approx(change.abs().max()) and "'gear'" in row.alternative
-    assert (row.severity == "warning") == (row.max_trend_change > 0.1) and "positive.fixed" in row.remedy
+    tilt = abs(np.polyfit(np.linspace(0, 1, len(change)), np.log1p(change), 1)[0])
+    assert (row.severity == "warning") == (row.max_trend_change > 0.1 or tilt > 0.2) and "positive.fixed" in row.remedy
 
 
 @pytest.mark.parametrize("method", ["forward", "backward"])

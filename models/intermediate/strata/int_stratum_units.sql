@@ -7,7 +7,7 @@ with designs as (
         plan ->> '$.strata.factor' as factor,
         unnest(map_entries((plan -> '$.strata.areas')::map (varchar, double)), recursive := true)  -- noqa: AL03
     from {{ ref('stg_indices') }}
-    where (plan ->> 'is_design_based')::boolean
+    where (plan ->> 'family') = 'stratified_mean'
 ),
 
 strata as (

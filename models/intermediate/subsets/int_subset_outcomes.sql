@@ -1,7 +1,7 @@
 {{ config(materialized='replaced_view') }}
 
 with tactics as (
-    {{ large_result_table(ref('targeting_fits'), source('fits', 'fitted_targeting'), is_ordered=false) }}
+    {{ typed_result_table(ref('targeting_fits'), source('fits', 'fitted_targeting'), is_ordered=false) }}
 )
 
 select  -- noqa: ST06

@@ -35,8 +35,8 @@ models:
     description: What became of each index. One row for each index.
     columns:
       - *index_id
-      - {name: status, data_type: varchar, description: "ok, warning, skipped or failed."}
-      - {name: message, data_type: varchar, description: "What needs attention, and what to do. Empty when there is nothing to say."}
+      - {name: status, data_type: varchar, description: "skipped or failed; else warning if a finding is one; else ok."}
+      - {name: message, data_type: varchar, description: "The warnings of `findings` in full, a line each, the most harmful first. Empty when there are none."}
       - {name: description, data_type: varchar, description: "The spec's description."}
       - {name: dataset, data_type: varchar, description: "The dataset's name."}
       - {name: family, data_type: varchar, description: "The distribution fitted."}
@@ -47,6 +47,35 @@ models:
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
       - {name: index_order, data_type: integer, description: "The index's place among the specs."}
       - *time_step
+
+  - name: findings
+    description: Every doubt about an index, from its files, its SQL or its fits. One row for each index and finding.
+    columns:
+      - *index_id
+      - {name: code, data_type: varchar, description: "A stable name. `catchrate explain CODE` gives its test and its remedy."}
+      - {name: severity, data_type: varchar, description: "warning or note. A corrected or accepted finding is a note."}
+      - {name: outcome, data_type: varchar, description: "open, corrected or accepted."}
+      - {name: headline, data_type: varchar, description: "What is wrong and how much it matters, in 120 characters at most."}
+      - {name: detail, data_type: varchar, description: "What the headline leaves out. It may be empty."}
+      - {name: remedy, data_type: varchar, description: "What to do."}
+      - {name: reason, data_type: varchar, description: "Why it stands, from the spec's `accept`."}
+      - {name: max_trend_change, data_type: double, description: "The largest relative change that mending it makes in a year, where that was measured. 0.1 is 10%."}
+      - {name: cv_ratio, data_type: double, description: "The CVs with the fault over those without it, where that was measured."}
+      - *period
+      - {name: submodel, data_type: varchar, description: "The submodel concerned, if it is one."}
+      - {name: unit_id, data_type: integer, description: "The unit concerned, as in unit_audit, if it is one."}
+      - {name: finding_order, data_type: integer, description: "Its place among the index's findings: warnings first, the most harmful at 1."}
+
+  - name: index_trends
+    description: A straight line through the log index. One row for each index and period.
+    columns:
+      - *index_id
+      - *period
+      - {name: from_year, data_type: integer, description: "The period's first year."}
+      - {name: to_year, data_type: integer, description: "Its last year."}
+      - {name: yearly_change, data_type: double, description: "The average change in a year; -0.05 is a fall of 5%. NULL with under four years that had a catch."}
+      - {name: lower, data_type: double, description: "Its lower 95% limit, from the scatter about the line."}
+      - {name: upper, data_type: double, description: "Its upper 95% limit."}
 
   - name: index_covariance
     description: Between-year covariance of the log index. One row for each index and pair of years of one period.
@@ -94,9 +123,10 @@ models:
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: index_value, data_type: double, description: "The refitted index."}
       - {name: rescaled_index, data_type: double, description: "The same, scaled to the full index's mean over these years."}
-      - {name: relative_difference, data_type: double, description: "rescaled_index over the full index, less 1. Its mean where year = last_year is Mohn's rho."}
+      - {name: relative_difference, data_type: double, description: "rescaled_index over the full index, less 1."}
       - {name: other_terms, data_type: varchar, description: "How the terms that this run selected differ from the final ones. NULL when they do not."}
       - *step
+      - {name: mohns_rho, data_type: double, description: "The period's mean relative_difference where year = last_year."}
 
   - name: index_sensitivities
     description: How far each index moves under other choices. One row for each index and alternative.

@@ -39,13 +39,13 @@ models:
       - {name: statsmodels_gap, data_type: double, description: "The largest difference from statsmodels' fit of the same model, in a year's link mean or (relatively) its standard error. NULL with random terms, past a million cells times parameters, or where statsmodels does not converge."}
 
   - name: fit_notes
-    description: What the fits have to report. One row for each note.
+    description: The rows of `findings` that come from the fits.
     columns:
       - *index_id
       - *period
       - {name: submodel, data_type: varchar, description: "The submodel concerned, if it is one."}
       - {name: severity, data_type: varchar, description: "note, warning or error."}
-      - {name: topic, data_type: varchar, description: "The kind of note, such as separation, variance_at_zero or term_left_out."}
+      - {name: topic, data_type: varchar, description: "The code, such as separation, variance_at_zero or term_left_out."}
       - {name: message, data_type: varchar, description: "What was found."}
       - {name: remedy, data_type: varchar, description: "What to do."}
 
@@ -129,6 +129,7 @@ models:
       - {name: pearson_residual, data_type: double, description: "The chi-square residual: observed less fitted, over the modelled standard deviation."}
       - {name: quantile_residual, data_type: double, description: "Randomized quantile residual, standard normal when the model holds."}
       - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
+      - {name: normal_quantile, data_type: double, description: "The standard normal quantile of quantile_residual's rank, for a QQ plot."}
 
   - name: residual_summaries
     description: The residuals' distribution at each level. One row for each index, period, submodel, variable, level and kind.

@@ -1,3 +1,3 @@
-select * from {{ ref('input_checks') }}
+select * exclude (places) from {{ ref('input_checks') }}
 union all
-select * from {{ ref('index_checks') }}
+select * exclude (places) from {{ ref('index_checks') }}

@@ -1,5 +1,7 @@
 -- depends_on: {{ ref('index_values') }}
 -- depends_on: {{ ref('index_status') }}
+-- depends_on: {{ ref('findings') }}
+-- depends_on: {{ ref('index_trends') }}
 -- depends_on: {{ ref('index_covariance') }}
 -- depends_on: {{ ref('bootstrap_summaries') }}
 -- depends_on: {{ ref('index_steps') }}

@@ -1,1 +1,1 @@
-{{ large_result_table(ref('index_fits'), source('fits', 'fitted_spatial_densities')) }}
+{{ typed_result_table(ref('index_fits'), source('fits', 'fitted_spatial_densities')) }}

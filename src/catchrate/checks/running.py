@@ -45,6 +45,14 @@ class Outcome:
     observed: str | None = None
     offending: Relation | None = None
 
+    def places(self, suite: Suite) -> list[str]:
+        """The parts of the specs that a failure concerns, such as `datasets.logbook`. Empty for all."""
+        columns = [] if self.offending is None else self.offending.columns
+        for column, block in (("index_id", "indices."), ("spec_key", ""), ("dataset", "datasets.")):
+            if self.offending is not None and column in columns:
+                return sorted(f"{block}{name}" for (name,) in self.offending.select(column).distinct().fetchall())
+        return [f"indices.{suite.index}"] if suite.index else [f"datasets.{suite.dataset}"] * bool(suite.dataset)
+
 
 def run_expectation(
     connection: Connection, table: str, suite: Suite, expectation: Expectation, is_rehearsal: bool = False

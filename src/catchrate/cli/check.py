@@ -14,17 +14,19 @@ def check(project: Project = Path(), target: Target = None) -> None:
     from catchrate.dbt_side.project_files import profiles_folder, study_locations
     from catchrate.dbt_side.steps.publication import check_warnings
     from catchrate.dbt_side.trial import TrialBuild
+    from catchrate.findings.console import headlines
+    from catchrate.report.marts import grouped
 
     places = study_locations(project, target)
     with TrialBuild(places, target, None, typer.echo) as trial:
         plan, marts = trial.run()
-        doubts = trial.connection.execute("from intermediate.int_input_warnings order by all").fetchall()
     for dataset in plan.datasets.values():
         typer.echo(f"{dataset.name}{' (simulated)' * dataset.simulated}")
         for file in dataset.files:
             typer.echo(f"  {file.file}: {file.n_rows:,} rows. {file.notes or ''}".rstrip())
         typer.echo(f"  indices: {', '.join(i.id for i in plan.indices.values() if i.dataset == dataset.name)}")
-    for line in [*(f"Warning: {index}: {text}" for index, text in doubts), *check_warnings(marts, places.preview)]:
+    found = grouped(marts.rows("findings"), "index_id")
+    for line in [*headlines(found, are_all_wanted=True), *check_warnings(marts, places.preview)]:
         typer.echo(line)
     elsewhere = f' --project-dir "{project}" --profiles-dir "{profiles_folder(project)}"' * (project != Path())
     typer.echo(f"The specs and files are valid. Next: dbt build{elsewhere}{f' --target {target}' * bool(target)}")

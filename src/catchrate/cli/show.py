@@ -28,10 +28,11 @@ def show(
     project: Project = Path(),
     target: Target = None,
 ) -> None:
-    """Print an index's table from the last published build."""
+    """Print an index's findings and table from the last published build."""
     import duckdb
 
     from catchrate.dbt_side.project_files import study_locations
+    from catchrate.findings.console import in_full
     from catchrate.sql import file_literal
     from catchrate.text_files import aligned
 
@@ -52,7 +53,12 @@ def show(
     if index not in statuses:
         raise CatchrateError(f"There is no index '{index}'. {suggest(index, statuses)}")
     state, simulated, message, unit = statuses[index]
-    typer.echo(f"{index}: {state}, in {unit}{' (simulated records)' * bool(simulated)}\n{message}".rstrip())
+    typer.echo(f"{index}: {state}, in {unit}{' (simulated records)' * bool(simulated)}")
+    if (findings := tables / "findings.parquet").is_file():
+        query = f"from read_parquet({file_literal(findings)}) where index_id = ? order by finding_order"
+        message = "\n".join(in_full(duckdb.connect().sql(query, params=[index]).to_arrow_table().to_pylist()))
+    if message:  # All that the results of an earlier release have.
+        typer.echo(message)
     table = duckdb.connect().sql(f"from {values} where index_id = ?", params=[index]).to_arrow_table().to_pylist()
     if table:
         # Results of an earlier release have no steps.

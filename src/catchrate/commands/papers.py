@@ -38,6 +38,7 @@ def write_paper(
         raise CatchrateError(f"There are no results in {places.output}. Run `dbt build` first.")
     with open_warehouse(places.warehouse, read_only=True) as warehouse:
         try:
+            warehouse.execute("from marts.findings limit 0")
             plan = stored_plan(warehouse, f"from {'.'.join(PLAN_TABLE)}")
         except (duckdb.CatalogException, ValidationError):
             raise CatchrateError(f"Another release built {places.warehouse}. Run `dbt build` again first.") from None

@@ -7,6 +7,7 @@ from pathlib import Path
 from catchrate.dbt_side.steps.publication import check_warnings
 from catchrate.dbt_side.trial import TrialBuild
 from catchrate.errors import FitError, listed
+from catchrate.findings.console import headlines, tally
 from catchrate.readers.source import Connection
 from catchrate.report.blocks import Paper
 from catchrate.report.marts import Row
@@ -28,10 +29,11 @@ def try_index(trial: TrialBuild, index_id: str) -> None:
         raise FitError(f"Index {index_id} failed. {status['message']}")
     name, earlier = _earlier_values(trial.connection, folder / LAST_TRY, places.output / "tables", index_id)
     lines = [
-        f"{index_id}: {status['status']}, {status['n_units']:,} units{' (simulated records)' * status['is_simulated']}",
+        f"{index_id}: {status['status']}, {status['n_units']:,} units{' (simulated records)' * status['is_simulated']}"
+        + f"; {tally(paper.findings)}" * bool(paper.findings),
         *(f"{fit['submodel']}: {fit['model']}" for fit in paper.tables["model_fits"]),
         *_table(paper, name, earlier),
-        *[status["message"]] * (status["status"] != "ok"),
+        *headlines({index_id: paper.findings}, are_all_wanted=True),
         *check_warnings(marts, places.preview),
     ]
     trial.say("\n".join(lines))

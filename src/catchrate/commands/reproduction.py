@@ -8,6 +8,7 @@ from catchrate import __version__
 from catchrate.commands.previews import published_values
 from catchrate.dbt_side.trial import TrialBuild
 from catchrate.errors import CatchrateError
+from catchrate.findings.finding import WHOLE_SERIES
 from catchrate.parallel import one_blas_thread
 from catchrate.publishing.r_script.plain import write_series, write_stratified_mean
 from catchrate.publishing.r_script.script import Script
@@ -16,7 +17,6 @@ from catchrate.report.blocks import Paper, why_no_values
 from catchrate.report.marts import Row, column
 from catchrate.report.site import paper_of
 from catchrate.stats.design.records import Records
-from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.index.series import Fitter
 from catchrate.stats.spatial.standardize import checked_geometry
 from catchrate.text_files import write_csv

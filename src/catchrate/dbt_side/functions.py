@@ -5,8 +5,11 @@ from typing import Any
 import duckdb
 from duckdb.func import PythonUDFType
 
+from catchrate.findings.catalogue import threshold
+
 
 def add_functions(connection: duckdb.DuckDBPyConnection) -> None:
+    connection.create_function("threshold", threshold, ["VARCHAR", "VARCHAR"], "DOUBLE")
     connection.create_function("t_test_p_value", _t_test_p_value, ["DOUBLE", "DOUBLE"], "DOUBLE")
     connection.create_function("is_inland", _is_inland, ["DOUBLE", "DOUBLE"], "BOOLEAN", type=PythonUDFType.ARROW)
 

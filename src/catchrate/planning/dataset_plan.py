@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from catchrate.errors import InputError, SpecError, suggest
+from catchrate.findings.finding import Finding
 from catchrate.planning import guesses
 from catchrate.planning import planned_dataset as planned
 from catchrate.planning.raw_tables import RawTables, raw_relation
@@ -231,7 +232,7 @@ class DatasetPlanner:
             details=details,
             columns=[name for name in self.connection.sql(self.units.shape).columns if not name.startswith("_")],
             files=files,
-            warnings=[*(text for file in files for text in file.warnings), *self.warnings_under(self.where)],
+            findings=[*(each for file in files for each in file.findings), *self.findings_under(self.where)],
             spec=spec.model_dump(mode="json", by_alias=True, exclude_defaults=True),
         )
 
@@ -248,13 +249,15 @@ class DatasetPlanner:
         first, rest = ([step for step in steps if (step in for_key) == is_for_key] for is_for_key in (True, False))
         return planned.UnitsTable(self.units.relation, rest, first)
 
-    def warnings_under(self, place: str) -> list[str]:
-        found = {
-            where: text for scope in [*self.scopes.values(), *self._lookups] for where, text in scope.warnings.items()
-        }
+    def findings_under(self, place: str) -> list[Finding]:
+        keys = (where for scope in [*self.scopes.values(), *self._lookups] for where in scope.ambiguous_logs)
         return [
-            f"{where.partition(': ')[2] or where}: {text}"
-            for where, text in found.items()
+            Finding(
+                "ambiguous_log",
+                f"In {where.partition(': ')[2] or where}: log() is base 10, and may be meant as ln()",
+                "It is base 10 in SQL, and the natural logarithm in R and SAS.",
+            )
+            for where in dict.fromkeys(keys)
             if where.startswith(f"{place}.")
         ]
 

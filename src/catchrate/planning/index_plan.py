@@ -78,7 +78,7 @@ class IndexPlanner:
             step=self._step(),
             periods=spec.periods,
             strata=spec.strata,
-            is_design_based=spec.family == "stratified_mean",
+            family=spec.family,
             targeting=spec.targeting,
             subset=spec.subset,
             factors=[self._factor(name, factor) for name, factor in spec.factors.items()],
@@ -88,7 +88,7 @@ class IndexPlanner:
             spatial=self._spatial.plan() if self._spatial else None,
             trip_limit=spec.trip_limit,
             compare_with=spec.compare_with,
-            warnings=self.dataset.warnings_under(self.where),
+            findings=self.dataset.findings_under(self.where),
         )
         if spec.strata and next(each for each in plan.factors if each.name == spec.strata.factor).is_vessel:
             raise SpecError(f"{self.where}.strata.factor: it may name a vessel, and strata are published.")

@@ -8,9 +8,6 @@ _DOMAINS = {
     "sqrt": ">= 0",
     **dict.fromkeys(("asin", "acos"), "between -1 and 1"),
 }
-AMBIGUOUS_LOG = (
-    "log() is base 10 here, as in SQL, and not the natural logarithm of R and SAS. Write ln() or log10() to say which."
-)
 
 
 def guarded(tokens: Sequence[str]) -> str:

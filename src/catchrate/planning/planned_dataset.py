@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, JsonValue
 
+from catchrate.findings.finding import Finding
+
 Sql = str
 
 
@@ -107,7 +109,7 @@ class InputFile:
     n_rows_left_out: int
     sha256: str
     notes: str | None
-    warnings: list[str]
+    findings: list[Finding]
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,6 @@ class DatasetPlan:
     columns: list[str]
     """Of the units, with those that the spec adds."""
     files: list[InputFile]
-    warnings: list[str]
+    findings: list[Finding]
     spec: dict[str, JsonValue]
     """As the run history stores it."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from catchrate.findings.finding import Finding
 from catchrate.planning.planned_dataset import InputFile, RawTable, Sql
 from catchrate.spec.filters import Filter
 from catchrate.spec.index import Subset, TripLimit
@@ -106,7 +107,7 @@ class IndexPlan:
     """Of a unit within its year, for an index by quarter or month."""
     periods: dict[str, Period]
     strata: Strata | None
-    is_design_based: bool
+    family: str
     targeting: Targeting | None
     """Its term is the first factor, or the first covariate."""
     subset: Subset | None
@@ -117,5 +118,5 @@ class IndexPlan:
     spatial: PlannedSpatial | None
     trip_limit: TripLimit | None
     compare_with: list[str]
-    warnings: list[str]
+    findings: list[Finding]
     rules: list[ExclusionRule] = field(default_factory=list)

@@ -1,8 +1,8 @@
 """Keep schema `raw` in step with the files. A table is read again unless its bytes and options are unchanged."""
 
-import json
-from dataclasses import asdict
 from pathlib import Path
+
+from pydantic import TypeAdapter
 
 from catchrate.errors import InputError
 from catchrate.fingerprint import fingerprint
@@ -16,6 +16,9 @@ from catchrate.sql import identifier
 
 def raw_relation(dataset: str, role: str) -> str:
     return f"raw.{identifier(f'{dataset}/{role}')}"
+
+
+_FILES = TypeAdapter(list[InputFile])
 
 
 class RawTables:
@@ -38,7 +41,7 @@ class RawTables:
         self._current.add(scope.relation)
         known = "select files from raw.loaded where relation = ? and fingerprint = ?"
         if not is_live and (stored := self.connection.execute(known, [scope.relation, key]).fetchall()):
-            return [InputFile(**file) for file in json.loads(stored[0][0])]
+            return _FILES.validate_json(stored[0][0])
 
         self.connection.execute("delete from raw.loaded where relation = ?", [scope.relation])
         labels = [
@@ -62,11 +65,11 @@ class RawTables:
                 n_rows_left_out=report.n_left_out,
                 sha256=checksum,
                 notes=" ".join(report.notes) or None,
-                warnings=report.warnings,
+                findings=report.findings,
             )
             for source, label, checksum, report in zip(scope.sources, labels, checksums, reports, strict=True)
         ]
-        described = json.dumps(list(map(asdict, files)))
+        described = _FILES.dump_json(files).decode()
         self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, described])
         return files
 

@@ -9,7 +9,6 @@ import duckdb
 
 from catchrate.errors import InputError, SpecError, suggest
 from catchrate.planning.expression import Expression, parse
-from catchrate.planning.partial_functions import AMBIGUOUS_LOG
 from catchrate.planning.planned_dataset import AddedColumns
 from catchrate.readers.columns.column_types import Use
 from catchrate.readers.columns.headers import snake_case
@@ -58,7 +57,8 @@ class Scope:
     shape: str = ""
     """A query with no rows and all the table's columns."""
     where: Pending | None = None
-    warnings: dict[str, str] = field(default_factory=dict)
+    ambiguous_logs: list[str] = field(default_factory=list)
+    """The keys whose expressions call log()."""
     """By the place in the spec."""
     _parsed: dict[tuple[str, str | None, int], Expression] = field(default_factory=dict)
 
@@ -96,7 +96,7 @@ class Scope:
             self.uses[name].include(use)
             self.uses[name].kinds.add("named")
         if expression.has_ambiguous_log:
-            self.warnings[where] = AMBIGUOUS_LOG
+            self.ambiguous_logs.append(where)
         return Pending(expression, kind, where, is_aggregate)
 
     def sql(self, text: str, where: str, kind: str | None = None, is_aggregate: bool = False) -> str:

@@ -22,8 +22,7 @@ SS3_NOTES = (
 )
 
 
-def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> list[str]:
-    """Returns any warnings."""
+def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> None:
     usable = [row for row in marts.rows("index_values") if row["index_value"] > 0 and row["log_se"]]
     series = grouped(usable, "index_id")
     (folder / "ss3").mkdir(parents=True)
@@ -38,7 +37,6 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> lis
     years = _jabba_years(annual, specs)
     _write_jabba(folder / "jabba_cpue.csv", annual, "index_value", years)
     _write_jabba(folder / "jabba_se.csv", annual, "log_se", years)
-    warnings = list(_years_left_out(annual, years))
     write_workbook(marts, folder / "tables.xlsx")
     notes = [
         f"Assessment inputs from catchrate run {marts.run['run_number']} ({marts.run['run_id']}).",
@@ -57,10 +55,9 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> lis
         "Pass them to build_jabba() as `cpue` and `se`. They must have exactly the years of the catch series:",
         "to pad them with NA, set `export: {first_year: ..., last_year: ...}` on any index.",
         *RULE * any(specs[index_id].time_step != "year" for index_id in series),
-        *warnings,
+        *_years_left_out(annual, years),
     ]
     (folder / "README.txt").write_text("\n".join(notes) + "\n", encoding="utf-8")
-    return warnings
 
 
 def _by_year(marts: Marts, index_id: str) -> list[Row]:

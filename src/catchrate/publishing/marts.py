@@ -11,7 +11,6 @@ from catchrate.readers.source import Connection
 from catchrate.sql import identifier, literal
 from catchrate.text_files import file_name
 
-SHORTEST_VESSEL_NAME = 3
 PUBLISHED = "catchrate_published"
 
 
@@ -30,20 +29,9 @@ def write_parquet(connection: Connection, names: list[str], added: Sequence[Adde
 
 
 def _audit_without_vessels() -> str:
-    """The Parquet files travel, so a key that is, or holds, a confidential vessel's name stays behind."""
-    return f"""
-        with revealing as (
-            select index_id from staging.stg_indices
-            where is_confidential and ((dataset_plan ->> 'has_vessel_in_key')::boolean or dataset in (
-                select dataset from staging.stg_units
-                where length(vessel) >= {SHORTEST_VESSEL_NAME}
-                group by dataset having avg(contains(lower(unit_key), vessel)::integer) > 0.5
-            ))
-        )
-        select * replace (
-            if(list_contains((select list(index_id) from revealing), index_id), null, unit_key) as unit_key
-        )
-        from marts.unit_audit"""
+    revealing = "(select list(index_id) from intermediate.int_revealing_keys)"
+    key = f"if(list_contains({revealing}, index_id), null, unit_key)"
+    return f"select * replace ({key} as unit_key) from marts.unit_audit"
 
 
 def write_warehouse(

@@ -9,6 +9,7 @@ from catchrate.report.marts import Marts, grouped
 SHEETS = (
     "index_values",
     "index_status",
+    "findings",
     "index_terms",
     "model_fits",
     "filter_funnel",

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import InputError, suggest
+from catchrate.findings.finding import Finding
 from catchrate.limits import COUNT_NOISE
 from catchrate.stats.design.frame import Array, Factor
-from catchrate.stats.notes import Note
 
 _INSTANTS, _DURATIONS = ("datetime64", "datetime", "date", "period"), ("timedelta64", "timedelta", "time")
 
@@ -14,7 +14,7 @@ _INSTANTS, _DURATIONS = ("datetime64", "datetime", "date", "period"), ("timedelt
 class Columns:
     def __init__(self, frame: pd.DataFrame, title: str = "The frame") -> None:
         self.frame, self.title = frame, title
-        self.notes: list[Note] = []
+        self.notes: list[Finding] = []
 
     def __getitem__(self, name: str) -> pd.Series:
         if name not in self.frame.columns:
@@ -62,5 +62,5 @@ class Columns:
             raise InputError(f"Column '{name}' holds {held}, which cannot be the {role}. Convert it to numbers.")
         else:
             return column
-        self.notes.append(Note("note", "converted", f"Column '{name}' was taken as {meaning}.", ""))
+        self.notes.append(Finding("converted", f"Column '{name}' was taken as {meaning}"))
         return converted

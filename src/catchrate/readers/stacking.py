@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from catchrate.errors import listed
+from catchrate.findings.finding import Finding
 from catchrate.readers.columns.column_types import Use, code_text, decimal_mark, kind_of
 from catchrate.readers.columns.degrees import axis_named
 from catchrate.readers.columns.file_column import FileColumn
@@ -36,7 +37,7 @@ class RowFilter:
 @dataclass
 class FileReport:
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     n_left_out: int = 0
 
 
@@ -170,10 +171,9 @@ def _report(
         if column.null_words:
             report.notes.append(f"In column '{name}', {listed(column.null_words)} stand for a missing value.")
         if kinds[name] in _CODES and column.holds_na_as_a_code():
-            report.warnings.append(
-                f"Column '{name}' of {source.path.name} has NA among other two-letter codes, and it was read as "
-                f"missing. Settle it with `not_missing: {{{name}: [NA]}}` or `missing: {{{name}: [NA]}}`."
-            )
+            headline = f"Column '{name}' of {source.path.name} has NA among other two-letter codes, read as missing"
+            remedy = f"Settle it with `not_missing: {{{name}: [NA]}}` or `missing: {{{name}: [NA]}}`."
+            report.findings.append(Finding("na_code", headline, remedy=remedy))
     return report
 
 

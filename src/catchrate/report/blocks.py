@@ -109,14 +109,20 @@ class Paper:
         return title_of(self.status)
 
     @property
-    def notices(self) -> list[Row]:
-        """The fits' notes, gravest first, and then what else the status has to say."""
-        notes = [n for n in self.tables["fit_notes"] if n["severity"] != "note" or n["topic"] != "sensitivity"]
-        rest = self.status["message"]
-        for note in notes:
-            rest = rest.replace(f"{note['message']} {note['remedy']}".strip(), "")
-        notes += [{"severity": "warning", "message": rest.strip(), "remedy": ""}] * bool(rest.strip())
-        return sorted(notes, key=lambda note: note["severity"] == "note")
+    def findings(self) -> list[Row]:
+        """The most harmful first."""
+        return self.tables["findings"]
+
+    @property
+    def other_choices(self) -> list[Row]:
+        """The fit without fields is meant to differ, so it is no test of a spatial index."""
+        return [row for row in self.tables["index_sensitivities"] if row["alternative"] != "without the fields"]
+
+    @property
+    def mohns_rhos(self) -> list[str]:
+        """One for each period, as it is printed."""
+        rhos = {row["period"]: row["mohns_rho"] for row in self.tables["index_retrospectives"]}
+        return [f"{rho:.3f}".replace("-", "−") for rho in rhos.values() if rho is not None]
 
     @property
     def index_unit(self) -> str:

@@ -65,7 +65,7 @@ class Marts:
         return {name: groups.get(index_id, []) for name, groups in self._by_index.items()}
 
     def residuals(self, index_id: str, period: str, submodel: str) -> dict[str, Array]:
-        query = """select observed, fitted, pearson_residual, quantile_residual from marts.residuals
+        query = """select observed, fitted, pearson_residual, quantile_residual, normal_quantile from marts.residuals
             where index_id = ? and period = ? and submodel = ? order by unit_id"""
         return self.connection.execute(query, [index_id, period, submodel]).fetchnumpy()
 

@@ -1,6 +1,7 @@
 """A fitted index as a notebook shows it."""
 
 from base64 import b64encode
+from dataclasses import asdict
 
 from catchrate.report.blocks import Table, time_headings
 from catchrate.report.marts import with_times
@@ -26,6 +27,6 @@ def as_html(result: IndexResult, spec: ModelSpec) -> str:
             figure=b64encode(index_chart(rows, spec).svg(is_simulated=False).encode()).decode(),
             values=Table("index_values", "", rows, time_headings(spec.time_step) | _HEADINGS),
             fits=fits,
-            warnings=[note for note in result.notes if note.severity == "warning"],
+            findings=[asdict(each) for each in result.notes if each.is_warning or each.outcome == "corrected"],
         )
     )

@@ -18,8 +18,8 @@ from catchrate.report.sections import (
     stability,
 )
 from catchrate.report.text import data, methods
-from catchrate.report.text import results as findings
-from catchrate.report.text.panel_checks import Check, panel_checks
+from catchrate.report.text import results as outcomes
+from catchrate.report.text.checks import Check, panel_checks
 from catchrate.report.words import Words
 
 SECTIONS = {
@@ -35,7 +35,7 @@ SECTIONS = {
     "Lengths": lengths.blocks,
     "Maps": maps.blocks,
 }
-PROSE = {"Data": data.paragraphs, "Methods": methods.paragraphs, "Results": findings.paragraphs}
+PROSE = {"Data": data.paragraphs, "Methods": methods.paragraphs, "Results": outcomes.paragraphs}
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ class Outline:
     def of(cls, paper: Paper) -> "Outline":
         return cls(
             paper,
-            list(findings.summary(paper)),
+            list(outcomes.summary(paper)),
             panel_checks(paper),
             {title: list(paragraphs(paper)) for title, paragraphs in PROSE.items()},
-            list(findings.cautions(paper)),
+            list(outcomes.cautions(paper)),
             {title: [_worded(b, paper.words) for b in blocks(paper) if b.rows] for title, blocks in SECTIONS.items()},
         )
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from catchrate.findings.console import foremost, tally
 from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
 from catchrate.report.marts import Marts, Row, column, grouped
 from catchrate.report.pages import write_page
@@ -16,6 +17,7 @@ def write_overview(marts: Marts, papers: Sequence[Paper], folder: Path) -> None:
     summaries = [
         paper.status
         | {"years": _years(paper), "sparkline": _sparkline(paper), "change": _change(changes.get(paper.id))}
+        | {"foremost": foremost(paper.findings), "tally": tally(paper.findings)}
         for paper in papers
     ]
     sections = {"Indices from the same records": _overlays(papers), "Checks and inputs": _checks(marts)}

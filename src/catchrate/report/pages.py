@@ -8,6 +8,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from catchrate import __version__
+from catchrate.findings.console import label
+from catchrate.findings.finding import counted
 from catchrate.report.blocks import Figure, Table, number
 from catchrate.report.outline import Numbered, with_numbers
 from catchrate.text_files import file_name, write_csv
@@ -25,7 +27,7 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": number, "file_name": file_name}
+    environment.filters |= {"number": number, "file_name": file_name, "counted": counted, "label": label}
     environment.globals["version"] = __version__
     return environment
 

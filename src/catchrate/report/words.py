@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from catchrate.spec.model import ModelSpec
 
-# Where it is a unit of measure, the word stays.
-_UNIT = re.compile(r"(?<!`)(?<!Check its )(?<!covariate's )\b([Uu])nit(s?)\b(?! of effort)")
+# Where it is a unit of measure, or part of a key or a name, the word stays.
+_UNIT = re.compile(r"(?<![`./\"])(?<!Check its )(?<!covariate's )\b([Uu])nit(s?)\b(?! of effort|\.\w)")
 _CHOICES = {
     "variance: independent": "the two parts' errors taken as independent",
     "positive.lo_df: residual": "residual degrees of freedom in Lo's correction",
@@ -59,7 +59,11 @@ class Words:
 
     def _labelled(self, text: str, names: Iterable[str]) -> str:
         pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-        return re.sub(rf"(?<!\w)(?:{pattern})(?!\w)", lambda match: self.labels[match[0]], text) if pattern else text
+        return (
+            re.sub(rf"(?<![\w.`])(?:{pattern})(?![\w`])", lambda match: self.labels[match[0]], text)
+            if pattern
+            else text
+        )
 
     def with_own_units(self, text: str) -> str:
         def own(match: re.Match[str]) -> str:
@@ -69,7 +73,7 @@ class Words:
         return _UNIT.sub(own, text)
 
     def message(self, text: str) -> str:
-        """A fit's note, which speaks of units, and of variables and choices as the spec writes them."""
+        """A finding's text, which speaks of units, and of variables and choices as the spec writes them."""
 
         def quoted(match: re.Match[str]) -> str:
             return self.terms(match[1]) if set(match[1].split(":")) <= self.labels.keys() else match[0]

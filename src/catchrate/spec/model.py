@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from catchrate.errors import suggest
+from catchrate.findings.catalogue import catalogue, unknown_code
 from catchrate.spec.base import Probability, Section, SubmodelName, Text, Texts, shorthand_for
 from catchrate.spec.clock import STEPS_A_YEAR, Clock
 from catchrate.spec.combinations import refuse_senseless
@@ -215,6 +216,8 @@ class ModelSpec(Section):
     """Flag a year whose mean has a larger standard error on the logit or log scale."""
     retrospective: int = Field(0, ge=0, le=50)
     """Refit this many times, each time without one more final year."""
+    accept: dict[Text, Text] = {}
+    """A finding's code → why it stands. The finding becomes a note, and the report prints the reason."""
     max_residuals: int = Field(50_000, ge=100)
     """Residuals are kept for a seeded sample of this many units when a submodel has more."""
 
@@ -277,6 +280,20 @@ class ModelSpec(Section):
                 if period not in self.periods:
                     raise ValueError(f"'{name}' names period '{period}'. {suggest(period, self.periods)}")
         return self
+
+    @field_validator("accept", mode="before")
+    @classmethod
+    def _check_accept(cls, accept: Any) -> Any:
+        if not isinstance(accept, dict):
+            raise ValueError("write each code with its reason, such as {sensitivity: the last assessment's method}")
+        for code, reason in accept.items():
+            if code not in catalogue():
+                raise ValueError(unknown_code(str(code)))
+            if code == "failed":
+                raise ValueError("`failed` cannot be accepted: mend the index, or remove it")
+            if not (isinstance(reason, str) and reason.strip()):
+                raise ValueError(f"give {code} a reason in words, which the report prints")
+        return accept
 
     @model_validator(mode="after")
     def _check_at(self) -> Self:

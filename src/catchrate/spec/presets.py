@@ -15,6 +15,8 @@ class Choice:
     """Its path in an index, with dots."""
     papers: str
     recommended: str
+    doubt: str
+    """What is wrong with the papers' value, to open a headline."""
     cause: str
     """Why the papers' value can mislead."""
 
@@ -34,43 +36,56 @@ CHOICES = (
         "variance",
         "correlated",
         "independent",
+        "The papers' variance formula misleads here",
         "the correlation of presence and catch rate across years is taken for a correlation of their errors",
     ),
     Choice(
         "positive.lo_df",
         "containment",
         "residual",
+        "The lognormal correction has too few degrees of freedom",
         "Lo's correction uses the few degrees of freedom of a random year interaction for the residual variance",
     ),
     Choice(
         "binomial.scale",
         "free",
         "fixed",
+        "A scale is estimated from presence and absence",
         "a scale is estimated from presence and absence, where one unexpected catch can inflate it",
     ),
     Choice(
         "levels_without_catch",
         "dropped",
         "kept",
+        "Units in levels with no catch were deleted",
         "the units of factor levels with no catch are deleted, which removes zeros from the poor years",
     ),
     Choice(
         "period_means",
         "own",
         "common",
+        "Each period is predicted at its own conditions",
         "each period is predicted at its own covariate means and factor levels, so a drift in them becomes a step",
     ),
-    Choice("sandwich", "area_weights", "any_weights", "the weights are taken for precisions, not sampling weights"),
+    Choice(
+        "sandwich",
+        "area_weights",
+        "any_weights",
+        "The weights are taken for precisions",
+        "the weights are taken for precisions, not sampling weights",
+    ),
     Choice(
         "laplace_variances",
         "ml",
         "reml",
+        "A random term's variance is underestimated",
         "maximum likelihood makes the variance of a random year interaction too small",
     ),
     Choice(
         "bootstrap.random_effects",
         "held",
         "redrawn",
+        "The bootstrap holds the random effects still",
         "every bootstrap replicate has the same random effects, so their variation is left out",
     ),
 )

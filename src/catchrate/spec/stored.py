@@ -18,13 +18,15 @@ LATER_KEYS = {
     "Positive": {"lo_df"},
     "Bootstrap": {"random_effects"},
 }
+# Keys of an index that format 2 did not have either. Their defaults do not depend on the preset.
+NEWEST_KEYS = ("accept",)
 
 
 def stored_form(index: Index) -> dict[str, Any]:
     stored = index.model_dump(mode="json", by_alias=True)
     if index.preset == "papers":  # Under another preset, a key that is left out would mean something else.
         _drop_later_defaults(index, stored)
-    return stored
+    return {key: value for key, value in stored.items() if value or key not in NEWEST_KEYS}
 
 
 def _drop_later_defaults(value: object, stored: Any) -> None:

@@ -1,37 +1,48 @@
 """Fit one index: choose terms, estimate each period, and gather the tables."""
 
 from collections import defaultdict
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from catchrate.errors import FitError
+from catchrate.findings.finding import WHOLE_SERIES, Finding
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
-from catchrate.stats.diagnostics.alternatives import Alternative, alternative_notes, alternative_tables
-from catchrate.stats.diagnostics.flags import condition_notes, index_notes, model_notes, year_notes
+from catchrate.stats.diagnostics.alternatives import Alternative, alternative_findings, alternative_tables
 from catchrate.stats.diagnostics.influence import influence_tables
+from catchrate.stats.diagnostics.movement import Yearly, yearly_of
 from catchrate.stats.diagnostics.refits import retrospective_table, step_table
 from catchrate.stats.diagnostics.residuals import residual_tables
 from catchrate.stats.diagnostics.second_fit import statsmodels_gap
 from catchrate.stats.diagnostics.sensitivities import CrossExamination
+from catchrate.stats.doubts import coverage
+from catchrate.stats.doubts.dominant_units import dominant_unit_findings, pull_of_units
+from catchrate.stats.doubts.submodel import submodel_findings
 from catchrate.stats.index.bootstrap import replicate_indices
-from catchrate.stats.index.periods import WHOLE_SERIES
-from catchrate.stats.index.series import Fitter, PeriodFit, Progress
+from catchrate.stats.index.series import Fitter, PeriodFit, Progress, refitted
 from catchrate.stats.index.stratum_tables import (
+    cell_of_units,
+    cells_without,
     design_based,
     modelled_strata,
-    shared_trend_notes,
-    stratum_notes,
     stratum_table,
 )
-from catchrate.stats.index.tables import NamedTables, index_table, model_tables, nominal_table, with_relative_values
+from catchrate.stats.index.tables import (
+    NamedTables,
+    index_table,
+    model_tables,
+    nominal_table,
+    with_index,
+    with_relative_values,
+)
 from catchrate.stats.index.time_steps import in_years_and_steps
+from catchrate.stats.index.trends import trend_table
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
 from catchrate.stats.models.type3 import type3_tests
-from catchrate.stats.notes import Note
 
 
 @dataclass(frozen=True)
@@ -39,7 +50,7 @@ class IndexResult:
     """A fitted index. Each table has the name and columns of the mart that it feeds."""
 
     tables: dict[str, pd.DataFrame]
-    notes: list[Note]
+    notes: list[Finding]
 
     @property
     def values(self) -> pd.DataFrame:
@@ -53,8 +64,8 @@ class IndexResult:
 
     @property
     def status(self) -> str:
-        """`ok`, or `warning` when a note needs the analyst's attention."""
-        return "warning" if any(note.severity == "warning" for note in self.notes) else "ok"
+        """`ok`, or `warning` when a finding needs the analyst's attention."""
+        return "warning" if any(finding.is_warning for finding in self.notes) else "ok"
 
 
 def standardize(
@@ -64,7 +75,8 @@ def standardize(
     try:
         return _standardize(records, spec, progress, diagnostics)
     except FitError as error:
-        raise type(error)(spec.clock.named(str(error), records.year.levels)) from None
+        error.args = (spec.clock.named(str(error), records.year.levels),)
+        raise
 
 
 def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnostics: bool) -> IndexResult:
@@ -72,9 +84,7 @@ def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnost
     alternatives: list[Alternative] = []
     if spec.family == "stratified_mean":
         fitter.checked_records(spec)
-        described = {WHOLE_SERIES: design_based(records, spec)}
-        values = described[WHOLE_SERIES][0][0][1]
-        described[WHOLE_SERIES][1].extend(year_notes(values, values.log_se.to_numpy(), spec))
+        described = {WHOLE_SERIES: _describe_design_based(records, spec)}
     elif spec.spatial:
         from catchrate.stats.spatial.standardize import describe_spatial  # Its imports would slow every other build.
 
@@ -83,32 +93,28 @@ def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnost
         series, options = fitter.fit(spec), spec.bootstrap
         replicates = {name: replicate_indices(fit, spec, options, progress) for name, fit in series.items() if options}
         described = {name: _describe(fit, spec, replicates.get(name), diagnostics) for name, fit in series.items()}
-        for name, (tables, its_notes) in described.items():
+        for name, (tables, found) in described.items():
             fit, refit = series[name], partial(_up_to, fitter, name, spec)
             tables.append(
-                ("index_retrospectives", retrospective_table(fit, fit.estimate.index, refit, spec, its_notes))
+                ("index_retrospectives", retrospective_table(fit, yearly_of([fit], spec), refit, spec, found))
             )
         alternatives = CrossExamination(fitter, series, spec, replicates).run() if spec.sensitivities else []
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    notes: list[tuple[str, Note]] = []
-    for period, (tables, its_notes) in described.items():
+    findings = alternative_findings(alternatives)
+    for period, (tables, found) in described.items():
         prefix = f"Period {period}: " * bool(spec.periods)
-        notes += [(period, replace(note, message=prefix + note.message)) for note in its_notes]
-        for name, table in tables:
+        findings += [replace(each, headline=prefix + each.headline, period=period) for each in found]
+        for name, table in [*tables, ("index_trends", trend_table(dict(tables)["index_values"], spec.clock))]:
             if len(table):
                 parts[name].append(table.assign(period=period))
     merged = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
     merged["index_values"] = with_relative_values(merged["index_values"].sort_values("year", ignore_index=True), spec)
-    if alternatives:
-        merged |= alternative_tables(alternatives)
-        notes += [(WHOLE_SERIES, note) for note in alternative_notes(alternatives)]
-    notes = [
-        (period, replace(note, message=spec.clock.named(note.message, records.year.levels))) for period, note in notes
-    ]
-    if notes:
-        merged["fit_notes"] = pd.DataFrame([asdict(note) | {"period": period} for period, note in notes])
-    merged = {name: in_years_and_steps(name, table, records.year.levels, spec.clock) for name, table in merged.items()}
-    return IndexResult(merged, [note for _, note in notes])
+    merged |= alternative_tables(alternatives) if alternatives else {}
+    named = partial(spec.clock.named, codes=records.year.levels)
+    return IndexResult(
+        {name: in_years_and_steps(name, table, records.year.levels, spec.clock) for name, table in merged.items()},
+        [replace(each, headline=named(each.headline), detail=named(each.detail)) for each in findings],
+    )
 
 
 def _up_to(fitter: Fitter, period: str, spec: ModelSpec, last_year: int) -> tuple[PeriodFit, Array]:
@@ -116,30 +122,59 @@ def _up_to(fitter: Fitter, period: str, spec: ModelSpec, last_year: int) -> tupl
     return then, then.estimate.index
 
 
+def _describe_design_based(records: Records, spec: ModelSpec) -> tuple[NamedTables, list[Finding]]:
+    cells, nominal, years = pd.DataFrame(records.stratum_means), nominal_table(records, spec), records.year.levels
+    index, spread = design_based(cells, spec)
+    tables = [
+        ("index_values", with_index(nominal, index, spread)),
+        ("index_covariance", spread.covariance_table(years)),
+        ("stratum_values", stratum_table(cells, spec)),
+    ]
+
+    def without(rows: Array) -> Yearly:
+        return Yearly.of(years, *design_based(cells_without(cells, records, rows, spec), spec))
+
+    area_of_unit = (cells.area / cells.n_units.clip(lower=1)).to_numpy()[cell_of_units(cells, records, spec)]
+    pull = area_of_unit * records.catch / records.effort
+    return tables, [
+        *coverage.stratum_findings(cells, spec),
+        *coverage.year_findings(nominal, records, spread.log_se, spec),
+        *dominant_unit_findings(records, pull, Yearly.of(years, index, spread), without),
+    ]
+
+
 def _describe(
     fit: PeriodFit, spec: ModelSpec, replicates: Array | None, diagnostics: bool
-) -> tuple[NamedTables, list[Note]]:
+) -> tuple[NamedTables, list[Finding]]:
     nominal, result = nominal_table(fit.records, spec), fit.estimate
     tables: NamedTables = []
-    notes: list[Note] = []
+    findings: list[Finding] = []
     for name, model in fit.models.items():
         tests, gap = type3_tests(model), statsmodels_gap(model, result.part(name).functions)
-        notes += [*fit.logs[name].notes, *model_notes(model, tests, gap), *condition_notes(model, fit.conditions[name])]
         its_tables = model_tables(model, tests, fit.logs[name], gap)
         if diagnostics:
             its_tables |= residual_tables(model) | influence_tables(model)
+        findings += submodel_findings(fit, model, tests, gap, its_tables.get("residuals"), spec)
         tables += [(table_name, table.assign(submodel=name)) for table_name, table in its_tables.items()]
-    notes += index_notes(result, nominal, spec)
+    findings += coverage.year_findings(
+        nominal, fit.records, np.fmax(result.presence.link_se, result.rate.link_se), spec
+    )
+    findings += [*coverage.fallback_findings(result, spec), *coverage.cell_findings(fit)]
+
+    def without(rows: Array) -> Yearly:
+        return yearly_of([refitted(fit, fit.records.without(rows), spec)], spec)
+
+    findings += dominant_unit_findings(fit.records, pull_of_units(fit), yearly_of([fit], spec), without)
     if result.strata:
         cells = modelled_strata(fit, spec)
         tables.append(("stratum_values", stratum_table(cells, spec)))
-        notes += [*stratum_notes(cells, spec), *shared_trend_notes(fit, spec)]
+        findings += [*coverage.stratum_findings(cells, spec), *coverage.shared_trend_findings(fit, spec)]
     spread = from_formulas(result, spec)
     if replicates is not None:
-        spread, summary = from_replicates(fit, replicates, spec, notes)
+        spread, summary = from_replicates(fit, replicates, spec, findings)
         tables.append(("bootstrap_summaries", summary))
     tables.append(("index_values", index_table(nominal, result, spread, spec)))
     tables.append(("index_covariance", spread.covariance_table(result.years)))
     if diagnostics:
         tables.append(("index_steps", step_table(fit, spec)))
-    return tables, notes
+    return tables, findings

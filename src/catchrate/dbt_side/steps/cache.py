@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from catchrate.dbt_side.steps.results import LARGE_TABLES, Tables
+from catchrate.dbt_side.steps.results import TYPED_TABLES, Tables
 from catchrate.fingerprint import fingerprint
 from catchrate.readers.source import Connection
 from catchrate.stats.design.frame import Array
@@ -29,24 +29,24 @@ def _digested(value: object) -> object:
     return list(map(_digested, value)) if isinstance(value, list | tuple) else value
 
 
-def _column_names(large_table: str) -> list[str]:
-    return [column.split()[0] for column in LARGE_TABLES[large_table].split(",")]
+def _column_names(typed_table: str) -> list[str]:
+    return [column.split()[0] for column in TYPED_TABLES[typed_table].split(",")]
 
 
 class Cache:
-    def __init__(self, connection: Connection, name: str, large_tables: Iterable[str] = ()) -> None:
+    def __init__(self, connection: Connection, name: str, typed_tables: Iterable[str] = ()) -> None:
         self.connection, self.table = connection, f"raw.cached_{name}"
         self.keys: dict[str, str] = {}
         connection.execute(
             f"create table if not exists {self.table} "
             "(key varchar, table_name varchar, content varchar, kept_units integer[])"
         )
-        self._large = {name: f"raw.fitted_{name}" for name in large_tables}
-        for name, table in self._large.items():
-            connection.execute(f"create table if not exists {table} (key varchar, {LARGE_TABLES[name]})")
+        self._typed = {name: f"raw.fitted_{name}" for name in typed_tables}
+        for name, table in self._typed.items():
+            connection.execute(f"create table if not exists {table} (key varchar, {TYPED_TABLES[name]})")
             # Another release may have left it, with other columns and with keys that are of no more use.
             if connection.sql(f"from {table}").columns[1:] != _column_names(name):
-                connection.execute(f"create or replace table {table} (key varchar, {LARGE_TABLES[name]})")
+                connection.execute(f"create or replace table {table} (key varchar, {TYPED_TABLES[name]})")
         self._stored = {key for (key,) in connection.execute(f"select distinct key from {self.table}").fetchall()}
 
     def needs(self, index_id: str, key: str) -> bool:
@@ -56,25 +56,25 @@ class Cache:
         return is_new
 
     def store(self, key: str, tables: Tables, kept_units: Array | None = None) -> None:
-        tables = dict(tables)
-        for name, table in self._large.items():
-            if isinstance(content := tables.pop(name, None), pd.DataFrame):
+        texts = [content if isinstance(content, str) else None for content in tables.values()]
+        for name, table in self._typed.items():
+            if isinstance(content := tables.get(name), pd.DataFrame):
                 self.connection.execute(f"delete from {table} where key = ?", [key])
                 content = content.reindex(columns=_column_names(name))
-                self.connection.register("large_result", pa.Table.from_pandas(content, preserve_index=False))
-                self.connection.execute(f"insert into {table} by name select ? as key, * from large_result", [key])
-                self.connection.unregister("large_result")
+                self.connection.register("typed_result", pa.Table.from_pandas(content, preserve_index=False))
+                self.connection.execute(f"insert into {table} by name select ? as key, * from typed_result", [key])
+                self.connection.unregister("typed_result")
         ends = np.array([0] + [0 if kept_units is None else len(kept_units)] * len(tables), dtype=np.int32)
         kept = pa.ListArray.from_arrays(ends, pa.array([] if kept_units is None else kept_units, pa.int32()))
         rows = pa.table(
-            [[key] * len(tables), list(tables), list(tables.values()), kept], ["key", "name", "content", "kept"]
+            [[key] * len(tables), list(tables), pa.array(texts, pa.string()), kept], ["key", "name", "content", "kept"]
         )
         self.connection.from_arrow(rows).insert_into(self.table)
 
     def results(self) -> pa.Table:
         """The current indices' tables. Everything else is forgotten."""
         keys = list(self.keys.values())
-        for table in (self.table, *self._large.values()):
+        for table in (self.table, *self._typed.values()):
             self.connection.execute(f"delete from {table} where key not in (select unnest(?::varchar[]))", [keys])
         current = "select unnest(?::varchar[]) as index_id, unnest(?::varchar[]) as key"
         query = f"select * from ({current}) inner join {self.table} using (key) order by index_id, table_name"

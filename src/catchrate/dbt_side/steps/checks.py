@@ -16,6 +16,7 @@ MOST_ROWS_WRITTEN = 1_000_000
 SCHEMA = pa.schema(
     [(name, pa.string()) for name in ("stage", "suite", "check_name", "table_name", "expectation", "severity")]
     + [("is_passed", pa.bool_()), ("n_offending", pa.int64()), ("message", pa.string()), ("rows_file", pa.string())]
+    + [("places", pa.list_(pa.string()))]
 )
 
 
@@ -45,9 +46,8 @@ def run(connection: Connection, tables: dict[str, str], stage: str) -> pa.Table:
                 heading = f"Check {expectation.label} ({suite.path.name}) failed. {message}"
                 failures.append("\n".join([heading, *(f"    {line}" for line in detail)]))
             described = (stage, suite.path.name, expectation.label, suite.table, expectation.type, expectation.severity)
-            results.append(
-                dict(zip(SCHEMA.names, (*described, outcome.is_passed, n_offending, message, rows_file), strict=True))
-            )
+            found = (outcome.is_passed, n_offending, message, rows_file, outcome.places(suite))
+            results.append(dict(zip(SCHEMA.names, (*described, *found), strict=True)))
     if failures:
         raise InputError("\n".join([*failures, *["Nothing was published."] * (command.trial is None)]))
     return pa.Table.from_pylist(results, SCHEMA)

@@ -11,7 +11,7 @@ from catchrate import background
 from catchrate.dbt_side.context import Progress, command
 from catchrate.dbt_side.steps.cache import Cache, key_of
 from catchrate.dbt_side.steps.model_records import ModelRecords
-from catchrate.dbt_side.steps.results import LARGE_TABLES, UNIT_TACTICS, Tables, fit_or_explain
+from catchrate.dbt_side.steps.results import TYPED_TABLES, UNIT_TACTICS, Tables, fit_or_explain
 from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import FitError, listed
 from catchrate.parallel import n_jobs, one_blas_thread, run_tasks, uses_cluster
@@ -30,7 +30,7 @@ Task = tuple[str, str, Records, Index, str | None]
 
 
 def fit_all(connection: Connection, specs: str, earlier_steps: dict[str, str], queries: dict[str, str]) -> pa.Table:
-    cache, plan = Cache(connection, "fits", LARGE_TABLES.keys() - {UNIT_TACTICS}), stored_plan(connection, specs)
+    cache, plan = Cache(connection, "fits", TYPED_TABLES.keys() - {UNIT_TACTICS}), stored_plan(connection, specs)
     query = "select index_id, content::json ->> '$.message[0]' from ({}) where table_name = 'problem'"
     found = (row for step in earlier_steps.values() for row in connection.execute(query.format(step)).fetchall())
     problems = {index_id: message for index_id, message in found if message}
@@ -50,7 +50,7 @@ def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], ca
     fitted = []
     for index_id, spec in indices.items():
         units = model_records.of(index_id)
-        key = key_of(spec.model_dump(include=set(ModelSpec.model_fields)), problems.get(index_id), units)
+        key = key_of(spec.model_dump(include=set(ModelSpec.model_fields) - {"accept"}), problems.get(index_id), units)
         if cache.needs(index_id, key):
             waiting.append((index_id, key, units, spec, problems.get(index_id)))
         if sum(len(task[2]) for task in waiting) > UNITS_PER_ROUND or index_id == list(indices)[-1]:

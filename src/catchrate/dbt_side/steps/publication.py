@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.steps.specs import stored_plan
+from catchrate.findings.console import headlines, tally
 from catchrate.locations import Locations
 from catchrate.publishing.added_tables import AddedTable
 from catchrate.publishing.by_index import rows_by_index
@@ -15,7 +16,7 @@ from catchrate.publishing.marts import mart_names, write_parquet, write_warehous
 from catchrate.publishing.records import record_tables
 from catchrate.publishing.swap import new_pending_folder, put_in_place
 from catchrate.readers.source import Connection
-from catchrate.report.marts import Marts
+from catchrate.report.marts import Marts, grouped
 from catchrate.report.site import write_report
 from catchrate.text_files import aligned
 
@@ -39,8 +40,7 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     # DuckDB writes the tables while Python draws the pages.
     with ThreadPoolExecutor(1) as thread:
         marts, tables = Marts(connection, names), thread.submit(write_tables, connection.cursor())
-        for warning in write_exports(marts, plan.specs, pending / "exports"):
-            command.say(warning)
+        write_exports(marts, plan.specs, pending / "exports")
         drawn = write_report(marts, plan, pending / "report", places.output / "report")
         tables.result()
     command.say(f"Drew {len(drawn)} of {len(plan.indices)} index pages")
@@ -55,18 +55,29 @@ def check_warnings(marts: Marts, output: Path) -> list[str]:
             where = (
                 f" The {check['n_offending']:,} rows are in {output / check['rows_file']}" if check["rows_file"] else ""
             )
-            lines.append(f"Warning: check {check['check_name']}: {check['message']}{where}")
+            kind = "Note" if check["severity"] == "info" else "Warning"
+            lines.append(f"{kind}: check {check['check_name']}: {check['message']}{where}")
     return lines
 
 
 def _closing_lines(marts: Marts, places: Locations) -> list[str]:
-    statuses = marts.rows("index_status")
-    rows = [(s["index_id"], s["status"], f"{s['n_units']:,}", "simulated" * s["is_simulated"]) for s in statuses]
+    found = grouped(marts.rows("findings"), "index_id")
+    rows = [
+        (
+            s["index_id"],
+            s["status"],
+            f"{s['n_units']:,}",
+            "simulated" * s["is_simulated"],
+            tally(found.get(s["index_id"], ())),
+        )
+        for s in marts.rows("index_status")
+    ]
     return [
-        *aligned(("index", "status", "units", ""), rows),
-        *(f"Warning: {s['index_id']}: {s['message']}" for s in statuses if s["status"] in ("warning", "skipped")),
-        *(f"Note: {file['file_name']}: {file['notes']}" for file in marts.rows("input_files") if file["notes"]),
+        *aligned(("index", "status", "units", "", "findings"), rows),
+        *headlines(found),
         *check_warnings(marts, places.output),
+        *["Findings:  `catchrate show INDEX` lists them, and `catchrate explain CODE` says what one means"]
+        * bool(found),
         f"Report:    {places.output / 'report' / 'index.html'}",
         f"Warehouse: {places.warehouse} (schema marts)",
         f"Parquet:   {places.output / 'tables'}",

@@ -2,27 +2,28 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from math import isfinite
 
 import numpy as np
 import pandas as pd
 
 from catchrate.errors import FitError, TooLittleData
+from catchrate.findings.finding import Finding
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.records import Records
-from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.index.series import Progress
-from catchrate.stats.notes import Note
 from catchrate.stats.standardize import standardize
 
 Tables = dict[str, str | pd.DataFrame]
-"""Table name → its columns as JSON, or as they are for one of the LARGE_TABLES."""
+"""Table name → its columns as JSON, or as they are for one of the TYPED_TABLES."""
 UNIT_TACTICS = "targeting"
 _PLACE = "x double, y double, longitude double, latitude double"
-LARGE_TABLES = {
+TYPED_TABLES = {
+    "findings": """code varchar, headline varchar, detail varchar, remedy varchar, severity varchar, outcome varchar,
+        max_trend_change double, cv_ratio double, submodel varchar, period varchar, unit_id integer""",
     "residuals": """period varchar, submodel varchar, unit_id integer, year integer, observed double, fitted double,
-        pearson_residual double, quantile_residual double, step integer""",
+        pearson_residual double, quantile_residual double, step integer, normal_quantile double""",
     "spatial_densities": f"""year integer, step integer, cell integer, {_PLACE}, area double, region varchar,
         density double, uncorrected_density double""",
     "spatial_meshes": f"triangle integer, vertex integer, {_PLACE}",
@@ -40,15 +41,17 @@ def fit_or_explain(
         if earlier_problem:
             raise FitError(earlier_problem)
         result = standardize(records, spec, progress)
-        tables, status = result.tables, result.status
-        notes = [note for note in result.notes if note.severity == "warning" or note.topic != "sensitivity"]
-        message = " ".join(str(note) for note in sorted(notes, key=lambda note: note.severity != "warning"))
+        tables, findings = result.tables, result.notes
     except (FitError, np.linalg.LinAlgError, MemoryError) as error:
-        status = "skipped" if isinstance(error, TooLittleData) else "failed"
-        message = str(error) if isinstance(error, FitError) else f"The fit broke down ({error!r}). Use fewer terms."
-        note = Note("warning" if status == "skipped" else "error", status, message, "")
-        tables = {"fit_notes": pd.DataFrame([asdict(note) | {"period": WHOLE_SERIES}])}
-    return packed(tables | {"status": pd.DataFrame([{"status": status, "message": message, "family": spec.family}])})
+        tables, findings = {}, [_why_not_fitted(error)]
+    rows = pd.DataFrame(map(asdict, findings), columns=[field.name for field in fields(Finding)])
+    return packed(tables | {"findings": rows})
+
+
+def _why_not_fitted(error: Exception) -> Finding:
+    message = str(error) if isinstance(error, FitError) else f"The fit broke down ({error!r}). Use fewer terms."
+    headline, _, detail = message.partition(". ")
+    return Finding("skipped" if isinstance(error, TooLittleData) else "failed", headline.removesuffix("."), detail)
 
 
 def problem(message: str | None) -> Tables:
@@ -60,7 +63,7 @@ def packed(tables: Mapping[str, pd.DataFrame]) -> Tables:
     """Python's own JSON keeps every digit of a float. NaN becomes null."""
     return {
         name: table.replace([np.inf, -np.inf], np.nan)
-        if name in LARGE_TABLES
+        if name in TYPED_TABLES
         else json.dumps({key: _values(column) for key, column in table.items()})
         for name, table in tables.items()
     }

@@ -1,7 +1,6 @@
 """How well the final models fit."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from catchrate.report.axes import Axis, year_axis
 from catchrate.report.blocks import Blocks, Figure, Paper
@@ -48,7 +47,7 @@ def _distribution(residuals: dict[str, Array], distribution: str, unit: str) -> 
     panels.append(_histogram(quantile, label, (0, 1)))
 
     # Evenly spaced on the normal scale, so that the tails are drawn in full.
-    scores = ndtri((np.arange(len(quantile)) + 0.5) / len(quantile))
+    scores = np.sort(residuals["normal_quantile"])
     shown = np.unique(
         np.searchsorted(scores, np.linspace(scores[0], scores[-1], POINTS_DRAWN)).clip(0, len(scores) - 1)
     )

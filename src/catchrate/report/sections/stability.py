@@ -6,7 +6,7 @@ from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import grouped
 from catchrate.report.palette import BLUE, INK, VERMILION, series_style
 from catchrate.report.panel import Panel
-from catchrate.report.text.panel_checks import mohns_rho
+from catchrate.report.words import in_prose
 
 
 def blocks(paper: Paper) -> Blocks:
@@ -20,7 +20,7 @@ def blocks(paper: Paper) -> Blocks:
         caption = (
             "Retrospective runs, each with its own selection of terms and rescaled to the full index over its years."
         )
-        caption += f" Mohn's ρ is {rho:.3f}." if (rho := mohns_rho(paper)) is not None else ""
+        caption += f" Mohn's ρ is {in_prose(paper.mohns_rhos)}." * bool(paper.mohns_rhos)
         yield Figure("retrospective", caption, Chart([panel], legend=legend), rows)
 
     if rows := paper.tables["index_changes"]:

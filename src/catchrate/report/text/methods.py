@@ -206,8 +206,10 @@ def _diagnostics(paper: Paper) -> str:
     text = "The fit was judged by quantile residuals (Dunn and Smyth 1996)."
     if paper.tables["term_influence"]:
         text += " The effect of each term on the index was measured by its influence (Bentley et al. 2012)."
-    if paper.tables["index_sensitivities"]:
+    if paper.other_choices:
         text += " The index was refitted under other choices, to see how far it moved."
+    elif paper.tables["index_sensitivities"]:
+        text += " The index was compared with that of the same terms without fields."
     if peels := len(set(column(paper.tables["index_retrospectives"], "last_year"))):
         text += f" It was also fitted again without up to {peels} of its last years (Mohn 1999)."
     if paper.tables["map_cells"]:

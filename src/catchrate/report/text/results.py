@@ -1,13 +1,11 @@
 """The results, in sentences made from the numbers."""
 
 import numpy as np
-from scipy.special import stdtrit
 
+from catchrate.findings.finding import whole_text
 from catchrate.report.blocks import Paper, Paragraphs, number, see, title_of
-from catchrate.report.marts import Row, column, grouped, time_of
+from catchrate.report.marts import column, grouped
 from catchrate.report.words import capitalised, in_prose
-
-FEWEST_YEARS_FOR_A_TREND = 4
 
 
 def summary(paper: Paper) -> Paragraphs:
@@ -20,7 +18,7 @@ def summary(paper: Paper) -> Paragraphs:
     count = paper.words.counted(paper.status["n_units"]).replace(
         " ", " simulated " if paper.dataset.simulated else " ", 1
     )
-    n_warnings = len(_warnings(paper))
+    n_warnings = column(paper.findings, "severity").count("warning")
     warned = "One warning needs" if n_warnings == 1 else f"{n_warnings} warnings need"
     yield (
         f"{kind} index for {values[0]['year']}–{values[-1]['year']} was estimated from {count} with {family}"
@@ -57,27 +55,24 @@ def paragraphs(paper: Paper) -> Paragraphs:
 
 
 def cautions(paper: Paper) -> Paragraphs:
-    """Every warning, without its remedy."""
-    for warning in _warnings(paper):
-        yield (paper.words.message(warning["message"]),)
-
-
-def _warnings(paper: Paper) -> list[Row]:
-    return [note for note in paper.notices if note["severity"] != "note"]
+    """Every warning without its remedy, and every accepted finding with its reason."""
+    for row in paper.findings:
+        text = whole_text(row["headline"], paper.words.message(row["detail"]))
+        if row["outcome"] == "accepted":
+            yield (f"{text} This was accepted: {row['reason'].removesuffix('.')}.",)
+        elif row["severity"] == "warning":
+            yield (text,)
 
 
 def _trends(paper: Paper) -> str:
     """Periods are fitted apart, so no line is drawn across them."""
     sentences = []
-    for rows in grouped(paper.values, "period").values():
-        span, rows = f"{rows[0]['year']} to {rows[-1]['year']}", [row for row in rows if row["index_value"] > 0]
-        if len(set(column(rows, "year"))) < FEWEST_YEARS_FOR_A_TREND:
+    for trend in sorted(paper.tables["index_trends"], key=lambda row: row["from_year"]):
+        span = f"{trend['from_year']} to {trend['to_year']}"
+        rate, low, high = (trend[name] for name in ("yearly_change", "lower", "upper"))
+        if rate is None:
             sentences.append(f"From {span} there are too few years with a catch to state a trend.")
             continue
-        times, logs = np.array(list(map(time_of, rows))), np.log(column(rows, "index_value"))
-        (slope, _), covariance = np.polyfit(times - times.mean(), logs, 1, cov=True)
-        margin = stdtrit(len(rows) - 2, 0.975) * np.sqrt(covariance[0, 0])
-        rate, low, high = np.expm1([slope, slope - margin, slope + margin])
         limits = f"95% limits {low:+.1%} to {high:+.1%}".replace("-", "−")
         if low < 0 < high:
             change = f"showed no clear trend ({f'{rate:+.1%}'.replace('-', '−')} a year, {limits})"

@@ -156,21 +156,26 @@ def _bookmark(entry: Numbered) -> tuple[str, int]:
 
 
 def _checks_table(outline: Outline) -> Table:
-    headings = {"name": "Check", "verdict": "Verdict", "finding": "Finding"}
-    rows = [check._asdict() for check in outline.checks]
+    headings = {"name": "Check", "verdict": "Verdict", "finding": "Findings"}
+    rows = [
+        check._asdict() | {"finding": check.remark or " ".join(f"{row['headline']}." for row in check.findings)}
+        for check in outline.checks
+    ]
     return Table("panel_checks", "Checks of the index.", rows, headings, ("verdict", "look"))
 
 
 def _checks_in_prose(outline: Outline) -> Paragraph:
-    names = {v: [c.name.lower() for c in outline.checks if c.verdict == v] for v in ("passed", "look", "not run")}
+    def named(*verdicts: str) -> list[str]:
+        return [check.name.lower() for check in outline.checks if check.verdict in verdicts]
+
     sentences = {
-        "passed": "The index passed the checks of its {}.",
-        "look": "Its {} should be looked at more closely.",
-        "not run": "No {} analysis was run.",
+        "No warning arose from the checks of its {}.": in_prose(named("passed", "noted", "corrected")),
+        "Its {} should be looked at more closely.": in_prose(named("look")),
+        "What was found of its {} was accepted.": in_prose(named("accepted")),
+        "No {} analysis was run.": " or ".join(named("not run")),
     }
-    listed = {verdict: in_prose(found) for verdict, found in names.items()} | {"not run": " or ".join(names["not run"])}
-    text = " ".join(sentences[verdict].format(found) for verdict, found in listed.items() if found)
+    text = " ".join(sentence.format(found) for sentence, found in sentences.items() if found)
     text = re.sub("retrospective(?! analysis)", "retrospective pattern", text)
-    text += " The fit raised the warnings below." if outline.cautions else " The fit raised no warning."
+    text += " The findings follow." * bool(outline.cautions)
     by_level = ("quantile_by_level_", "pearson_by_level_", "map_residuals_")
     return text, see("panel_checks", "residuals_", *by_level, "sensitivities", "sensitivity", "retrospective")

@@ -50,5 +50,8 @@ class Records:
             frame, catch, effort, weight, unit_id, vessel, survey, position, region, self.domain, self.stratum_means
         )
 
+    def without(self, rows: Array) -> "Records":
+        return self.take(np.delete(np.arange(len(self)), rows))
+
     def where(self, keep: Array) -> "Records":
         return self if keep.all() else self.take(keep.nonzero()[0])

@@ -1,25 +1,26 @@
-"""An index refitted under another choice, and the tables and notes that tell of it."""
+"""An index refitted under another choice, and the tables and findings that tell of it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from catchrate.errors import FitError
+from catchrate.findings.finding import WHOLE_SERIES, Finding, warning_if
 from catchrate.stats.diagnostics.movement import Movement, Yearly
-from catchrate.stats.index.periods import WHOLE_SERIES
-from catchrate.stats.notes import Note
 
 # A difference of under this share of a warning's is in the table, but gets no note.
-WORTH_A_NOTE = 0.3
-WITHOUT_FIELDS = "without the fields"
+WORTH_A_NOTE = 0.5
 
 
 @dataclass
 class Alternative:
     name: str
     kind: str
+    opening: str
+    """What is in doubt, and what the alternative does about it, up to the verb of its headline."""
     cause: str
     remedy: str
     period: str = WHOLE_SERIES
@@ -40,6 +41,14 @@ class Alternative:
             return f"{opening} the index cannot be fitted. {self.failure}"
         return f"{opening.removesuffix(',')}, {self.movement}. {self.cause}".strip()
 
+    @property
+    def finding(self) -> Finding:
+        keys: dict[str, Any] = {"severity": warning_if(self.is_warning), "submodel": self.submodel}
+        if self.movement is None:
+            return Finding("sensitivity", f"{self.opening} cannot be fitted", self.message, self.remedy, **keys)
+        headline = f"{self.opening} {self.movement.effect}"
+        return self.movement.finding("sensitivity", headline, self.message, self.remedy, **keys)
+
 
 def measured(alternative: Alternative, own: Yearly, fit: Callable[[], Yearly], is_noisy: bool) -> Alternative:
     try:
@@ -50,11 +59,11 @@ def measured(alternative: Alternative, own: Yearly, fit: Callable[[], Yearly], i
     return alternative
 
 
-def alternative_notes(alternatives: Sequence[Alternative]) -> list[Note]:
+def alternative_findings(alternatives: Sequence[Alternative]) -> list[Finding]:
+    """A preset and its keys tell one story, so only one of them does."""
+    told = ("key", "preset") if any(each.is_warning and each.kind == "key" for each in alternatives) else ("key",)
     return [
-        Note("warning" if each.is_warning else "note", "sensitivity", each.message, each.remedy, each.submodel)
-        for each in alternatives
-        if each.is_warning or (each.size > WORTH_A_NOTE and each.kind != "key")
+        each.finding for each in alternatives if each.is_warning or (each.size > WORTH_A_NOTE and each.kind not in told)
     ]
 
 
@@ -78,8 +87,7 @@ def alternative_tables(alternatives: Sequence[Alternative]) -> dict[str, pd.Data
             index = each.values.index
             columns = {"year": each.values.years, "index_value": index, "relative_index": index / index.mean()}
             values.append(pd.DataFrame({"alternative": each.name, **columns, "cv": each.values.cv}))
-        severity = "warning" if each.is_warning else "note"
-        rows.append(row | {"severity": severity, "message": each.message, "remedy": each.remedy})
+        rows.append(row | {"severity": warning_if(each.is_warning), "message": each.message, "remedy": each.remedy})
     table = pd.DataFrame(rows)
     if "year_of_max_change" in table:
         table["year_of_max_change"] = table.year_of_max_change.astype("Int64")

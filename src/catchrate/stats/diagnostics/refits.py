@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import FitError
+from catchrate.findings.catalogue import threshold
+from catchrate.findings.finding import Finding, warning_if
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.fixed_terms import term_name
 from catchrate.stats.design.frame import Array
+from catchrate.stats.diagnostics.movement import Yearly
 from catchrate.stats.index.estimate import estimate
 from catchrate.stats.index.series import PeriodFit
 from catchrate.stats.models.fitting import fit_final
 from catchrate.stats.models.submodel import Terms
-from catchrate.stats.notes import Note
 
 
 def step_table(period: PeriodFit, spec: ModelSpec) -> pd.DataFrame:
@@ -46,10 +48,10 @@ def step_table(period: PeriodFit, spec: ModelSpec) -> pd.DataFrame:
 
 def retrospective_table(
     period: PeriodFit,
-    index_now: Array,
+    now: Yearly,
     refit: Callable[[int], tuple[PeriodFit, Array]],
     spec: ModelSpec,
-    notes: list[Note],
+    findings: list[Finding],
 ) -> pd.DataFrame:
     """Each run starts again from the records up to its last year: levels, weights and the selection of terms.
 
@@ -62,24 +64,31 @@ def retrospective_table(
         try:
             then, index = refit(last_year)
         except FitError as error:
-            message = f"The retrospective run that ends in {last_year} failed. {error}"
-            notes.append(Note("note", "retrospective", message, "The index itself is not affected."))
+            headline = f"The retrospective run that ends in {last_year} failed"
+            findings.append(Finding("retrospective", headline, str(error), "The index itself is not affected."))
             continue
         years = then.estimate.years
-        full = index_now[np.searchsorted(final.years, years)]
+        full = now.index[np.searchsorted(final.years, years)]
         # Scaled to the full series over the years they share, so that only the shape is compared.
         rescaled = index * full.mean() / index.mean() if index.any() else index
         difference = np.divide(rescaled - full, full, out=np.full(len(full), np.nan), where=full > 0)
         changes = _other_terms(then, period)
         if changes:
             revision = np.nanmax(np.abs(difference), initial=0)
-            message = (
-                f"Up to {last_year}, selection chose other terms ({changes}); years differ by up to {revision:.0%}."
-            )
-            notes.append(Note("note", "retrospective", message, "Pin the terms with `fixed` for a steadier series."))
+            headline = f"Up to {last_year}, selection chose other terms; years differ by up to {revision:.0%}"
+            findings.append(Finding("retrospective", headline, f"Its models: {changes}."))
         columns = {"last_year": last_year, "year": years, "index_value": index, "rescaled_index": rescaled}
         peels.append(pd.DataFrame(columns | {"relative_difference": difference, "other_terms": changes or None}))
-    return pd.concat(peels) if peels else pd.DataFrame()
+    if not peels:
+        return pd.DataFrame()
+    table = pd.concat(peels, ignore_index=True)
+    is_last = spec.clock.year_of(table.year) == spec.clock.year_of(table.last_year)
+    rho = float(table.relative_difference[is_last].mean())
+    if abs(rho) > threshold("retrospective_pattern", "rho"):
+        headline = f"The last year is first put {abs(rho):.0%} too {'high' if rho > 0 else 'low'} on average (Mohn's ρ)"
+        severity = warning_if(abs(rho) > now.relative_se[now.index > 0][-1])
+        findings.append(Finding("retrospective_pattern", headline, severity=severity, max_trend_change=abs(rho)))
+    return table.assign(mohns_rho=rho)
 
 
 def _other_terms(then: PeriodFit, now: PeriodFit) -> str:

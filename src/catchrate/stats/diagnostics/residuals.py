@@ -29,6 +29,7 @@ def residual_tables(model: Model, unit_eta: Array | None = None) -> dict[str, pd
             "fitted": fitted,
             "pearson_residual": pearson,
             "quantile_residual": quantile,
+            "normal_quantile": ndtri((np.argsort(np.argsort(quantile, kind="stable")) + 0.5) / len(rows)),
         }
     )
     return {"residuals": units, "residual_summaries": _summaries(model, rows, pearson, quantile)}

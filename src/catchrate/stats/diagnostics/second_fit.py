@@ -14,7 +14,6 @@ from catchrate.stats.models.fitting import Model
 
 # Cells times fixed parameters. statsmodels works on the dense matrix, and takes about a second at this size.
 MOST_ENTRIES = 1_000_000
-LARGEST_GAP = 1e-4
 
 
 def statsmodels_gap(model: Model, functions: Array) -> float:

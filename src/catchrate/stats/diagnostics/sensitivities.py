@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
+import pandas as pd
 
 from catchrate.errors import listed
+from catchrate.findings.finding import WHOLE_SERIES
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
 from catchrate.spec.presets import Choice, with_keys
@@ -14,7 +15,6 @@ from catchrate.stats.design.frame import Array
 from catchrate.stats.diagnostics.alternatives import Alternative, measured
 from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, LARGE_TREND_CHANGE, Yearly
 from catchrate.stats.index.estimate import estimate
-from catchrate.stats.index.periods import WHOLE_SERIES
 from catchrate.stats.index.series import Fitter, Series
 from catchrate.stats.index.strata import is_of_strata
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
@@ -45,7 +45,8 @@ class CrossExamination:
         mended = {choice.key: choice.recommended for choice in departures}
         singly = [self._with_key(choice) for choice in departures]
         remedy = f"Set {listed(each.name for each in singly)}." if singly else ""
-        together = self._with_keys(Alternative("preset: recommended", "preset", "", remedy), mended)
+        opening = "The method is the papers' one; the recommended method"
+        together = self._with_keys(Alternative("preset: recommended", "preset", opening, "", remedy), mended)
         if together.size > 1:
             culprits = [each for each in singly if each.size > 1]
             together.is_warning = not culprits
@@ -56,7 +57,8 @@ class CrossExamination:
             yield together
         if spec.preset == "recommended":
             papers = {choice.key: choice.papers for choice in spec.choices}
-            yield self._with_keys(Alternative("preset: papers", "preset", "", "The recommended method stands."), papers)
+            other = Alternative("preset: papers", "preset", "The papers' method", "", "The recommended method stands.")
+            yield self._with_keys(other, papers)
         yield from singly
 
     def _departs(self, choice: Choice) -> bool:
@@ -76,8 +78,10 @@ class CrossExamination:
 
     def _with_key(self, choice: Choice) -> Alternative:
         name = f"{choice.key}: {choice.recommended}"
-        cause = f"As it stands, {choice.cause}." if choice.value_in(self.spec) == choice.papers else ""
-        alternative = Alternative(name, "key", cause, f"Set {name}, as preset: recommended does.")
+        is_papers = choice.value_in(self.spec) == choice.papers
+        cause = f"As it stands, {choice.cause}." * is_papers
+        opening = f"{choice.doubt}; mending that" if is_papers else f"The recommended `{choice.key}`"
+        alternative = Alternative(name, "key", opening, cause, f"Set {name}, as preset: recommended does.")
         return self._with_keys(alternative, {choice.key: choice.recommended})
 
     def _variance_function(self) -> Iterator[Alternative]:
@@ -86,7 +90,9 @@ class CrossExamination:
         if self.spec.bootstrap or any(model.submodel.is_weighted or model.submodel.uses_sandwich for model in models):
             return
         cause = "The model's variance does not describe the catches."
-        alternative = Alternative("sandwich: always", "key", "", "Try another family, or set sandwich: always.")
+        opening = "The catches vary more than the model allows; allowing for that"
+        remedy = "Try another family, or set sandwich: always."
+        alternative = Alternative("sandwich: always", "key", opening, "", remedy)
         self._with_keys(alternative, {"sandwich": "always"})
         movement = alternative.movement
         # A trend that moves means that backward selection kept other terms, and those CVs are not comparable.
@@ -139,23 +145,24 @@ class CrossExamination:
         keys = f"{name}.fixed" + f" and {name}.random" * any(map(is_year_interaction, call.terms))
         remedy = f"Decide from what is known of the fishery, and pin the terms with {keys}."
         title = f"{'without' if is_in else 'with'} {called} in {where}"
-        cause = f"{'It' if len(call.terms) == 1 else 'They'} {call.verdict}."
-        alternative = measured(Alternative(title, "term", cause, remedy, period, name), own, refit, False)
+        alternative = Alternative(title, "term", call.opening(name), call.verdict, remedy, period, name)
+        measured(alternative, own, refit, False)
         if movement := alternative.movement:
-            is_chance = call.p_value > BEYOND_CHANCE and movement.largest_trend_change <= LARGE_TREND_CHANGE
+            is_chance = call.p_value > BEYOND_CHANCE and movement.trend_size <= 1
             alternative.is_warning = movement.size > 1 and not is_chance
         return alternative
 
     def _yearly(self, series: Series, spec: ModelSpec, replicates: Mapping[str, Array]) -> Yearly:
         parts = []
         for name, fit in series.items():
-            cv = from_formulas(fit.estimate, spec).cv
+            part = Yearly.of(fit.estimate.years, fit.estimate.index, from_formulas(fit.estimate, spec))
             if name in replicates:
                 own = self.series[name]
-                by_year = dict(
-                    zip(own.estimate.years, from_replicates(own, replicates[name], spec, [])[0].cv, strict=True)
+                drawn = from_replicates(own, replicates[name], spec, [])[0]
+                cv, se = (
+                    pd.Series(values, own.estimate.years).reindex(part.years).to_numpy()
+                    for values in (drawn.cv, drawn.centred_log_se)
                 )
-                cv = np.array([by_year.get(year, np.nan) for year in fit.estimate.years])
-            parts.append((fit.estimate.years, fit.estimate.index, cv))
-        years, index, cv = map(np.concatenate, zip(*sorted(parts, key=lambda part: part[0][0]), strict=True))
-        return Yearly(years, index, cv)
+                part = replace(part, cv=cv, relative_se=se)
+            parts.append(part)
+        return Yearly.joined(parts)

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from catchrate.errors import TooLittleData
+from catchrate.findings.finding import WHOLE_SERIES
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array, Frame
 from catchrate.stats.design.records import Records
-
-WHOLE_SERIES = "all"
 
 
 def split_into_periods(records: Records, spec: ModelSpec) -> dict[str, Records]:

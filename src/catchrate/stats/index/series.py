@@ -136,3 +136,12 @@ class Fitter:
             result = estimate(records[name].year.levels, models, spec, conditions)
             series[name] = PeriodFit(records[name], models, logs, conditions, result)
         return series
+
+
+def refitted(fit: PeriodFit, records: Records, spec: ModelSpec) -> PeriodFit:
+    """The same terms and conditions on other records."""
+    submodels = submodels_of(records, spec, fit.models)
+    models = {name: fit_final(submodel, fit.models[name].terms) for name, submodel in submodels.items()}
+    return replace(
+        fit, records=records, models=models, estimate=estimate(records.year.levels, models, spec, fit.conditions)
+    )

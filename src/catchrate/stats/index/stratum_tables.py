@@ -1,25 +1,14 @@
 """Each stratum's own series, from a model or from the design-based means that SQL computed."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
-from catchrate.errors import listed
 from catchrate.spec.model import ModelSpec
+from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.series import PeriodFit
-from catchrate.stats.index.tables import NamedTables, nominal_table, with_index
-from catchrate.stats.index.uncertainty import from_variance
-from catchrate.stats.notes import Note
-
-_FLAGS = {
-    "not_sampled": (
-        "No unit is in {}, so the density there was filled in from the other years and strata.",
-        "Merge strata.",
-    ),
-    "one_unit": ("Only one unit is in {}, so its variance comes from the CV within the other strata.", "Merge strata."),
-}
+from catchrate.stats.index.tables import with_index
+from catchrate.stats.index.uncertainty import Uncertainty, from_variance
 
 
 def modelled_strata(fit: PeriodFit, spec: ModelSpec) -> pd.DataFrame:
@@ -49,34 +38,29 @@ def stratum_table(cells: pd.DataFrame, spec: ModelSpec) -> pd.DataFrame:
     return with_index(cells[["stratum", "year", "status", "n_units", "area", "density"]], index, spread)
 
 
-def stratum_notes(cells: pd.DataFrame, spec: ModelSpec) -> Iterator[Note]:
-    for status, (message, remedy) in _FLAGS.items():
-        if len(flagged := cells[cells.status == status]):
-            names = listed((f"{row.stratum} in {row.year}" for row in flagged.itertuples()), 12)
-            yield Note("warning", f"stratum_{status}", message.format(names), f"stratum_values marks each. {remedy}")
-    assert spec.strata is not None
-    if n_empty := len(spec.strata.areas) - cells.stratum.nunique():
-        yield Note(
-            "note", "stratum_without_catch", f"{n_empty} of the strata never had a catch, and count as zero.", ""
-        )
-
-
-def shared_trend_notes(fit: PeriodFit, spec: ModelSpec) -> Iterator[Note]:
-    assert spec.strata is not None
-    for name, model in fit.models.items():
-        if not any({"year", spec.strata.factor} == set(term) for term in model.terms.all):
-            message = f"The {name} model has no 'year:{spec.strata.factor}', so there all strata share one trend."
-            yield Note("note", "one_trend", message, "Add that term, fixed or random, to let them differ.", name)
-
-
-def design_based(records: Records, spec: ModelSpec) -> tuple[NamedTables, list[Note]]:
-    cells, nominal = pd.DataFrame(records.stratum_means), nominal_table(records, spec)
+def design_based(cells: pd.DataFrame, spec: ModelSpec) -> tuple[Array, Uncertainty]:
+    """The index of each year, from the rows of int_stratum_means."""
     years = cells.groupby("year")[["index_value", "index_variance"]].first()
     index = years.index_value.to_numpy()
-    spread = from_variance(index, years.index_variance.to_numpy(), np.eye(len(years)), spec)
-    tables = [
-        ("index_values", with_index(nominal, index, spread)),
-        ("index_covariance", spread.covariance_table(records.year.levels)),
-        ("stratum_values", stratum_table(cells, spec)),
-    ]
-    return tables, list(stratum_notes(cells, spec))
+    return index, from_variance(index, years.index_variance.to_numpy(), np.eye(len(years)), spec)
+
+
+def cell_of_units(cells: pd.DataFrame, records: Records, spec: ModelSpec) -> Array:
+    assert spec.strata is not None
+    factor = records.frame.factors[spec.strata.factor]
+    place = pd.Index(cells.stratum[: len(factor.levels)]).get_indexer(factor.levels.astype(str))
+    return np.asarray(records.year.codes * len(factor.levels) + place[factor.codes])
+
+
+def cells_without(cells: pd.DataFrame, records: Records, rows: Array, spec: ModelSpec) -> pd.DataFrame:
+    """With the totals as they would be without these units, one at most of each year."""
+    cell, cpue, cells = cell_of_units(cells, records, spec), records.catch / records.effort, cells.copy()
+    for row in rows:
+        rest, its = cpue[(cell == cell[row]) & (np.arange(len(cell)) != row)], cells.iloc[cell[row]]
+        if len(rest) > 1:
+            changes = (
+                its.area * (rest.mean() - its.density),
+                its.area**2 * (rest.var(ddof=1) / len(rest) - its.variance),
+            )
+            cells.loc[cells.year == its.year, ["index_value", "index_variance"]] += changes
+    return cells.assign(index_variance=cells.index_variance.clip(lower=0))

@@ -5,17 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from catchrate.errors import FitError, listed
+from catchrate.errors import FitError
+from catchrate.findings.catalogue import threshold
+from catchrate.findings.finding import Finding, naming, warning_if
 from catchrate.spec.model import Bootstrap, ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.index.bootstrap import resampled_with_catch, with_redrawn_effects
 from catchrate.stats.index.estimate import Estimate
 from catchrate.stats.index.lognormal import limits_from_log_se, log_se
 from catchrate.stats.index.series import PeriodFit
-from catchrate.stats.notes import Note
-
-# With fewer units, or vessels, that caught anything, a year's replicates can agree by luck.
-FEW_TO_RESAMPLE = {"unit": 20, "vessel": 10}
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,15 @@ class Uncertainty:
     lower: Array
     upper: Array
     correlation: Array
+
+    @property
+    def centred_log_se(self) -> Array:
+        """Of each log index less the mean of them all, which removes any error that the years share (Francis 1999)."""
+        known, result = ~np.isnan(self.log_se), self.log_se.copy()
+        if known.sum() > 1:
+            covariance = self.correlation[np.ix_(known, known)] * np.outer(result[known], result[known])
+            result[known] = np.sqrt((result[known] ** 2 - 2 * covariance.mean(axis=1) + covariance.mean()).clip(0))
+        return result
 
     def covariance_table(self, years: Array) -> pd.DataFrame:
         """Scaled so that its diagonal is the published log_se squared."""
@@ -65,7 +72,7 @@ def from_log_covariance(index: Array, covariance: Array, spec: ModelSpec) -> Unc
 
 
 def from_replicates(
-    period: PeriodFit, replicates: Array, spec: ModelSpec, notes: list[Note]
+    period: PeriodFit, replicates: Array, spec: ModelSpec, findings: list[Finding]
 ) -> tuple[Uncertainty, pd.DataFrame]:
     estimate, options = period.estimate, spec.bootstrap
     assert options is not None
@@ -73,27 +80,19 @@ def from_replicates(
         replicates = with_redrawn_effects(replicates, period, options)
     fitted = (~np.isnan(replicates)).sum(axis=0)
     year = estimate.years[fitted.argmin()]
-    summary = f"{fitted.min():,} of {len(replicates):,} bootstrap replicates gave an index for {year}."
-    remedy = "Use fewer terms, or remove `bootstrap`."
+    summary = f"{fitted.min():,} of {len(replicates):,} bootstrap replicates gave an index for {year}"
     if fitted.min() < len(replicates) / 2:
-        raise FitError(f"Only {summary} {remedy}")
+        raise FitError(f"Only {summary}. Use fewer terms, or remove `bootstrap`.")
     if fitted.min() < len(replicates):
-        is_serious = fitted.min() < 0.95 * len(replicates)
-        notes.append(
-            Note(
-                "warning" if is_serious else "note",
-                "bootstrap",
-                summary,
-                remedy if is_serious else "The CVs use those.",
-            )
-        )
+        is_serious = 1 - fitted.min() / len(replicates) > threshold("bootstrap", "share") + 1e-9
+        findings.append(Finding("bootstrap", summary, "The CVs use those.", severity=warning_if(is_serious)))
     caught = np.where(estimate.index > 0, 1.0, np.nan)
     se = np.nanstd(replicates, axis=0, ddof=1) * caught
     cv = _cv(se, estimate.index)
     low, high = np.nanquantile(replicates, [0.025, 0.975], axis=0) * caught
     least_cv, least_log_se = _least_spread(period, cv, spec, options)
     is_raised = log_se(cv) < least_log_se
-    notes += _thin_year_notes(estimate.years[is_raised], bool((log_se(cv) < least_log_se / 2).any()), options)
+    findings += _thin_year_findings(estimate.years[is_raised], bool((log_se(cv) < least_log_se / 2).any()), options)
     published_cv, on_log_scale = np.where(is_raised, least_cv, cv), np.where(is_raised, least_log_se, log_se(cv))
     lower, upper = limits_from_log_se(estimate.index, on_log_scale, spec.limit_multiplier)
     if options.limits == "percentile":
@@ -115,7 +114,7 @@ def from_replicates(
 def _least_spread(period: PeriodFit, cv: Array, spec: ModelSpec, options: Bootstrap) -> tuple[Array, Array]:
     """The CV and log SE that a thinly sampled year has at least; zero in the other years."""
     counts = resampled_with_catch(period.records, options)
-    is_thin = counts < FEW_TO_RESAMPLE[options.by]
+    is_thin = counts < threshold("bootstrap_thin_year", options.by)  # With fewer, the replicates can agree by luck.
     formulas = from_formulas(replace(period.estimate, variance=period.estimate.independent_variance), spec)
     least_cv, least_log_se = formulas.cv, formulas.log_se
     if options.by == "vessel" and not is_thin.all():
@@ -125,10 +124,10 @@ def _least_spread(period: PeriodFit, cv: Array, spec: ModelSpec, options: Bootst
     return least_cv * is_thin, least_log_se * is_thin
 
 
-def _thin_year_notes(years: Array, is_serious: bool, options: Bootstrap) -> list[Note]:
-    message = (
-        f"Fewer than {FEW_TO_RESAMPLE[options.by]} {options.by}s caught anything in {listed(years, 30)}, too few to "
-        "resample, so the bootstrap CV was raised to what that much sampling can support."
+def _thin_year_findings(years: Array, is_serious: bool, options: Bootstrap) -> list[Finding]:
+    detail = (
+        f"Fewer than {threshold('bootstrap_thin_year', options.by)} {options.by}s caught anything, so the CV is what "
+        "that much sampling can support."
     )
-    remedy = "bootstrap_summaries has the replicates' own CV."
-    return [Note("warning" if is_serious else "note", "bootstrap_thin_year", message, remedy)] if len(years) else []
+    words = naming("There are too few catches to resample in {}, so the bootstrap CV was raised", years, detail)
+    return [Finding("bootstrap_thin_year", *words, severity=warning_if(is_serious))] if len(years) else []

@@ -3,6 +3,7 @@
 from itertools import permutations
 
 from catchrate.errors import FitError
+from catchrate.findings.finding import Finding
 from catchrate.limits import MAX_FRACTIONAL_LEVELS, MAX_MODEL_COLUMNS
 from catchrate.spec.model import Term, parse_term
 from catchrate.stats.design.fixed_terms import Design, term_name
@@ -100,8 +101,8 @@ def _without_nesting(submodel: Submodel, term: Term, log: Log) -> Term:
     for outer, inner in permutations(factors, 2):
         if submodel.finest.combinations((outer, inner))[1] == len(submodel.level_counts[inner]):
             rest = tuple(name for name in term if name != outer)
-            message = f"'{inner}' is nested in '{outer}', so '{term_name(term)}' was fitted as '{term_name(rest)}'."
-            log.remark("nested_term", message, "The two are the same model.")
+            headline = f"'{inner}' is nested in '{outer}', so '{term_name(term)}' was fitted as '{term_name(rest)}'"
+            log.findings.append(Finding("nested_term", headline))
             return _without_nesting(submodel, rest, log)
     return term
 
@@ -121,7 +122,7 @@ def _identifiable(submodel: Submodel, terms: Terms, log: Log) -> Terms:
         if block.width > design.rank or rank_of(design, [block]) > design.rank:
             kept.append(term)
         else:
-            log.leave_out(term, "the fixed terms already separate all its levels", is_serious=True)
+            log.leave_out(term, "the fixed terms already separate all its levels")
     return Terms(terms.fixed, tuple(kept))
 
 

@@ -119,12 +119,16 @@ class Forward:
             gain, p_value, is_in = row["delta_percent"], row["p_value"], row["outcome"] == "added"
             if row["outcome"].startswith("left out") or p_value > 2 * p_to_enter:
                 continue
-            if abs(gain - least) <= CLOSE_GAIN * least or (gain >= least and is_close(p_value, p_to_enter)):
-                self.log.close_call(term, is_in, p_value, gain)
+            if gain >= least and is_close(p_value, p_to_enter):
+                self.log.close_call(term, is_in, p_value)
+            elif abs(gain - least) <= CLOSE_GAIN * least:
+                verdict = f"It explains {gain:.2f}% of the deviance, and selection asks for {least:g}%."
+                self.log.close_call(term, is_in, p_value, verdict)
             elif not is_in and p_value < CERTAIN and (len(term) == 1 or is_year_interaction(term)):
                 real.append(term)
         if real:
-            self.log.close_calls.append(CloseCall(tuple(real), f"had p < {CERTAIN} but too small a DELTA%"))
+            verdict = f"The effect is real (p < {CERTAIN}), but selection asks for {least:g}% of the deviance."
+            self.log.close_calls.append(CloseCall(tuple(real), verdict))
 
     def _judge(self, term: Term, trial: Trial, row: Row, is_open: bool) -> str:
         significant = row["p_value"] < self.options.p_to_enter

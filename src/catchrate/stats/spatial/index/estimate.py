@@ -63,7 +63,7 @@ class SpatialIndex:
 
     @property
     def yearly(self) -> Yearly:
-        return Yearly(self.years, self.index, self.spread.cv)
+        return Yearly.of(self.years, self.index, self.spread)
 
 
 def fit_spatial_index(plain: PeriodFit, geometry: Geometry, spec: ModelSpec, progress: Progress) -> SpatialIndex:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from catchrate.findings.catalogue import threshold
+from catchrate.findings.finding import Finding
 from catchrate.spec.spatial import Spatial
 from catchrate.stats.design.frame import Array
-from catchrate.stats.notes import Note
 from catchrate.stats.spatial.geometry.lattice import two_digits
 from catchrate.stats.spatial.geometry.matern import anisotropy_matrix
 from catchrate.stats.spatial.model.fitting import Scales
@@ -16,9 +17,6 @@ from catchrate.stats.spatial.model.prior import ANISOTROPY, FIELDS, Name
 from catchrate.stats.spatial.model.submodels import WithFields
 from catchrate.stats.spatial.model.time_structure import TimeStructure
 
-# A field cannot bend within a triangle, so a range under this many edges is poorly measured.
-FEWEST_EDGES_IN_RANGE = 1.5
-MOST_STRETCH = 15
 _WORDS = {"spatial_sd": "shared field", "spatiotemporal_sd": "yearly fields"}
 _KINDS = {"iid": "independent", "ar1": "AR1", "random_walk": "random walk"}
 _SCALES: dict[str, Callable[[Array], Array]] = {
@@ -72,31 +70,30 @@ def _ellipse(fit: WithFields) -> tuple[float, float, float]:
     return shortest, longest, float(np.degrees(np.arctan2(*vectors[:, 1])) % 180)
 
 
-def parameter_notes(fit: WithFields, options: Spatial, scales: Scales) -> Iterator[Note]:
+def parameter_findings(fit: WithFields, options: Spatial, scales: Scales) -> Iterator[Finding]:
     name = fit.model.submodel.name
     for kind in FIELDS:
         if kind in _asked_for(options) and not _is_kept(fit, kind):
-            message = f"The variance of the {_WORDS[kind]} in the {name} model collapsed to zero, and was dropped."
-            yield Note("note", "field_dropped", message, "The fit is valid: the records show no such pattern.", name)
+            headline = f"The variance of the {_WORDS[kind]} in the {name} model collapsed to zero, and was dropped"
+            yield Finding("field_dropped", headline, submodel=name)
     if not _is_kept(fit, "range"):
         return
-    log_range = fit.part.values[Name("range", fit.number)]
-    if (length := np.exp(log_range)) < FEWEST_EDGES_IN_RANGE * scales.edge:
-        message = (
-            f"The range of the {name} model's fields, {length:.3g} km, is too short for a mesh with edges of "
-            f"{scales.edge:.3g} km, so the index may depend on the mesh."
-        )
+    length = np.exp(fit.part.values[Name("range", fit.number)])
+    subject = f"The range of the {name} model's fields, {length:,.{1 if length < 100 else 0}f} km,"
+    if length < threshold("range_too_short", "edges") * scales.edge:
         finer = two_digits(max(length / 2, scales.edge / 2))
-        remedy = f"Set spatial.check_finer_mesh: true to see how far, or try spatial.mesh: {{cutoff_km: {finer:g}}}."
-        yield Note("warning", "range_too_short", message, remedy, name)
-    elif length > 2 * scales.diameter:
-        message = f"The range of the {name} model's fields, {length:,.0f} km, is far wider than the area sampled."
-        remedy = "The fields then act as a gradient, and their range and SD mean little. The index stands."
-        yield Note("note", "range_too_long", message, remedy, name)
-    if options.anisotropy and (ranges := _ellipse(fit))[1] > MOST_STRETCH * ranges[0]:
-        message = f"The {name} model's fields reach {ranges[1] / ranges[0]:.0f} times as far one way as across it."
-        remedy = "The records may not measure the anisotropy. Compare the index without it."
-        yield Note("note", "extreme_anisotropy", message, remedy, name)
+        yield Finding(
+            "range_too_short",
+            f"{subject} is too short for mesh edges of {scales.edge:.3g} km",
+            "The index may depend on the mesh.",
+            f"Set spatial.check_finer_mesh: true to see how far, or try spatial.mesh: {{cutoff_km: {finer:g}}}.",
+            submodel=name,
+        )
+    elif length > threshold("range_too_long", "diameters") * scales.diameter:
+        yield Finding("range_too_long", f"{subject} is far wider than the area sampled", submodel=name)
+    if options.anisotropy and (ranges := _ellipse(fit))[1] > threshold("extreme_anisotropy", "stretch") * ranges[0]:
+        headline = f"The {name} model's fields reach {ranges[1] / ranges[0]:.0f} times as far one way as across it"
+        yield Finding("extreme_anisotropy", headline, submodel=name)
     if _is_kept(fit, "rho") and not (fit.component.time.gaps % 2).any():
-        message = f"All sampled years are an even number apart, so the sign of rho in the {name} model is unknown."
-        yield Note("note", "rho_sign", message, "The index does not depend on it.", name)
+        headline = f"All sampled years are an even number apart, so the sign of rho in the {name} model is unknown"
+        yield Finding("rho_sign", headline, submodel=name)

@@ -1,0 +1,23 @@
+models:
+  - name: int_blank_catches
+    description: A finding for each index with years whose blank catches are probably their zeros.
+  - name: int_missing_values
+    description: A finding for each index that loses many units to missing values.
+  - name: int_emptied_indices
+    description: A finding for each index that has no unit left.
+  - name: int_lost_years
+    description: A finding for each index and rule that took the last unit of some years.
+  - name: int_twin_levels
+    description: A finding for each index and factor with a level that is spelled two ways.
+  - name: int_lost_signs
+    description: A finding for each index whose dataset has western longitudes without their sign.
+  - name: int_dates_outside_years
+    description: A finding for each index by quarter or month whose year is not the calendar's.
+  - name: int_years_not_exported
+    description: A finding for each index with years outside those of the JABBA files.
+  - name: int_revealing_keys
+    description: One row for each confidential index whose unit keys name a vessel.
+  - name: int_fit_findings
+    description: The findings of the fits, with the file, row and key of any unit that one names.
+  - name: int_findings
+    description: All those findings together. Where one has no severity or remedy, the catalogue's stands.

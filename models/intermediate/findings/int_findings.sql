@@ -1,0 +1,17 @@
+select * from {{ ref('int_fit_findings') }}
+union all by name
+select * from {{ ref('int_blank_catches') }}
+union all by name
+select * from {{ ref('int_missing_values') }}
+union all by name
+select * from {{ ref('int_emptied_indices') }}
+union all by name
+select * from {{ ref('int_lost_years') }}
+union all by name
+select * from {{ ref('int_twin_levels') }}
+union all by name
+select * from {{ ref('int_lost_signs') }}
+union all by name
+select * from {{ ref('int_dates_outside_years') }}
+union all by name
+select * from {{ ref('int_years_not_exported') }}

@@ -1,0 +1,17 @@
+with twins as (
+    select
+        index_id,
+        factor,
+        string_agg(distinct '"' || level || '"', ' and ' order by '"' || level || '"') as spellings
+    from {{ ref('factor_coverage') }}
+    group by index_id, factor, lower(replace(level, ' ', ''))
+    having count(distinct level) > 1
+)
+
+select
+    index_id,
+    'twin_levels' as code,
+    'Factor ' || factor || ' has the levels ' || min(spellings) || ', which may be one' as headline,
+    if(count(*) > 1, 'In all: ' || string_agg(spellings, '; ' order by spellings) || '.', '') as detail
+from twins
+group by index_id, factor

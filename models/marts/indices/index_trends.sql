@@ -1,0 +1,1 @@
+{{ result_table(ref('index_fits'), 'index_trends') }}

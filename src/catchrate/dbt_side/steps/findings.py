@@ -1,0 +1,60 @@
+"""Gather each index's findings from the readers, the suites, the SQL and the fits, and settle them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import pyarrow as pa
+
+from catchrate.dbt_side.steps.specs import stored_plan
+from catchrate.findings.finding import Finding, counted, warning_if
+from catchrate.findings.settling import in_one_line, settled
+from catchrate.planning.planned_dataset import DatasetPlan
+from catchrate.planning.planned_index import IndexPlan
+from catchrate.readers.source import Connection
+from catchrate.report.marts import Row
+from catchrate.report.words import Words
+
+_TEXTS = "index_id code severity outcome headline detail remedy reason submodel period message"
+SCHEMA = pa.schema(
+    [(name, pa.string()) for name in _TEXTS.split()]
+    + [("max_trend_change", pa.float64()), ("cv_ratio", pa.float64())]
+    + [("unit_id", pa.int32()), ("finding_order", pa.int32())]
+)
+
+
+def settle_all(connection: Connection, specs: str, found: str, checks: dict[str, str]) -> pa.Table:
+    plan, by_index, rows = stored_plan(connection, specs), defaultdict(list), []
+    for row in connection.sql(f"from ({found}) order by all").to_arrow_table().to_pylist():
+        by_index[row.pop("index_id")].append(Finding(**{key: value for key, value in row.items() if value is not None}))
+    queries = (f"from ({query}) where not is_passed" for query in checks.values())
+    failed = [row for query in queries for row in connection.sql(query).to_arrow_table().to_pylist()]
+    for index_id, index in plan.indices.items():
+        dataset, spec = plan.datasets[index.dataset], plan.specs[index_id]
+        findings = [*_of_files(index, dataset), *index.findings, *_of_checks(failed, index), *by_index[index_id]]
+        words = Words.of(dataset.unit_name, spec)
+        for order, finding in enumerate(settled(findings, spec.accept), 1):
+            shown = in_one_line(finding, words.message)
+            rows.append(asdict(shown) | {"index_id": index_id, "message": finding.message, "finding_order": order})
+    return pa.Table.from_pylist(rows, SCHEMA)
+
+
+def _of_files(index: IndexPlan, dataset: DatasetPlan) -> Iterator[Finding]:
+    yield from dataset.findings
+    for file in [*dataset.files, *(index.spatial.files if index.spatial else ())]:
+        if file.notes:
+            yield Finding("file_note", f"File {file.file.rpartition('/')[2]} was read with a remark", file.notes)
+
+
+def _of_checks(failed: list[Row], index: IndexPlan) -> Iterator[Finding]:
+    own = (f"indices.{index.id}.", f"datasets.{index.dataset}.")
+    for check in failed:
+        if not check["places"] or any(f"{place}.".startswith(own) for place in check["places"]):
+            rows = f" on {counted(check['n_offending'], 'row')}" * bool(check["n_offending"])
+            is_used = check["table_name"] != "lengths" or index.life_stages
+            yield Finding(
+                "data_check",
+                f"The check `{check['check_name']}` failed{rows}",
+                check["message"] + f" The rows are in {check['rows_file']}." * bool(check["rows_file"]),
+                severity=warning_if(check["severity"] == "warning" and is_used),
+            )

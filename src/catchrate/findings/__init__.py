@@ -1,0 +1,1 @@
+"""Every doubt about an index is a Finding, under a code of the catalogue."""

@@ -1,0 +1,1 @@
+"""The checks of a fitted index. Each gives findings, and changes nothing."""

@@ -12,6 +12,7 @@ import pandas as pd
 from benchmarks.fisheries import Fishery
 from benchmarks.measure import markdown
 from benchmarks.remedies import traps
+from benchmarks.troubles import Trouble, troubles
 from catchrate import FitError, fit_index
 from catchrate.parallel import run_tasks
 
@@ -86,8 +87,9 @@ def one_fishery(scenario: Scenario, seed: int) -> pd.DataFrame:
     units = fishery.simulate(seed)
     has_vessel_term = "vessel" in str(fishery.options)
     options = {"family": scenario.family, "factors": ["area", "season", *["vessel"] * has_vessel_term]}
+    options["vessel"] = "vessel"
     if scenario.bootstrap:
-        options |= {"vessel": "vessel", "bootstrap": {"replicates": REPLICATES, "seed": seed, "by": scenario.bootstrap}}
+        options |= {"bootstrap": {"replicates": REPLICATES, "seed": seed, "by": scenario.bootstrap}}
     for preset in ("recommended", "papers")[: 1 + seed % 2]:
         try:
             result = fit_index(units, preset=preset, diagnostics=False, **options | fishery.options)
@@ -97,7 +99,10 @@ def one_fishery(scenario: Scenario, seed: int) -> pd.DataFrame:
         truth = fishery.true_index()[values.year]
         if scenario.name == "40 vessels":
             truth = _over_the_fleet(fishery)[values.year]
-        tables.append(values.assign(preset=preset, seed=seed, truth=truth, is_warned=result.status != "ok"))
+        codes = " ".join(note.code for note in result.notes if note.is_warning or note.outcome == "corrected")
+        tables.append(
+            values.assign(preset=preset, seed=seed, truth=truth, is_warned=result.status != "ok", codes=codes)
+        )
     return pd.concat(tables) if tables else pd.DataFrame()
 
 
@@ -123,11 +128,26 @@ def summarise(years: pd.DataFrame) -> dict[str, str]:
     }
 
 
+def trouble_row(trouble: Trouble, years: pd.DataFrame, sound: list[pd.DataFrame]) -> dict[str, str]:
+    after, before = (years[years.method == method] for method in ("corrected", "uncorrected"))
+    row = {"Trouble": trouble.name, "Code": f"`{trouble.code}`" * bool(trouble.code), "Found": "", "False alarms": ""}
+    if trouble.code:
+        row["Found"] = f"{after.groupby('seed').is_found.first().mean():.0%}"
+        row["False alarms"] = f"{pd.concat(sound).codes.str.contains(trouble.code).mean():.1%}" if sound else ""
+    shown = [
+        (f"{label}{name}", summarise(its)[name.capitalize()])
+        for label, its in (("", after), ("Without: ", before))
+        for name in ("bias", "coverage")
+    ]
+    return row | {name.capitalize(): value for name, value in shown} | {"Warned": summarise(after)["Warned"]}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fisheries", type=int, default=400, help="a quarter as many for a bootstrap or a trap")
     parser.add_argument("--only", default="", help="a pattern for the scenarios' names, bootstraps and families")
-    arguments, tables = parser.parse_args(), {True: [], False: [], "traps": []}
+    arguments, tables = parser.parse_args(), {True: [], False: [], "troubles": [], "traps": []}
+    sound = []
     for scenario in scenarios():
         label = {"Scenario": scenario.name + f", bootstrap by {scenario.bootstrap}" * bool(scenario.bootstrap)}
         label["Family"] = scenario.family.replace("_", " ")
@@ -140,7 +160,18 @@ def main() -> None:
         row = label | ours | {f"Papers: {name.lower()}": value for name, value in theirs.items()}
         tables[scenario.model_holds].append(row)
         fitted = years.seed.nunique()
+        sound += [years[years.preset == "recommended"].groupby("seed").first()] * scenario.model_holds
         print(*row.values(), f"{fitted} of {n} fitted in {time.perf_counter() - start:.0f} s", sep=" | ", flush=True)
+    for trouble in (each for each in troubles() if re.search(arguments.only, f"trouble: {each.name}")):
+        tasks = [(seed,) for seed in range(arguments.fisheries)]
+        tables["troubles"].append(
+            trouble_row(trouble, pd.concat(run_tasks(trouble.one_fishery, tasks), ignore_index=True), sound)
+        )
+        print(*tables["troubles"][-1].values(), sep=" | ", flush=True)
+    if sound:
+        fisheries = pd.concat(sound)
+        print(f"Of {len(fisheries):,} sound fisheries, {fisheries.is_warned.mean():.1%} were warned of.")
+        print(fisheries.codes.str.split().map(set).explode().value_counts().to_dict())
     for trap in (trap for trap in traps() if re.search(arguments.only, trap.name)):
         n = arguments.fisheries // 4
         years = pd.concat(run_tasks(trap.one_fishery, [(seed,) for seed in range(n)]), ignore_index=True)

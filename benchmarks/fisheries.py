@@ -55,6 +55,8 @@ class Fishery:
             catch *= random.random(n) < expit(self.logit + self.presence_follows * trend[year] + on_presence)
         # A fifth of the units stand for 70% of the area.
         weight = np.where(np.arange(n) % 5 == 0, 0.7 / 0.2, 0.3 / 0.8) if self.is_weighted else 1.0
+        # Vessels that do not differ are still named, so that the checks of vessels have their chance of a false alarm.
+        vessel = vessel if self.n_vessels else np.arange(n) % 15
         columns = {"year": year, "area": area, "season": season, "vessel": vessel, "weight": weight}
         return pd.DataFrame(columns | {"effort": effort, "catch": catch})
 

@@ -1,5 +1,6 @@
-"""The codes that only a build raises: the index of test_codes_of_builds.py that has each, and one that has not."""
+"""The codes that are tried elsewhere than in test_codes_of_fits.py."""
 
+# The index of test_codes_of_builds.py that has each, and one that has not.
 BUILD_CODES = {
     "skipped": ("too_few", "sound"),
     "failed": ("inestimable", "too_few"),
@@ -17,3 +18,6 @@ BUILD_CODES = {
     "date_outside_year": ("fishing_year", "untidy"),
     "years_not_exported": ("fishing_year", "sound"),
 }
+# Planted by benchmarks/troubles.py, and tried in test_troubles.py.
+TROUBLE_CODES = """confounded_term marginal_term fleet_turnover effort_not_proportional clustered_units changing_spread
+    wrong_family capped_catch missing_zeros thin_level period_step shared_error""".split()  # noqa: SIM905

@@ -30,11 +30,11 @@ def export(load, tmp_path, monkeypatch):
 
     def export(a, b):
         rows = [
-            {"index_id": name, "year": year, "index_value": year - 2000, "log_se": 0.5, "is_simulated": False}
+            {"index_id": name, "year": year, "index_value": year - 2000, "relative_log_se": 0.5, "is_simulated": False}
             for name, years in YEARS.items()
             for year in years
         ]
-        marts = SimpleNamespace(rows=lambda _: rows, run={"run_number": 1, "run_id": "x"})
+        marts = SimpleNamespace(rows=lambda name: rows * (name == "index_values"), run={"run_number": 1, "run_id": "x"})
         exports.write_exports(marts, load(f"export: {a}", f"export: {b}"), tmp_path / "exports")
         return lambda name: (tmp_path / "exports" / name).read_text()
 

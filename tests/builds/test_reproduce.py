@@ -27,6 +27,7 @@ x-index: &index
   dataset: sets
   preset: recommended
   sensitivities: false
+  corrections: never
   catch: pounds
   factors: {area: area, depth: depth, vessel: vessel}
 x-mixed: &mixed {fixed: [year, area, depth], random: ["year:area", vessel]}
@@ -52,6 +53,23 @@ indices:
     periods: {early: {first_year: 2001, last_year: 2004}, late: {first_year: 2005, last_year: 2008}}
     binomial: {fixed: [year, if, 2 grounds]}
     positive: {fixed: [year, if, effort]}
+  smeared:
+    <<: *index
+    catch: biomass
+    binomial: *plain
+    positive: *plain
+    corrections: {wrong_family: always, clustered_units: never}
+  clustered: {<<: *index, catch: biomass, binomial: *plain, positive: *plain, corrections: {clustered_units: always}}
+  more_terms:
+    <<: *index
+    factors: {area: area, depth: depth, vessel: {from: vessel, random: true}, rare: set_id % 400 = 7}
+    binomial: {fixed: [year, area]}
+    positive: {fixed: [year, area, rare]}
+    corrections: {effort_not_proportional: always, fleet_turnover: always, thin_level: always}
+  generalized: {<<: *index, family: delta_generalized_gamma, catch: biomass, binomial: *plain, positive: *plain}
+  targeted: {<<: *index, family: gamma, filters: {caught: pounds > 0}, positive: *plain}
+  plain_mean: {<<: *index, family: stratified_mean}
+  spread: {<<: *index, binomial: *plain, positive: *plain, corrections: {changing_spread: always}}
   bootstrapped: {<<: *index, bootstrap: {replicates: 20}, binomial: *plain, positive: *plain}
   fields:
     dataset: tows
@@ -109,7 +127,12 @@ def test_r_gives_the_same_index(reproduced, index_id, tmp_path):
     assert list(theirs) == ["year", *["step"] * (index_id == "gamma"), "index_value", "cv"]
     assert theirs.year.tolist() == ours.year.tolist()
     assert_allclose(theirs.index_value, ours.index_value, rtol=1e-3)
-    assert_allclose(theirs.cv, ours.cv, rtol=1e-2)
+    if said := {"spread": "CVs are those of one pooled variance", "clustered": "likeness of a vessel's units"}.get(
+        index_id
+    ):
+        assert said in " ".join((folder / "reproduce.R").read_text("utf-8").split("\n# "))
+    else:
+        assert_allclose(theirs.cv, ours.cv, rtol=1e-2)
 
 
 def test_a_fisherys_records_are_marked_and_name_no_vessel(reproduced):

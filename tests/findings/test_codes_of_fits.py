@@ -11,7 +11,7 @@ from catchrate.findings.catalogue import catalogue
 from catchrate.stats.diagnostics import statsmodels_glm
 from catchrate.stats.models import fitting
 from catchrate.stats.spatial.geometry.lattice import mesh_around
-from finding_cases import BUILD_CODES
+from finding_cases import BUILD_CODES, TROUBLE_CODES
 from spatial_records import GRID, survey
 from study import SETS
 
@@ -172,6 +172,11 @@ CASES = {
         "warning",
         lambda: fit(catch="biomass", family="tweedie"),
     ),
+    "no_mean": (
+        lambda: drawn(half_zeros(1 / random().gamma(0.7, size=800)), family="delta_generalized_gamma"),
+        "warning",
+        lambda: drawn(half_zeros(1 / random().gamma(3, size=800)), family="delta_generalized_gamma"),
+    ),
     "bias_correction": (
         lambda: fit(UNITS, ["temp"], covariates=["temp"], at={"temp": 700}),
         "warning",
@@ -241,7 +246,7 @@ CASES = {
     ),
     "one_year": (lambda: fit(UNITS[IN_2003]), "warning", lambda: fit(UNITS[UNITS.year < 2003])),
     "no_positives": (lambda: fit(changed(catch=UNITS.catch * ~IN_2003)), "warning", fit),
-    "all_positive": (lambda: fit(UNITS[IS_CAUGHT | ~IN_2003]), "warning", fit),
+    "all_positive": (lambda: fit(UNITS[IS_CAUGHT | ~IN_2003]), "note", fit),
     "few_positives": (
         lambda: drawn(np.arange(800) * (np.arange(800) % 100 > 90)),
         "note",
@@ -322,7 +327,7 @@ def severities(result, code):
 
 
 def test_every_code_has_its_cases():
-    assert {*CASES, *FAULTS, *BUILD_CODES} == set(catalogue())
+    assert {*CASES, *FAULTS, *BUILD_CODES, *TROUBLE_CODES} == set(catalogue())
 
 
 @pytest.mark.parametrize("code", CASES)

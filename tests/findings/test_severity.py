@@ -33,7 +33,7 @@ def test_a_move_matters_beside_its_own_uncertainty():
     assert moved(one_year, 0.1).matters and not moved(one_year, 0.4).matters
     assert moved(one_year, 0.1).effect == "raises 2010 by 18%"
     assert not moved([0] * 9 + [0.05], 0.001).matters
-    assert moved(tilt, 0.2).matters and "last years against the first" in moved(tilt, 0.2).effect
+    assert moved(tilt, 0.2).matters and "late years against early" in moved(tilt, 0.2).effect
     assert moved([0] * 10, 0.2, cv_ratio=0.5).effect == "raises the CVs by 100%"
 
 
@@ -74,7 +74,7 @@ def test_a_term_that_explains_little_is_not_said_to_be_doubtful():
         )
     )
     [message] = [each.message for each in finding.values() if each.is_warning]
-    assert "Selection left 'gear' out of the positive model" in message and "of the deviance" in message
+    assert "Selection passed over 'gear', a real effect" in message and "in the positive model" in message
     assert "only just" not in message and "DELTA" not in message
 
 

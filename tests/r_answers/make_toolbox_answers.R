@@ -24,7 +24,9 @@ a$strata_delta_lognormal <- summed(p * exp(predict(rate) + (sigma(fit)^2 - diag(
 # A random year x area. The covariance is that of the fixed and the random effects together.
 fit <- gam(log(cpue) ~ year + area + s(year, area, bs = "re"), data = positives, method = "REML")
 x <- predict(fit, expand.grid(year = levels(d$year), area = levels(d$area)), "lpmatrix"); v <- x %*% vcov(fit) %*% t(x)
-a$strata_random <- summed(p * c(exp(x %*% coef(fit) + (fit$sig2 - diag(v)) / 2)), of_presence + v)
+# Half the variance of the fixed part is taken off, and half that of the predicted effect is added.
+u <- grepl("^s", colnames(x)); part <- function(j) diag(x[, j] %*% vcov(fit)[j, j] %*% t(x[, j]))
+a$strata_random <- summed(p * c(exp(x %*% coef(fit) + (fit$sig2 - part(!u) + part(u)) / 2)), of_presence + v)
 
 by_year <- lapply(split(d, d$year), function(one) {
   one$weight <- (areas / table(one$area))[one$area]

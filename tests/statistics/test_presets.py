@@ -121,7 +121,7 @@ def test_a_unit_bootstrap_with_a_year_interaction(sets, monkeypatch):
 def test_a_family_whose_variance_is_too_small_is_flagged():
     random, year = np.random.default_rng(0), years(8, 2000)
     result = fit_index(frame(year, random.poisson(random.lognormal(0, 1.3, 16000))), family="negative_binomial")
-    assert warned_keys(result) == ["sandwich: always"]
+    assert [code for code, finding in topics(result).items() if finding.is_warning] == ["wrong_family"]
 
 
 @pytest.fixture(scope="module")
@@ -140,14 +140,17 @@ def test_the_retrospective_repeats_selection(gear_change):
 @pytest.mark.parametrize(("last_year", "other"), [(2008, ["year"]), (2009, ["year", "gear"])])
 def test_a_close_call_is_refitted_the_other_way(gear_change, last_year, other):
     units, options = gear_change.query("year <= @last_year"), {"factors": ["gear"], "preset": "recommended"}
-    result = fit_index(units, **options)
+    result = fit_index(units, **options, corrections="never")
     [row] = result.tables["index_sensitivities"].query("kind == 'term' and submodel == 'positive'").itertuples()
     change = (
         fit_index(units, positive={"fixed": other}, **options).values.relative_index / result.values.relative_index - 1
     )
     assert row.max_trend_change == pytest.approx(change.abs().max()) and "'gear'" in row.alternative
-    tilt = abs(np.polyfit(np.linspace(0, 1, len(change)), np.log1p(change), 1)[0])
-    assert (row.severity == "warning") == (row.max_trend_change > 0.1 or tilt > 0.2) and "positive.fixed" in row.remedy
+    # Gear is a real effect, so only its absence is warned of.
+    assert [code for code, finding in topics(result).items() if finding.is_warning] == ["marginal_term"] * (
+        len(other) - 1
+    )
+    assert "positive.fixed" in row.remedy
 
 
 @pytest.mark.parametrize("method", ["forward", "backward"])

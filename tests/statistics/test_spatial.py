@@ -76,7 +76,8 @@ def test_a_simulated_field_is_recovered():
         abs(summaries.centre_x.to_numpy() - GRID.x @ truth / truth.sum()) < 3 * summaries.centre_x_se.to_numpy()
     ).all()
     assert_allclose(summaries.effective_area, 400 * truth.sum() ** 2 / (truth**2).sum(), rtol=0.3)
-    assert result.status == "ok"
+    # The few vessels' mean is an error in every year alike.
+    assert result.tables["findings"].query("severity == 'warning'").code.tolist() == ["shared_error"]
 
 
 def test_regions_sum_to_the_index_and_have_their_own_errors():

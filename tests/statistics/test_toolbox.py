@@ -158,7 +158,6 @@ def test_targeting_undoes_a_change_of_target_but_not_a_real_decline(method):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"family": "stratified_mean"}, "needs `strata`"),
         (STRATA | {"family": "stratified_mean", "bootstrap": {}}, "fits no model"),
         (STRATA | {"at": {"area": "east"}}, "summed over by `strata`"),
         (STRATA | {"positive": {"fixed": ["year"]}}, "lacks 'area'"),

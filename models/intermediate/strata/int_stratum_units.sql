@@ -25,7 +25,23 @@ strata as (
             and {{ comparable('levels.value') }} = {{ comparable('designs.key') }}
 )
 
+-- Without strata, the survey is one stratum with an area of 1.
+select
+    units.index_id,
+    units.year,
+    units.step,
+    'all' as stratum,
+    1 as stratum_order,
+    1::double as area,
+    units.catch / units.effort as cpue
+from {{ ref('int_unit_outcomes') }} as units
+inner join {{ ref('stg_indices') }} as indices on units.index_id = indices.index_id
+where
+    units.failed_rule is null
+    and (indices.plan ->> 'family') = 'stratified_mean'
+    and (indices.plan ->> 'strata') is null
 {% for number in column_numbers(catchrate_plan(), 'factors') %}
+    union all
     select
         units.index_id,
         units.year,
@@ -41,5 +57,4 @@ strata as (
             and units.factor_{{ number }} = strata.level_order
             and strata.factor_number = {{ number }}
     where units.failed_rule is null
-    {% if not loop.last %}union all{% endif %}
 {% endfor %}

@@ -15,12 +15,12 @@ models:
       - {name: index_value, data_type: double, description: "The standardized index, in catch per unit of effort. Where it is summed over area, that times the area."}
       - {name: se, data_type: double, description: "The standard error of index_value."}
       - {name: cv, data_type: double, description: "se / index_value."}
-      - {name: log_se, data_type: double, description: "The log-scale standard error, which assessment models take: the model's own under one log link, else sqrt(ln(1 + cv^2))."}
+      - {name: log_se, data_type: double, description: "The log-scale standard error: the model's own under one log link, else sqrt(ln(1 + cv^2))."}
       - {name: lower, data_type: double, description: "Lower 95% limit."}
       - {name: upper, data_type: double, description: "Upper 95% limit."}
       - {name: relative_index, data_type: double, description: "index_value over its series mean (or maximum)."}
-      - {name: relative_lower, data_type: double, description: "lower on the scale of relative_index."}
-      - {name: relative_upper, data_type: double, description: "upper on the scale of relative_index."}
+      - {name: relative_lower, data_type: double, description: "lower on the scale of relative_index, less any shared_error that was corrected."}
+      - {name: relative_upper, data_type: double, description: "upper, likewise."}
       - {name: probability, data_type: double, description: "Standardized probability of a catch (delta families)."}
       - {name: probability_se, data_type: double, description: "The standard error of probability."}
       - {name: positive_rate, data_type: double, description: "Standardized CPUE of positive units (delta families)."}
@@ -30,6 +30,7 @@ models:
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
       - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
       - &time_step {name: time_step, data_type: varchar, description: "year, quarter or month."}
+      - {name: relative_log_se, data_type: double, description: "The log-scale standard error of the relative limits and the exports: log_se, less any shared_error that was corrected."}
 
   - name: index_status
     description: What became of each index. One row for each index.
@@ -88,6 +89,7 @@ models:
       - {name: correlation, data_type: double, description: "The correlation of the two years' log indices."}
       - *step
       - {name: other_step, data_type: integer, description: "The step within other_year."}
+      - {name: relative_covariance, data_type: double, description: "covariance, less any shared_error that was corrected."}
 
   - name: bootstrap_summaries
     description: Bootstrap results beside the formulas'. One row for each bootstrapped index and year.

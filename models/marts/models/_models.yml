@@ -26,7 +26,7 @@ models:
       - {name: n_observations, data_type: bigint, description: "The same, or the cells when rows is cells."}
       - {name: n_fixed_parameters, data_type: integer, description: "Rank of the fixed effects."}
       - {name: year_df, data_type: bigint, description: "Containment degrees of freedom of year, which is the m of Lo's correction under lo_df: containment."}
-      - {name: scale, data_type: double, description: "Residual variance (lognormal), or scale or dispersion (other distributions)."}
+      - {name: scale, data_type: double, description: "Residual variance (lognormal), sigma (generalized gamma), or scale or dispersion (other distributions)."}
       - {name: theta, data_type: double, description: "The negative binomial's size."}
       - {name: power, data_type: double, description: "The Tweedie power."}
       - &minus_two_log_likelihood {name: minus_two_log_likelihood, data_type: double, description: "-2 times the (restricted, pseudo) log-likelihood."}
@@ -37,6 +37,7 @@ models:
       - {name: gradient, data_type: double, description: "The gradient at the estimates, as a distance from the optimum in standard errors."}
       - {name: has_sandwich_variance, data_type: boolean, description: "Whether the standard errors are sandwich estimates."}
       - {name: statsmodels_gap, data_type: double, description: "The largest difference from statsmodels' fit of the same model, in a year's link mean or (relatively) its standard error. NULL with random terms, past a million cells times parameters, or where statsmodels does not converge."}
+      - {name: q, data_type: double, description: "The generalized gamma's shape: 0 is the lognormal, and sigma the gamma."}
 
   - name: fit_notes
     description: The rows of `findings` that come from the fits.

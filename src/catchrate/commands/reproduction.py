@@ -19,6 +19,7 @@ from catchrate.report.site import paper_of
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.series import Fitter
 from catchrate.stats.spatial.standardize import checked_geometry
+from catchrate.stats.troubles.corrections import corrected, uncorrected
 from catchrate.text_files import write_csv
 
 CONFIDENTIAL = (
@@ -34,7 +35,7 @@ def write_reproduction(trial: TrialBuild, index_id: str, folder: Path) -> None:
     paper = paper_of(marts, plan, index_id)
     if not paper.values:
         raise CatchrateError(why_no_values(paper.status))
-    with one_blas_thread():
+    with one_blas_thread(), np.errstate(all="ignore"):
         script = script_of(paper, trial.records_of(plan, index_id))
     dataset, is_confidential = paper.dataset, paper.dataset.kind == "fishery"
     records_file = f"{'simulated_' * dataset.simulated}{'confidential_' * is_confidential}records"
@@ -64,13 +65,16 @@ def script_of(paper: Paper, records: Records) -> Script:
     if spec.family == "stratified_mean":
         write_stratified_mean(script, records)
         return script
-    series = Fitter.of(records, spec, lambda message: None).fit(spec)
+    fitter = Fitter.of(records, spec, lambda message: None)
     if spec.spatial:
-        plain, parameters = series[WHOLE_SERIES], paper.tables["spatial_parameters"]
+        plain, parameters = fitter.fit(spec)[WHOLE_SERIES], paper.tables["spatial_parameters"]
         dropped = [(row["submodel"], row["parameter"]) for row in parameters if row["is_dropped"]]
         write_spatial(script, plain, checked_geometry(plain.records, spec), dropped)
     else:
-        write_series(script, series)
+        final = corrected(uncorrected(fitter, spec), spec)[0]
+        write_series(script := Script(final.spec), final.series)
+    if "shared_error" in column(paper.corrections, "code"):
+        script.differs("These are the whole CVs. The relative limits and the exports leave out their shared error.")
     if spec.bootstrap:
         script.differs(
             "R cannot draw the same bootstrap replicates. Both CVs here are the formulas', not the published ones."

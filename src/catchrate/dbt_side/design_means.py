@@ -10,12 +10,11 @@ from catchrate.dbt_side.model_runner import ModelRunner
 from catchrate.publishing.warehouse import SETTINGS
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.records import Records
-from catchrate.stats.index.strata import areas_of
+from catchrate.stats.index.strata import areas_of, strata_of
 
 
 def with_stratum_means(records: Records, spec: ModelSpec) -> Records:
-    assert spec.strata is not None
-    factor = records.frame.factors[spec.strata.factor]
+    factor = strata_of(records, spec)
     strata = {"stratum": factor.levels.astype(str), "area": areas_of(factor.levels, spec)}
     units = pd.DataFrame({name: values[factor.codes] for name, values in strata.items()}).assign(
         index_id="", year=records.years, step=1, stratum_order=factor.codes, cpue=records.catch / records.effort

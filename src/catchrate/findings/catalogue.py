@@ -26,6 +26,8 @@ class Entry:
     warns: str = "always"
     """`always`, `never`, or when."""
     thresholds: Mapping[str, float] = field(default_factory=dict)
+    correction: str = ""
+    """What `corrections` does about it, if anything."""
     explained_by: tuple[str, ...] = ()
     """Codes whose open warning makes this one a note, as it is then only their symptom."""
 
@@ -37,8 +39,9 @@ class Entry:
     @cached_property
     def sections(self) -> dict[str, str]:
         severity = {"always": "A warning.", "never": "A note."}.get(self.warns, f"A warning {self.warns}; else a note.")
-        texts = {"Test": self.test, "Severity": severity, "What to do": self.remedy}
-        return {title: text.format(**self.thresholds) for title, text in texts.items()}
+        severity += " Once corrected, a note." * bool(self.correction)
+        texts = {"Test": self.test, "Severity": severity, "Correction": self.correction, "What to do": self.remedy}
+        return {title: text.format(**self.thresholds) for title, text in texts.items() if text}
 
 
 @cache

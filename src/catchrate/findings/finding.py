@@ -1,7 +1,7 @@
 """One thing found about an index."""
 
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from catchrate.errors import listed
 from catchrate.findings.catalogue import entry_of
@@ -45,6 +45,10 @@ class Finding:
     @property
     def is_warning(self) -> bool:
         return self.severity == "warning"
+
+    def corrected(self) -> "Finding":
+        remedy = f"The index has this correction. corrections: {{{self.code}: never}} gives the numbers without it."
+        return replace(self, severity="note", outcome="corrected", remedy=remedy)
 
     def __str__(self) -> str:
         return f"{self.message} {self.remedy}"

@@ -18,7 +18,9 @@ def annual_means(values: list[Row], covariances: list[Row]) -> list[Row]:
     years = grouped(values, "year")
     usual = {step for step, count in Counter(column(values, "step")).items() if 2 * count >= len(years)}
     within = {
-        (r["year"], r["step"], r["other_step"]): r["covariance"] for r in covariances if r["year"] == r["other_year"]
+        (r["year"], r["step"], r["other_step"]): r["relative_covariance"]
+        for r in covariances
+        if r["year"] == r["other_year"]
     }
     means = []
     for year, rows in years.items():

@@ -23,7 +23,13 @@ SS3_NOTES = (
 
 
 def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> None:
-    usable = [row for row in marts.rows("index_values") if row["index_value"] > 0 and row["log_se"]]
+    values = (row | {"log_se": row["relative_log_se"]} for row in marts.rows("index_values"))
+    usable = [row for row in values if row["index_value"] > 0 and row["log_se"]]
+    centred = [
+        row["index_id"]
+        for row in marts.rows("findings")
+        if (row["code"], row["outcome"]) == ("shared_error", "corrected")
+    ]
     series = grouped(usable, "index_id")
     (folder / "ss3").mkdir(parents=True)
     (folder / "spict").mkdir()
@@ -41,6 +47,8 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
     notes = [
         f"Assessment inputs from catchrate run {marts.run['run_number']} ({marts.run['run_id']}).",
         "Standard errors are on the log scale. Years with an index of zero, or with no variance, are left out.",
+        *[f"Error common to all years is left out of {listed(centred, 50)}, so estimate the catchability."]
+        * bool(centred),
         "",
         *(
             f"{_title(index_id, rows)}: fleet {fleets[index_id]} in ss3_indices.dat; files named {file_name(index_id)}"

@@ -114,6 +114,10 @@ class Paper:
         return self.tables["findings"]
 
     @property
+    def corrections(self) -> list[Row]:
+        return [row for row in self.findings if row["outcome"] == "corrected"]
+
+    @property
     def other_choices(self) -> list[Row]:
         """The fit without fields is meant to differ, so it is no test of a spatial index."""
         return [row for row in self.tables["index_sensitivities"] if row["alternative"] != "without the fields"]
@@ -146,7 +150,9 @@ class Paper:
             yield *self.model_labels(period, submodel), rows
 
     def model_words(self, submodel: str) -> str:
-        return {"binomial": "binomial submodel", "positive": "positive-catch submodel", "count": "model"}[submodel]
+        if len(self.spec.submodel_names) == 1:
+            return "model"
+        return {"binomial": "binomial submodel", "positive": "positive-catch submodel"}[submodel]
 
     def model_labels(self, period: str, submodel: str) -> tuple[str, str]:
         words = self.model_words(submodel)

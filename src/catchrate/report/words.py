@@ -32,6 +32,11 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+class _Labels(dict[str, str]):
+    def __missing__(self, name: str) -> str:
+        return name.replace("_", " ").strip()
+
+
 @dataclass(frozen=True)
 class Words:
     unit: str
@@ -41,7 +46,13 @@ class Words:
     @classmethod
     def of(cls, unit: str, spec: ModelSpec) -> "Words":
         labels = {name: variable.label or name.replace("_", " ") for name, variable in spec.variables.items()}
-        return cls(unit, labels | {"year": "year" if spec.time_step == "year" else f"year-{spec.time_step}"})
+        # A correction can add these.
+        added = {"log_effort": "ln effort"} | {
+            f"{name}_mean_year": f"mean year of {labels[name]}" for name in spec.factors
+        }
+        return cls(
+            unit, _Labels(added | labels | {"year": "year" if spec.time_step == "year" else f"year-{spec.time_step}"})
+        )
 
     @property
     def units(self) -> str:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from catchrate.errors import suggest
+from catchrate.findings.catalogue import catalogue
 
 if TYPE_CHECKING:
     from catchrate.spec.model import ModelSpec
@@ -27,8 +28,15 @@ def refuse_senseless(spec: "ModelSpec") -> None:
         for key, reason in _NOT_WITH_FIELDS.items():
             if getattr(spec, key, None):
                 raise ValueError(f"`spatial` cannot have `{key}`: {reason}")
+        if spec.family == "delta_generalized_gamma":
+            raise ValueError(
+                "`spatial` cannot have family: delta_generalized_gamma. Use delta_gamma or delta_lognormal"
+            )
         if spec.sandwich == "always":
             raise ValueError("`spatial` has no sandwich variance; remove `sandwich: always`")
+    forced = [code for code in catalogue() if spec.applies(code) and code != "shared_error"]
+    if forced and (spec.spatial or not spec.submodel_names):
+        raise ValueError(f"corrections: {forced[0]} needs a model without `spatial`")
     if spec.strata:
         _check_strata(spec, spec.strata.factor)
     for name in spec.submodel_names if spec.targeting else ():
@@ -40,8 +48,6 @@ def refuse_senseless(spec: "ModelSpec") -> None:
 
 
 def _check_design_based(spec: "ModelSpec") -> None:
-    if spec.strata is None:
-        raise ValueError("`family: stratified_mean` needs `strata`: the factor, and the area of each level")
     for key in _NEED_A_MODEL:
         if getattr(spec, key, None):
             raise ValueError(f"`family: stratified_mean` fits no model, so it cannot have `{key}`")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
@@ -16,6 +16,7 @@ from catchrate.spec.presets import CHOICES, Choice, with_keys
 from catchrate.spec.spatial import Spatial
 
 Term = tuple[str, ...]
+Correction = Literal["auto", "always", "never"]
 TARGETING, FROM_COMPOSITION = "targeting", "the other species caught"
 
 
@@ -162,14 +163,21 @@ class ModelSpec(Section):
     """Categorical terms, by name."""
     covariates: Mapping[Text, Annotated[Covariate, shorthand_for("from", Covariate)]] = {}
     """Numeric terms, by name."""
-    family: Literal["delta_lognormal", "delta_gamma", "negative_binomial", "tweedie", "stratified_mean"] = (
-        "delta_lognormal"
-    )
-    """The distribution of the catch. `stratified_mean` has no model."""
+    family: Literal[
+        "delta_lognormal",
+        "delta_gamma",
+        "delta_generalized_gamma",
+        "lognormal",
+        "gamma",
+        "negative_binomial",
+        "tweedie",
+        "stratified_mean",
+    ] = "delta_lognormal"
+    """The distribution of the catch. `lognormal` and `gamma` allow no zeros, and `stratified_mean` has no model."""
     binomial: Binomial = Binomial()
     """The presence submodel of a delta family."""
     positive: Positive = Positive()
-    """The positive-catch submodel of a delta family."""
+    """The positive-catch submodel of a delta family, or the one model of `lognormal` and `gamma`."""
     count: Submodel = Submodel()
     """The one submodel of the negative binomial and Tweedie families."""
     selection: Selection = Selection()
@@ -216,6 +224,8 @@ class ModelSpec(Section):
     """Flag a year whose mean has a larger standard error on the logit or log scale."""
     retrospective: int = Field(0, ge=0, le=50)
     """Refit this many times, each time without one more final year."""
+    corrections: Literal["auto", "never"] | dict[Text, Correction] | None = None
+    """Whether a trouble that a check finds is corrected: for all, or by code. Default: `auto` under `recommended`."""
     accept: dict[Text, Text] = {}
     """A finding's code → why it stands. The finding becomes a note, and the report prints the reason."""
     max_residuals: int = Field(50_000, ge=100)
@@ -225,7 +235,14 @@ class ModelSpec(Section):
     def submodel_names(self) -> tuple[SubmodelName, ...]:
         if self.family == "stratified_mean":
             return ()
+        if self.family in ("lognormal", "gamma"):
+            return ("positive",)
         return ("binomial", "positive") if self.family.startswith("delta") else ("count",)
+
+    @property
+    def distribution(self) -> str:
+        """Of the catch rate."""
+        return self.family.removeprefix("delta_")
 
     @property
     def clock(self) -> Clock:
@@ -237,6 +254,16 @@ class ModelSpec(Section):
 
     def submodel(self, name: SubmodelName) -> Submodel:
         return {"binomial": self.binomial, "positive": self.positive, "count": self.count}[name]
+
+    def correction(self, code: str) -> Correction:
+        by_preset: Correction = "auto" if self.preset == "recommended" else "never"
+        if isinstance(self.corrections, dict):
+            return self.corrections.get(code, by_preset)
+        return self.corrections or by_preset
+
+    def applies(self, code: str) -> bool:
+        """A fit turns `auto` into `always` for each check that fires."""
+        return self.correction(code) == "always"
 
     def drops_levels_of(self, factor: str) -> bool:
         is_dropping = self.levels_without_catch == "dropped" and self.family != "stratified_mean"
@@ -280,6 +307,19 @@ class ModelSpec(Section):
                 if period not in self.periods:
                     raise ValueError(f"'{name}' names period '{period}'. {suggest(period, self.periods)}")
         return self
+
+    @field_validator("corrections", mode="before")
+    @classmethod
+    def _check_corrections(cls, corrections: Any) -> Any:
+        known = [code for code, entry in catalogue().items() if entry.correction]
+        if not isinstance(corrections, dict) and corrections not in ("auto", "never"):
+            raise ValueError("write auto, never, or codes with auto, always or never, such as {thin_level: never}")
+        for code, mode in corrections.items() if isinstance(corrections, dict) else ():
+            if code not in known:
+                raise ValueError(f"'{code}' has no correction. {suggest(str(code), known)}")
+            if mode not in get_args(Correction):
+                raise ValueError(f"{code} must be auto, always or never")
+        return corrections
 
     @field_validator("accept", mode="before")
     @classmethod
@@ -325,7 +365,7 @@ class ModelSpec(Section):
 
     @model_validator(mode="after")
     def _check_terms(self) -> Self:
-        if self.family.startswith("delta") and (self.count.fixed or self.count.random):
+        if "positive" in self.submodel_names and (self.count.fixed or self.count.random):
             raise ValueError("`count` needs family: negative_binomial or tweedie")
         for name in self.submodel_names:
             submodel = self.submodel(name)

@@ -2,9 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel
+
+from catchrate.findings.catalogue import catalogue
+
+if TYPE_CHECKING:
+    from catchrate.spec.model import ModelSpec
 
 Spec = TypeVar("Spec", bound=BaseModel)
 
@@ -97,3 +102,8 @@ def with_keys(spec: Spec, values: Mapping[str, object]) -> Spec:
         name, _, rest = path.partition(".")
         spec = spec.model_copy(update={name: with_keys(getattr(spec, name), {rest: value}) if rest else value})
     return spec
+
+
+def with_correction(spec: "ModelSpec", code: str, mode: str) -> "ModelSpec":
+    modes = {each: spec.correction(each) for each, entry in catalogue().items() if entry.correction}
+    return with_keys(spec, {"corrections": modes | {code: mode}})

@@ -19,7 +19,7 @@ LATER_KEYS = {
     "Bootstrap": {"random_effects"},
 }
 # Keys of an index that format 2 did not have either. Their defaults do not depend on the preset.
-NEWEST_KEYS = ("accept",)
+NEWEST_KEYS = ("accept", "corrections")
 
 
 def stored_form(index: Index) -> dict[str, Any]:

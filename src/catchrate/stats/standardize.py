@@ -21,6 +21,7 @@ from catchrate.stats.diagnostics.second_fit import statsmodels_gap
 from catchrate.stats.diagnostics.sensitivities import CrossExamination
 from catchrate.stats.doubts import coverage
 from catchrate.stats.doubts.dominant_units import dominant_unit_findings, pull_of_units
+from catchrate.stats.doubts.period_steps import period_findings
 from catchrate.stats.doubts.submodel import submodel_findings
 from catchrate.stats.index.bootstrap import replicate_indices
 from catchrate.stats.index.series import Fitter, PeriodFit, Progress, refitted
@@ -43,6 +44,8 @@ from catchrate.stats.index.time_steps import in_years_and_steps
 from catchrate.stats.index.trends import trend_table
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
 from catchrate.stats.models.type3 import type3_tests
+from catchrate.stats.troubles.corrections import corrected, uncorrected
+from catchrate.stats.troubles.shared_error import with_relative_errors
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,9 @@ def standardize(
 ) -> IndexResult:
     """`records` still hold the units of factor levels with no catch, which the spec may drop."""
     try:
-        return _standardize(records, spec, progress, diagnostics)
+        # A search tries points at which things overflow, and steps back. What is published is checked to be finite.
+        with np.errstate(all="ignore"):
+            return _standardize(records, spec, progress, diagnostics)
     except FitError as error:
         error.args = (spec.clock.named(str(error), records.year.levels),)
         raise
@@ -82,6 +87,7 @@ def standardize(
 def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnostics: bool) -> IndexResult:
     fitter = Fitter.of(records, spec, progress)
     alternatives: list[Alternative] = []
+    findings: list[Finding] = []
     if spec.family == "stratified_mean":
         fitter.checked_records(spec)
         described = {WHOLE_SERIES: _describe_design_based(records, spec)}
@@ -90,17 +96,22 @@ def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnost
 
         described = {WHOLE_SERIES: describe_spatial(fitter, spec, progress, diagnostics)}
     else:
-        series, options = fitter.fit(spec), spec.bootstrap
-        replicates = {name: replicate_indices(fit, spec, options, progress) for name, fit in series.items() if options}
-        described = {name: _describe(fit, spec, replicates.get(name), diagnostics) for name, fit in series.items()}
+        plain = uncorrected(fitter, spec)
+        final, findings = corrected(plain, spec)
+        series, options = final.series, spec.bootstrap
+        replicates = {
+            name: replicate_indices(fit, final.spec, options, progress) for name, fit in series.items() if options
+        }
+        described = {
+            name: _describe(fit, final.spec, replicates.get(name), diagnostics) for name, fit in series.items()
+        }
         for name, (tables, found) in described.items():
-            fit, refit = series[name], partial(_up_to, fitter, name, spec)
-            tables.append(
-                ("index_retrospectives", retrospective_table(fit, yearly_of([fit], spec), refit, spec, found))
-            )
-        alternatives = CrossExamination(fitter, series, spec, replicates).run() if spec.sensitivities else []
+            now, refit = yearly_of([series[name]], final.spec), partial(_up_to, fitter, name, spec)
+            tables.append(("index_retrospectives", retrospective_table(series[name], now, refit, spec, found)))
+        if spec.sensitivities:
+            alternatives = CrossExamination(fitter, plain, final, replicates, {each.code for each in findings}).run()
+        findings += [*alternative_findings(alternatives), *period_findings(final)]
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    findings = alternative_findings(alternatives)
     for period, (tables, found) in described.items():
         prefix = f"Period {period}: " * bool(spec.periods)
         findings += [replace(each, headline=prefix + each.headline, period=period) for each in found]
@@ -108,7 +119,11 @@ def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnost
             if len(table):
                 parts[name].append(table.assign(period=period))
     merged = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
-    merged["index_values"] = with_relative_values(merged["index_values"].sort_values("year", ignore_index=True), spec)
+    values = with_relative_values(merged["index_values"].sort_values("year", ignore_index=True), spec)
+    covariances = merged.get("index_covariance", pd.DataFrame(columns=["year", "other_year", "covariance"]))
+    merged["index_values"], merged["index_covariance"], shared = with_relative_errors(values, covariances, spec)
+    findings += shared
+    _require_limits(merged["index_values"])
     merged |= alternative_tables(alternatives) if alternatives else {}
     named = partial(spec.clock.named, codes=records.year.levels)
     return IndexResult(
@@ -117,8 +132,14 @@ def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnost
     )
 
 
+def _require_limits(values: pd.DataFrame) -> None:
+    limits = values[values.index_value > 0][["cv", "lower", "upper", "relative_lower", "relative_upper"]]
+    if not np.isfinite(limits.to_numpy(float)).all():
+        raise FitError("Some years have an index but no variance. Use fewer terms, or merge sparse levels.")
+
+
 def _up_to(fitter: Fitter, period: str, spec: ModelSpec, last_year: int) -> tuple[PeriodFit, Array]:
-    then = fitter.up_to(period, last_year).fit(spec)[period]
+    then = corrected(uncorrected(fitter.up_to(period, last_year), spec), spec)[0].series[period]
     return then, then.estimate.index
 
 
@@ -128,7 +149,7 @@ def _describe_design_based(records: Records, spec: ModelSpec) -> tuple[NamedTabl
     tables = [
         ("index_values", with_index(nominal, index, spread)),
         ("index_covariance", spread.covariance_table(years)),
-        ("stratum_values", stratum_table(cells, spec)),
+        *[("stratum_values", stratum_table(cells, spec))] * bool(spec.strata),
     ]
 
     def without(rows: Array) -> Yearly:
@@ -150,7 +171,7 @@ def _describe(
     tables: NamedTables = []
     findings: list[Finding] = []
     for name, model in fit.models.items():
-        tests, gap = type3_tests(model), statsmodels_gap(model, result.part(name).functions)
+        tests, gap = type3_tests(model), statsmodels_gap(model, result.part(name).link.functions)
         its_tables = model_tables(model, tests, fit.logs[name], gap)
         if diagnostics:
             its_tables |= residual_tables(model) | influence_tables(model)

@@ -33,7 +33,7 @@ class ModelRecords:
         selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
         n_scores = spec.targeting.n if spec.targeting and spec.targeting.method == "components" else 0
         selected += [f"coalesce(scores[{k + 1}], 0) as score_{k}" for k in range(n_scores)]
-        if spatial or (spec.bootstrap and spec.bootstrap.by == "vessel"):
+        if spatial or (spec.submodel_names and self.plan.datasets[spec.dataset].vessel):
             selected.append("if(vessel is null, 0, dense_rank() over (order by vessel)) as vessel")
         if spec.weights and spec.weights.method == "area":
             selected.append("dense_rank() over (order by survey) as survey")

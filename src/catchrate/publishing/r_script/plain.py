@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from catchrate.errors import CatchrateError
 from catchrate.publishing.r_script.formulas import covariate_term, cycle_knots, fixed_terms
 from catchrate.publishing.r_script.script import Script, comment, named, quoted, vector
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.parts import lo_df
 from catchrate.stats.index.series import PeriodFit, Series
-from catchrate.stats.index.strata import areas_of, is_of_strata
+from catchrate.stats.index.strata import areas_of, is_of_strata, strata_of
 from catchrate.stats.models.fitting import Model
 from catchrate.stats.models.margins import Conditions
 from catchrate.stats.models.sandwich import FEW_EFFECTIVE_UNITS
@@ -26,6 +27,7 @@ _FAMILIES = {
     "negative_binomial": ("glmmTMB::nbinom2", "mgcv::nb()"),
     "tweedie": ("glmmTMB::tweedie", "mgcv::tw()"),
 }
+_RESPONSES = {"binomial": "present", "lognormal": "log(cpue)", "gamma": "cpue", "generalized_gamma": "log(cpue)"}
 _PATIENT = "control = glm.control(1e-12, 500)"
 
 
@@ -39,6 +41,8 @@ def write_series(script: Script, series: Series) -> None:
         str(name): values.where(values.notna(), None).to_numpy() for name, values in table.items()
     }
     script.lines.append("index <- NULL")
+    if script.spec.applies("clustered_units"):
+        script.differs("R has no such allowance for the likeness of a vessel's units, so its CVs are smaller.")
     for name, fit in series.items():
         units = f"records[records$period == {quoted(name)}, ]" if script.spec.periods else "records"
         script.lines += ["", *comment(f"---- Period {name} ----") * bool(script.spec.periods)]
@@ -60,10 +64,11 @@ def _combined(script: Script, fit: PeriodFit) -> str:
 
 
 def write_stratified_mean(script: Script, records: Records) -> None:
-    assert script.spec.strata is not None and records.stratum_means is not None
-    factor = script.spec.strata.factor
-    levels, by = records.frame.factors[factor].levels, [script.names[name] for name in ("year", factor)]
+    assert records.stratum_means is not None
+    strata, levels = script.spec.strata, strata_of(records, script.spec).levels
+    by = [script.names["year"], script.names[strata.factor] if strata else "area_of_cell"]
     script.files["records"] = script.record_columns(records)
+    script.lines += ['records$area_of_cell <- "all"  # One stratum.'] * (strata is None)
     script.lines += [
         f"areas <- {named(dict(zip(levels, areas_of(levels, script.spec), strict=True)))}",
         f"of_strata <- function(f) tapply(records$cpue, records[{vector(by)}], f)[, names(areas), drop = FALSE]",
@@ -82,11 +87,26 @@ class _Submodel:
         # emmeans leaves every random effect out, and a stratum's must stay in.
         self.uses_mgcv = bool(model.design.smooths) or any(is_of_strata(t, self.spec) for t in model.terms.random)
         self.is_quasi = model.fit.method in ("quasi_likelihood", "pseudo_likelihood")
+        self.is_floored = (
+            model.submodel.name != "binomial"
+            and model.distribution != "lognormal"
+            and self.spec.applies("wrong_family")
+            and not self.submodel.uses_sandwich
+        )
         self.has_free_scale = self.is_quasi and model.fit.scale != 1
+
+    @property
+    def _has_lift(self) -> bool:
+        return self.submodel.name != "binomial" and any(is_of_strata(t, self.spec) for t in self.model.terms.random)
 
     def write(self) -> None:
         script, model, name = self.script, self.model, self.submodel.name
         words, rows = _ROWS[name]
+        if model.distribution == "generalized_gamma" and model.all_random:
+            raise CatchrateError(
+                "R's packages have no generalized gamma with random terms or smooths. Pin fixed terms, with `spline` "
+                "for `smooth`, or reproduce the index under another family."
+            )
         script.lines += [
             "",
             f"# {words}",
@@ -102,9 +122,26 @@ class _Submodel:
         fit, covariance = self._gam(data, weights) if self.uses_mgcv else self._fit(data, weights)
         means = self._means(covariance)
         if model.distribution == "lognormal":
-            variance = "fit$sig2" if self.uses_mgcv else "sigma(fit)^2"
-            means = script.call("lo", means, variance, f"m = {lo_df(model, self.spec):.10g}")
+            means = self._back_transformed(means)
         script.lines += [f"fit <- {fit}", f"{'presence' if name == 'binomial' else 'rate'} <- {means}"]
+
+    def _back_transformed(self, means: str) -> str:
+        script, model, is_smeared = self.script, self.model, self.spec.applies("wrong_family")
+        if self.spec.applies("changing_spread"):
+            script.differs(
+                "The variance of each year, and so what is added to its log mean, is taken as catchrate left it. R's "
+                "CVs are those of one pooled variance, without the error in those."
+            )
+            clock, years = self.spec.clock, self.submodel.records.year.levels
+            labels = [clock.label(clock.year_of(code), clock.step_of(code)) for code in years]
+            added = dict(zip(labels, model.log_errors.retransformation(True, is_smeared).value, strict=True))
+            return script.call("raised", means, named(added))
+        if is_smeared:
+            if self.submodel.is_weighted:
+                script.differs("R smears the residuals without their weights.")
+            return script.call("smeared", means, "residuals(fit)", "fit$hat" if self.uses_mgcv else "hatvalues(fit)")
+        variance = "fit$sig2" if self.uses_mgcv else "sigma(fit)^2"
+        return script.call("lo", means, variance, f"m = {lo_df(model, self.spec):.10g}")
 
     def _formula(self, response: str | None = None) -> str:
         script, model = self.script, self.model
@@ -116,7 +153,7 @@ class _Submodel:
         terms = fixed_terms(script, self.submodel, model.terms.fixed, written)
         for names in ([script.names[name] for name in term] for term in model.terms.random):
             terms.append(f's({", ".join(names)}, bs = "re")' if self.uses_mgcv else f"(1 | {':'.join(names)})")
-        left = {"binomial": "present", "lognormal": "log(cpue)", "gamma": "cpue"}.get(model.distribution, "catch")
+        left = _RESPONSES.get(model.distribution, "catch")
         return f"{response or left} ~ {' + '.join(terms + ['offset(log(effort))'] * (left == 'catch'))}"
 
     def _fit(self, data: str, weights: str | None) -> tuple[str, str | None]:
@@ -132,6 +169,8 @@ class _Submodel:
                 "pseudo_likelihood", self._formula("z"), data, f"scale_is_free = {str(self.has_free_scale).upper()}"
             )
             covariance = None if self.has_free_scale else "vcov(fit) / sigma(fit)^2"
+        elif distribution == "generalized_gamma":
+            fit, covariance = script.call("generalized_gamma", *arguments), "fit$covariance"
         elif distribution == "lognormal" and model.random:
             fit = script.call("lme4::lmer", *arguments, weights, None if model.fit.is_restricted else "REML = FALSE")
         elif distribution == "lognormal":
@@ -157,11 +196,14 @@ class _Submodel:
             )
         else:
             fit = script.call("glm", *arguments, f"family = {'quasi' * self.has_free_scale}binomial", weights, _PATIENT)
-        if self.submodel.uses_sandwich:
-            if not model.random and distribution != "tweedie" and data == "d":
+        if self.submodel.uses_sandwich or self.is_floored:
+            if not model.random and distribution not in ("tweedie", "generalized_gamma") and data == "d":
                 script.differs(
-                    f"In a year with fewer than {FEW_EFFECTIVE_UNITS} effective units, catchrate's sandwich variance "
-                    "is at least the modelled one. R's has no such floor, which can also move Lo's correction."
+                    "catchrate raises each year's sandwich variance to the median year's. R does not, so in half of "
+                    "the years its CV is smaller."
+                    if self.is_floored
+                    else f"In a year with fewer than {FEW_EFFECTIVE_UNITS} effective units, catchrate's sandwich "
+                    "variance is at least the modelled one. R's has no such floor, which can also move Lo's correction."
                 )
                 return fit, script.call("sandwich::vcovHC", "fit", '"HC3"')
             script.differs("R has no sandwich variance for this model, so its CVs are the model's own.")
@@ -175,7 +217,7 @@ class _Submodel:
                 "mgcv approximates this likelihood in another way. Expect differences of about 1% in the index and up "
                 "to 10% in the CVs."
             )
-        if model.fit.is_bias_reduced or self.submodel.uses_sandwich:
+        if model.fit.is_bias_reduced or self.submodel.uses_sandwich or self.is_floored:
             script.differs(
                 "mgcv has neither the bias reduction nor the sandwich variance that catchrate may have used."
             )
@@ -219,5 +261,8 @@ class _Submodel:
             "observed = TRUE" if is_observed else None,
             f"at = list({', '.join(f'{name} = {values}' for name, values in at.items())})" if at else None,
             excluded,
+            f'predicted = "{"lognormal" if self.model.distribution == "lognormal" else "other"}"'
+            if self._has_lift
+            else None,
             covariance and f"vcov. = {covariance}",
         )

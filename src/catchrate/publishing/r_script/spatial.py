@@ -53,8 +53,8 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
     is_chained = options.spatiotemporal in ("ar1", "random_walk")
     cyclic = [cycle_knots(script, model) for model in plain.models.values()]
     family = _FAMILIES.get(spec.family, spec.family)
-    if len(plain.models) < len(spec.submodel_names):
-        family = 'Gamma("log")' if spec.family == "delta_gamma" else "sdmTMB::lognormal()"
+    if list(plain.models) == ["positive"]:
+        family = 'Gamma("log")' if spec.distribution == "gamma" else "sdmTMB::lognormal()"
     else:
         family = script.call(f"sdmTMB::{family}", 'type = "poisson-link"' if spec.delta_link == "poisson" else None)
     arguments = [

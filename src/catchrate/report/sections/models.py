@@ -30,7 +30,7 @@ def blocks(paper: Paper) -> Blocks:
         "n_observations": "Observations", "scale": "Scale",
     }  # fmt: skip
     fits = paper.tables["model_fits"]
-    headings |= {name: name.capitalize() for name in ("theta", "power") if any(fit[name] for fit in fits)}
+    headings |= {name: name.capitalize() for name in ("theta", "power", "q") if any(fit[name] for fit in fits)}
     rows = [fit | {"method": _in_words(fit["method"]) + ", Firth" * fit["is_bias_reduced"]} for fit in fits]
     yield Table("model_fits", "The final models.", rows, headings | {"is_converged": "Converged"}, shown=shown)
     random = [term for term in paper.tables["index_terms"] if term["kind"] == "random"]

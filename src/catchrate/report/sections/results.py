@@ -33,6 +33,8 @@ def blocks(paper: Paper) -> Blocks:
         "nominal_cv": "Nominal CV", "relative_nominal_cpue": "Relative nominal", "index_value": "Index", "cv": "CV",
         "log_se": "Log SE", "relative_index": "Relative index", "relative_lower": "Lower", "relative_upper": "Upper",
     }  # fmt: skip
+    is_centred = column(values, "relative_log_se") != column(values, "log_se")
+    headings |= {"relative_log_se": "Relative log SE"} if is_centred else {}
     headings |= {"status": "Status"} if any(row["status"] != "ok" for row in values) else {}
     caption = f"The index, in {paper.index_unit}. The limits are those of the relative index."
     yield Table(

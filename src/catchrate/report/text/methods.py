@@ -16,6 +16,21 @@ _YEARLY_FIELDS = {
     "ar1": "following a first-order autoregression",
     "random_walk": "following a random walk",
 }
+_CORRECTIONS = {
+    "confounded_term": "A term that changed with year was kept although selection could not see it.",
+    "marginal_term": "Terms that were clearly significant and moved the index were kept, though they explained little.",
+    "fleet_turnover": "Against turnover, the mean year of each random level was a covariate (Mundlak 1978).",
+    "effort_not_proportional": "The power of effort was fitted, with ln effort as a covariate held at its mean.",
+    "thin_level": "Places with next to no catch were fitted, but the index was not predicted there.",
+    "changing_spread": "Log means were back-transformed with a variance for each year, shrunk toward a line.",
+    "smeared": "The residuals were not normal, so their own distribution back-transformed the log means (Duan 1983).",
+    "wrong_family": (
+        "The catches varied more than their family allows, so standard errors are sandwich estimates (MacKinnon and "
+        "White 1985), raised in each year to at least the median year's multiple of the modelled ones."
+    ),
+    "clustered_units": "Standard errors allow for the likeness of a vessel's units, within and between years.",
+    "shared_error": "The relative limits leave out the error that is common to all years (Francis 1999).",
+}
 
 
 def paragraphs(paper: Paper) -> Paragraphs:
@@ -26,7 +41,7 @@ def paragraphs(paper: Paper) -> Paragraphs:
         return
     yield (_model(paper),)
     yield from _variables(paper)
-    for parts in ((_selection, _fitting), (_fields,), (_index, _uncertainty), (_diagnostics,)):
+    for parts in ((_selection, _fitting), (_fields,), (_index, _uncertainty), (_corrections,), (_diagnostics,)):
         if text := " ".join(part(paper).strip() for part in parts).strip():
             yield (text,)
 
@@ -36,11 +51,15 @@ def _model(paper: Paper) -> str:
     text = {
         "delta_lognormal": "a delta-lognormal model (Lo et al. 1992)",
         "delta_gamma": "a delta-gamma model (Stefánsson 1996)",
+        "delta_generalized_gamma": "a delta model with a generalized gamma distribution (Prentice 1974)",
+        "lognormal": "a lognormal model",
+        "gamma": "a gamma model",
         "negative_binomial": "a negative binomial model (Maunder and Punt 2004)",
         "tweedie": "a Tweedie model (Shono 2008)",
     }[spec.family]
     text = f"CPUE was standardized with {text}. "
-    rate = "a normal model of ln CPUE" if spec.family == "delta_lognormal" else "a gamma model with a log link"
+    rate = f"a {spec.distribution.replace('_', ' ')} model with a log link"
+    rate = "a normal model of ln CPUE" if spec.distribution == "lognormal" else rate
     if spec.delta_link == "poisson":
         text += "Its two parts, the chance of a catch and its size, were tied by a Poisson link (Thorson 2018)."
     elif spec.family.startswith("delta"):
@@ -51,6 +70,8 @@ def _model(paper: Paper) -> str:
         text += " The binomial took each combination of its factors as one observation." * (
             spec.binomial.rows == "cells"
         )
+    elif spec.family in ("lognormal", "gamma"):
+        text += f"All {units} had a catch, so the index is the mean of {rate}."
     else:
         text += "It has a log link, with ln effort as an offset."
     if spec.time_step != "year":
@@ -146,6 +167,8 @@ def _strata(paper: Paper) -> str:
 
 
 def _design_based(paper: Paper) -> str:
+    if paper.spec.strata is None:
+        return "The index is the mean CPUE, with the variance of a simple random sample (Cochran 1977)."
     return (
         "The index is the stratified mean CPUE times the whole area, with the variance of a stratified random sample "
         f"(Cochran 1977). {_strata(paper)}"
@@ -172,9 +195,10 @@ def _index(paper: Paper) -> str:
     if spec.covariates.keys() - spec.at.keys():
         is_common = bool(spec.periods) and spec.period_means == "common"
         text += f" Covariates are at their means{' over all periods' * is_common}."
-    text += held + " Log means were back-transformed with the correction of Lo et al. (1992)." * (
-        spec.family == "delta_lognormal"
-    )
+    is_lo = spec.distribution == "lognormal" and not {"wrong_family", "changing_spread"} & {
+        *column(paper.corrections, "code")
+    }
+    text += held + " Log means were back-transformed with the correction of Lo et al. (1992)." * is_lo
     if spec.strata:
         text += f" The index is the sum over strata of area times predicted density (Campbell 2015). {_strata(paper)}"
     return text
@@ -200,6 +224,12 @@ def _uncertainty(paper: Paper) -> str:
     if any(column(paper.tables["model_fits"], "has_sandwich_variance")):
         text += " Standard errors are sandwich estimates (MacKinnon and White 1985)."
     return f"{text} Confidence limits lie {spec.limit_multiplier:g} standard errors either side of the log index."
+
+
+def _corrections(paper: Paper) -> str:
+    codes = column(paper.corrections, "code")
+    codes = ["smeared" if code == "wrong_family" and paper.spec.distribution == "lognormal" else code for code in codes]
+    return paper.words.with_own_units(" ".join(text for code, text in _CORRECTIONS.items() if code in codes))
 
 
 def _diagnostics(paper: Paper) -> str:

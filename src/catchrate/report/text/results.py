@@ -11,8 +11,12 @@ from catchrate.report.words import capitalised, in_prose
 def summary(paper: Paper) -> Paragraphs:
     if not (values := paper.values):
         return
-    family = {"stratified_mean": "stratified means", "negative_binomial": "a negative binomial model"}.get(
-        paper.spec.family, f"a {paper.spec.family.replace('_', '-').replace('tweedie', 'Tweedie')} model"
+    family = {
+        "stratified_mean": f"{'stratified' if paper.spec.strata else 'plain'} means",
+        "negative_binomial": "a negative binomial model",
+    }.get(
+        paper.spec.family,
+        f"a {paper.spec.family.replace('_', '-').replace('tweedie', 'Tweedie').replace('d-g', 'd g')} model",
     )
     kind = {"year": "An annual", "quarter": "A quarterly", "month": "A monthly"}[paper.spec.time_step]
     count = paper.words.counted(paper.status["n_units"]).replace(
@@ -55,13 +59,13 @@ def paragraphs(paper: Paper) -> Paragraphs:
 
 
 def cautions(paper: Paper) -> Paragraphs:
-    """Every warning without its remedy, and every accepted finding with its reason."""
+    """Every warning without its remedy, every accepted finding with its reason, and what each correction did."""
     for row in paper.findings:
         text = whole_text(row["headline"], paper.words.message(row["detail"]))
         if row["outcome"] == "accepted":
             yield (f"{text} This was accepted: {row['reason'].removesuffix('.')}.",)
-        elif row["severity"] == "warning":
-            yield (text,)
+        elif row["severity"] == "warning" or row["outcome"] == "corrected":
+            yield (text + " The index has this correction." * (row["outcome"] == "corrected"),)
 
 
 def _trends(paper: Paper) -> str:

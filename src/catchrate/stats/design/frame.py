@@ -90,3 +90,13 @@ class Frame:
         # Rows of several columns are told apart by one irregular sum of them, which sorts far sooner.
         keys = {n: v if v.ndim == 1 else v @ np.sqrt(np.pi + np.arange(v.shape[1])) for n, v in self.covariates.items()}
         return {name: Factor(*np.unique(values, return_inverse=True)[::-1]) for name, values in keys.items()}
+
+
+def quantile_bins(values: Array, most: int = 6) -> tuple[Array, list[str]]:
+    """Bins of about equal size for showing a covariate like a factor. Several columns go by the first."""
+    values = values if values.ndim == 1 else values[:, 0]
+    edges = np.unique(np.quantile(values, np.linspace(0, 1, most + 1)))
+    edges = edges if len(edges) > 1 else np.repeat(edges, 2)
+    digits = next((d for d in range(4, 17) if len({f"{edge:.{d}g}" for edge in edges}) == len(set(edges))), 17)
+    labels = [f"{low:.{digits}g} to {high:.{digits}g}" for low, high in zip(edges[:-1], edges[1:], strict=True)]
+    return np.searchsorted(edges[1:-1], values, side="right"), labels

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from catchrate.stats.design.frame import Array
-from catchrate.stats.diagnostics.residuals import quantile_bins
+from catchrate.stats.design.frame import Array, quantile_bins
 from catchrate.stats.models.fitting import Model
 from catchrate.stats.models.margins import means_along
 

@@ -55,6 +55,7 @@ class Movement:
     relative_se: Array
     cv_ratio: Array
     """The index's CV over the alternative's."""
+    level_change: float
     is_noisy: bool = False
     """One of the CVs comes from each year's own residuals or replicates, so only the median ratio means much."""
 
@@ -64,7 +65,14 @@ class Movement:
         i, j = (np.searchsorted(each.years, years) for each in (own, other))
         a, b = own.index[i], other.index[j]
         ratio = np.divide(own.cv[i], other.cv[j], out=np.ones(len(years)), where=other.cv[j] > 1e-9)
-        return cls(years, b / b.mean() / (a / a.mean()) - 1, np.nan_to_num(own.relative_se[i]), ratio, is_noisy)
+        return cls(
+            years,
+            b / b.mean() / (a / a.mean()) - 1,
+            np.nan_to_num(own.relative_se[i]),
+            ratio,
+            float(b.mean() / a.mean() - 1),
+            is_noisy,
+        )
 
     def of_trend(self) -> "Movement":
         """For an alternative whose CVs are not comparable."""
@@ -97,6 +105,14 @@ class Movement:
         tilt, se = float(weights @ np.log1p(self.trend_change)), float(np.linalg.norm(weights * self.relative_se))
         return tilt, abs(tilt) / max(2 * LARGE_TREND_CHANGE, se)
 
+    def matters_by(self, errors: float) -> bool:
+        """For the trend, where a single year must move by this many standard errors."""
+        return self._tilt[1] > 1 or bool(replace(self, relative_se=errors * self.relative_se)._by_year.max() > 1)
+
+    def moves_trend_by(self, least: float) -> bool:
+        """In some year, or by twice that from end to end."""
+        return self.largest_trend_change > least or abs(self._tilt[0]) > 2 * least
+
     @property
     def trend_size(self) -> float:
         """Above 1 when the trend moves by enough to matter beside its own uncertainty."""
@@ -122,13 +138,24 @@ class Movement:
     @property
     def effect(self) -> str:
         """What the alternative does that matters most, to follow it in a headline."""
-        if self.trend_size < min(self.size, 1):
-            bound = "up to " if not self.is_noisy and np.ptp(self.cv_ratio) > 0.005 else ""
-            return _moves("the CVs", 1 / max(self.worst_cv_ratio, 1e-9) - 1, bound)
+        return self.effect_on_cvs if self.trend_size < min(self.size, 1) else self.effect_on_trend
+
+    @property
+    def effect_on_cvs(self) -> str:
+        bound = "up to " if not self.is_noisy and np.ptp(self.cv_ratio) > 0.005 else ""
+        return _moves("the CVs", 1 / max(self.worst_cv_ratio, 1e-9) - 1, bound)
+
+    @property
+    def effect_on_trend(self) -> str:
         if self._by_year.max() < min(self._tilt[1], 1):
-            return _moves("the last years against the first", float(np.expm1(self._tilt[0])))
+            return _moves("late years against early", float(np.expm1(self._tilt[0])))
         year = self._by_year.round(10).argmax()
         return _moves(str(self.years[year]), self.trend_change[year]) if self.size > 0.05 else "changes little"
+
+    @property
+    def effect_on_level(self) -> str:
+        level = self.level_change
+        return f"multiplies the level by {1 + level:,.0f}" if level > 9 else _moves("the level", level)
 
     def finding(self, code: str, headline: str, detail: str = "", remedy: str = "", **more: Any) -> Finding:
         """With the sizes of this movement, and a warning if it matters."""

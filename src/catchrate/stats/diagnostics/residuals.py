@@ -1,11 +1,14 @@
 """Pearson and quantile residuals of a final model, given its estimated random effects."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import betainc, expit, gammainc, gammaln, ndtri
 
-from catchrate.stats.design.frame import Array
+from catchrate.stats.design.frame import Array, quantile_bins
 from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.generalized_gamma import GeneralizedGamma
 from catchrate.stats.families.log_link import Gamma, LogLink, NegativeBinomial
 from catchrate.stats.families.normal import Normal
 from catchrate.stats.families.tweedie import Tweedie
@@ -46,23 +49,24 @@ def _residuals(model: Model, rows: Array, eta: Array, uniform: Array) -> tuple[A
         return observed, eta, standardised, standardised
     if isinstance(family, Binomial):
         observed, fitted = 1.0 * (catch > 0), expit(eta)
-        variance = fitted * expit(-eta)
+        pearson = (observed - fitted) / np.sqrt((fitted * expit(-eta)).clip(1e-300))
         below, at_or_below = observed * (1 - fitted), 1 - (1 - observed) * fitted
     else:
         assert isinstance(family, LogLink)
-        observed, fitted = catch, effort * np.exp(eta)
-        variance = family.variance_function(fitted, fit.shape) * family.parameters(fit.shape).get("dispersion", 1.0)
+        observed, fitted, family = catch, effort * np.exp(eta.clip(-200, 200)), replace(family, y=catch)
+        score, information = family.unit_derivatives(fitted, fit.shape)
+        pearson = score / np.sqrt(information)
         below, at_or_below = _cumulative(family, fit.shape, observed, fitted)
     # A discrete response is spread evenly over its step of the distribution (Dunn and Smyth 1996).
     probability = (below + uniform * (at_or_below - below)).clip(1e-15, 1 - 1e-15)
-    return observed, fitted, root_weight * (observed - fitted) / np.sqrt(variance), ndtri(probability)
+    return observed, fitted, root_weight * pearson, ndtri(probability)
 
 
 def _cumulative(family: LogLink, shape: Array, y: Array, mu: Array) -> tuple[Array, Array]:
     """P(Y < y) and P(Y ≤ y)."""
     size = np.exp(shape[0])
-    if isinstance(family, Gamma):
-        probability = gammainc(size, size * y / mu)
+    if isinstance(family, Gamma | GeneralizedGamma):
+        probability = gammainc(size, size * y / mu) if isinstance(family, Gamma) else family.cumulative(mu, shape)
         return probability, probability
     if isinstance(family, NegativeBinomial):
         share = size / (size + mu)
@@ -102,13 +106,3 @@ def _groups(model: Model, name: str, rows: Array) -> tuple[Array, list[str]]:
     if name in frame.factors:
         return frame.factors[name].codes[rows], [str(level) for level in frame.factors[name].levels]
     return quantile_bins(frame.covariates[name][rows])
-
-
-def quantile_bins(values: Array, most: int = 6) -> tuple[Array, list[str]]:
-    """Bins of about equal size for showing a covariate like a factor. Several columns go by the first."""
-    values = values if values.ndim == 1 else values[:, 0]
-    edges = np.unique(np.quantile(values, np.linspace(0, 1, most + 1)))
-    edges = edges if len(edges) > 1 else np.repeat(edges, 2)
-    digits = next((d for d in range(4, 17) if len({f"{edge:.{d}g}" for edge in edges}) == len(set(edges))), 17)
-    labels = [f"{low:.{digits}g} to {high:.{digits}g}" for low, high in zip(edges[:-1], edges[1:], strict=True)]
-    return np.searchsorted(edges[1:-1], values, side="right"), labels

@@ -21,7 +21,8 @@ def statsmodels_gap(model: Model, functions: Array) -> float:
 
     `functions` give those means. NaN when the model has random terms, is too large, or defeats statsmodels.
     """
-    if model.all_random or model.cells.frame.size * model.design.rank > MOST_ENTRIES:
+    is_beyond_it = model.all_random or model.distribution == "generalized_gamma"
+    if is_beyond_it or model.cells.frame.size * model.design.rank > MOST_ENTRIES:
         return np.nan
     cell, y, weights, offset, shape = _rows(model)
     if len(cell) * model.design.rank > MOST_ENTRIES:

@@ -1,11 +1,12 @@
 """Cross-examine an index: refit it under the other preset, and with or without the terms that were close calls."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from catchrate.errors import listed
+from catchrate.findings.catalogue import threshold
 from catchrate.findings.finding import WHOLE_SERIES
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
@@ -13,27 +14,29 @@ from catchrate.spec.presets import Choice, with_keys
 from catchrate.stats.design.fixed_terms import term_name
 from catchrate.stats.design.frame import Array
 from catchrate.stats.diagnostics.alternatives import Alternative, measured
-from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, LARGE_TREND_CHANGE, Yearly
-from catchrate.stats.index.estimate import estimate
+from catchrate.stats.diagnostics.fitted import Fitted
+from catchrate.stats.diagnostics.movement import CV_TOO_SMALL, Yearly
 from catchrate.stats.index.series import Fitter, Series
 from catchrate.stats.index.strata import is_of_strata
 from catchrate.stats.index.uncertainty import from_formulas, from_replicates
-from catchrate.stats.models.fitting import fit_final
-from catchrate.stats.models.submodel import Terms
 from catchrate.stats.selection.forward import is_year_interaction
 from catchrate.stats.selection.log import CloseCall
-
-# One year interaction in twenty is significant by chance, and as a random term it then widens the CVs by a quarter.
-BEYOND_CHANCE = 0.005
 
 
 @dataclass
 class CrossExamination:
+    """The keys are judged on the fit before its corrections, so that each difference has one cause."""
+
     fitter: Fitter
-    series: Series
-    spec: ModelSpec
+    plain: Fitted
+    final: Fitted
     replicates: Mapping[str, Array]
     """The bootstrap's, by period. They are not drawn again, so other choices leave a bootstrap's CVs as they are."""
+    found: Collection[str]
+    """The codes of the troubles that were found."""
+
+    def __post_init__(self) -> None:
+        self.series, self.spec = self.plain.series, self.plain.spec
 
     def run(self) -> list[Alternative]:
         return [*self._presets(), *self._variance_function(), *self._close_calls()]
@@ -58,7 +61,7 @@ class CrossExamination:
         if spec.preset == "recommended":
             papers = {choice.key: choice.papers for choice in spec.choices}
             other = Alternative("preset: papers", "preset", "The papers' method", "", "The recommended method stands.")
-            yield self._with_keys(other, papers)
+            yield self._with_keys(other, papers, self.final)
         yield from singly
 
     def _departs(self, choice: Choice) -> bool:
@@ -86,79 +89,74 @@ class CrossExamination:
 
     def _variance_function(self) -> Iterator[Alternative]:
         """A sandwich also shows whether the units vary more than the family allows."""
-        models = [model for period in self.series.values() for model in period.models.values()]
-        if self.spec.bootstrap or any(model.submodel.is_weighted or model.submodel.uses_sandwich for model in models):
+        models = self.plain.models
+        is_told = self.spec.bootstrap or {"wrong_family", "changing_spread", "clustered_units"} & set(self.found)
+        if is_told or any(model.submodel.is_weighted or model.submodel.uses_sandwich for model in models.values()):
             return
-        cause = "The model's variance does not describe the catches."
+
+        def refit() -> Yearly:
+            under = {
+                place: model.submodel.under(with_keys(model.submodel.spec, {"sandwich": "always"}))
+                for place, model in models.items()
+            }
+            return self.plain.with_models(
+                {place: replace(models[place], submodel=under[place]) for place in models}
+            ).yearly
+
         opening = "The catches vary more than the model allows; allowing for that"
         remedy = "Try another family, or set sandwich: always."
-        alternative = Alternative("sandwich: always", "key", opening, "", remedy)
-        self._with_keys(alternative, {"sandwich": "always"})
-        movement = alternative.movement
-        # A trend that moves means that backward selection kept other terms, and those CVs are not comparable.
-        if movement and movement.judged_ratios[0] < CV_TOO_SMALL and movement.largest_trend_change < LARGE_TREND_CHANGE:
-            alternative.is_warning, alternative.cause = True, cause
+        alternative = measured(
+            Alternative("sandwich: always", "key", opening, "", remedy), self.plain.yearly, refit, True
+        )
+        if alternative.movement and alternative.movement.judged_ratios[0] < CV_TOO_SMALL:
+            alternative.is_warning, alternative.cause = True, "The model's variance does not describe the catches."
         yield alternative
 
-    def _with_keys(self, alternative: Alternative, values: Mapping[str, str]) -> Alternative:
-        spec = with_keys(self.spec, values)
+    def _with_keys(self, alternative: Alternative, values: Mapping[str, str], own: Fitted | None = None) -> Alternative:
+        spec, own = with_keys(self.spec, values), own or self.plain
         is_noisy = bool(spec.bootstrap) or (spec.sandwich != self.spec.sandwich and self._changes_variance(spec))
-        own = self._yearly(self.series, self.spec, self.replicates)
-        return measured(alternative, own, lambda: self._yearly(self.fitter.fit(spec), spec, self.replicates), is_noisy)
+        before = self._yearly(own.series, own.spec)
+        return measured(alternative, before, lambda: self._yearly(self.fitter.fit(spec), spec), is_noisy)
 
     def _changes_variance(self, spec: ModelSpec) -> bool:
         submodels = [model.submodel for period in self.series.values() for model in period.models.values()]
         return any(each.under(spec).uses_sandwich != each.uses_sandwich for each in submodels)
 
     def _close_calls(self) -> Iterator[Alternative]:
-        own = self._yearly(self.series, self.spec, {})
-        for period, fit in self.series.items():
+        for period, fit in self.final.series.items():
             for name, log in fit.logs.items():
                 for call in log.close_calls:
-                    if alternative := self._close_call(own, period, name, call):
+                    if alternative := self._close_call(period, name, call):
                         yield alternative
 
-    def _close_call(self, own: Yearly, period: str, name: SubmodelName, call: CloseCall) -> Alternative | None:
-        fit = self.series[period]
-        terms, called = fit.models[name].terms, listed(f"'{term_name(term)}'" for term in call.terms)
-        is_in = call.terms[0] in terms.all
+    def _close_call(self, period: str, name: SubmodelName, call: CloseCall) -> Alternative | None:
+        terms, called = self.final.models[period, name].terms, listed(f"'{term_name(term)}'" for term in call.terms)
+        is_in = all(term in terms.all for term in call.terms)
         if is_in != call.is_in:
-            return None  # It passed one test and then clearly failed another.
+            return None  # It passed one test and then clearly failed another, or a correction kept it.
         if is_of_strata(call.terms[0], self.spec):
             return None  # It is in whatever selection said.
-        if is_in:
-            other = Terms(
-                *(tuple(t for t in ts if not set(call.terms[0]) <= set(t)) for ts in (terms.fixed, terms.random))
-            )
-        else:
-            random = tuple(filter(is_year_interaction, call.terms))
-            other = Terms(terms.fixed + tuple(t for t in call.terms if t not in random), terms.random + random)
-
-        def refit() -> Yearly:
-            models = fit.models | {name: fit_final(fit.models[name].submodel, other)}
-            changed = replace(
-                fit, models=models, estimate=estimate(fit.estimate.years, models, self.spec, fit.conditions)
-            )
-            return self._yearly(self.series | {period: changed}, self.spec, {})
-
+        other = terms.without(call.terms[0]) if is_in else terms.plus(call.terms)
         where = f"the {name} model" + f" of period {period}" * (period != WHOLE_SERIES)
         keys = f"{name}.fixed" + f" and {name}.random" * any(map(is_year_interaction, call.terms))
         remedy = f"Decide from what is known of the fishery, and pin the terms with {keys}."
         title = f"{'without' if is_in else 'with'} {called} in {where}"
         alternative = Alternative(title, "term", call.opening(name), call.verdict, remedy, period, name)
-        measured(alternative, own, refit, False)
+        measured(alternative, self.final.yearly, lambda: self.final.with_terms({(period, name): other}).yearly, False)
         if movement := alternative.movement:
-            is_chance = call.p_value > BEYOND_CHANCE and movement.trend_size <= 1
-            alternative.is_warning = movement.size > 1 and not is_chance
+            # A term that the records support belongs in the model, and `marginal_term` says so if it is not. One year
+            # interaction in twenty is significant by chance, and as a random term it then widens the CVs by a quarter.
+            is_open = call.p_value > threshold("marginal_term", "p") and "confounded_term" not in self.found
+            alternative.is_warning = is_open and movement.trend_size > 1
         return alternative
 
-    def _yearly(self, series: Series, spec: ModelSpec, replicates: Mapping[str, Array]) -> Yearly:
+    def _yearly(self, series: Series, spec: ModelSpec) -> Yearly:
         parts = []
         for name, fit in series.items():
             part = Yearly.of(fit.estimate.years, fit.estimate.index, from_formulas(fit.estimate, spec))
-            if name in replicates:
-                own = self.series[name]
-                drawn = from_replicates(own, replicates[name], spec, [])[0]
+            if name in self.replicates:
+                own = self.final.series[name]
+                drawn = from_replicates(own, self.replicates[name], spec, [])[0]
                 cv, se = (
                     pd.Series(values, own.estimate.years).reindex(part.years).to_numpy()
                     for values in (drawn.cv, drawn.centred_log_se)

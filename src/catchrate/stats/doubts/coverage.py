@@ -9,6 +9,7 @@ from catchrate.findings.finding import Finding, naming, warning_if
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
+from catchrate.stats.doubts.catch_limits import limit_findings
 from catchrate.stats.doubts.zeros import zero_findings
 from catchrate.stats.index.estimate import Estimate
 from catchrate.stats.index.series import PeriodFit
@@ -20,7 +21,9 @@ def year_findings(nominal: pd.DataFrame, records: Records, link_se: Array, spec:
         nominal.n_positive.to_numpy(),
         threshold("few_positives", "count"),
     )
-    yield from zero_findings(nominal, records)
+    yield from limit_findings(records)
+    if spec.submodel_names != ("positive",):
+        yield from zero_findings(nominal, records)
     if len(empty := years[positives == 0]):
         template = "No unit was positive in {}, which the assessment files leave out"
         yield Finding("no_positives", *naming(template, empty, "The index is 0 there, with no CV."))
@@ -63,8 +66,7 @@ def stratum_findings(cells: pd.DataFrame, spec: ModelSpec) -> Iterator[Finding]:
             share = ((parts * is_flagged).groupby(cells.year).sum() / totals).max()
             words = naming(f"{template}: up to {share:.0%} of a year's {whole} is borrowed", names)
             yield Finding(code, *words, severity=warning_if(share > threshold(code, "share")))
-    assert spec.strata is not None
-    if n_empty := len(spec.strata.areas) - cells.stratum.nunique():
+    if spec.strata and (n_empty := len(spec.strata.areas) - cells.stratum.nunique()):
         yield Finding("stratum_without_catch", f"{n_empty} of the strata never had a catch, and count as zero")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,6 +45,9 @@ def dominant_unit_findings(
         return
     with suppress(FitError):  # The unit then holds up a level or a cell, of which other checks tell.
         other = without(rows)
+        # A change in the level of all years is no one year's.
+        if len(others := np.setdiff1d(np.flatnonzero(own.index > 0), year.codes[rows])):
+            other = replace(other, index=other.index / np.median(other.index[others] / own.index[others]))
         found = [_judged(records, row, own, other) for row in rows.tolist()]
         yield from sorted(filter(None, found), key=lambda each: -(each.max_trend_change or 0))[:MOST_NAMED]
 

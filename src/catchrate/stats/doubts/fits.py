@@ -7,6 +7,7 @@ import numpy as np
 from catchrate.findings.catalogue import threshold
 from catchrate.findings.finding import Finding, counted
 from catchrate.stats.design.fixed_terms import term_name
+from catchrate.stats.families.generalized_gamma import LEAST_PRODUCT, GeneralizedGamma
 from catchrate.stats.families.log_link import NegativeBinomial
 from catchrate.stats.families.normal import Normal
 from catchrate.stats.families.tweedie import Tweedie
@@ -41,6 +42,8 @@ def fit_findings(model: Model, statsmodels_gap: float) -> Iterator[Finding]:
         yield from _scale_findings(model)
     if isinstance(response, NegativeBinomial) and fit.shape[0] > 10:
         yield Finding("poisson_limit", "The counts are no more variable than Poisson counts, so theta is unbounded")
+    if isinstance(response, GeneralizedGamma) and fit.shape[1] < LEAST_PRODUCT + 1e-4:
+        yield Finding("no_mean", "The catches' tail is too heavy to have a mean, so the index has a trend but no level")
     if isinstance(response, Tweedie) and abs(fit.shape[1]) > 3.99:
         power = response.parameters(fit.shape)["power"]
         yield Finding("power_at_limit", f"The Tweedie power is at its limit, {power:.2f}, so the CVs may be wrong")

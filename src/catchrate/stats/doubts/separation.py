@@ -45,11 +45,12 @@ def separation_findings(fit: PeriodFit, name: SubmodelName, spec: ModelSpec) -> 
 
 
 def _shifted(model: Model, shift: float) -> Model:
-    """Along the Newton step of the likelihood without the adjustment, which moves the separated cells by about 1."""
-    response, fit, rank = model.cells.response, model.fit, model.design.rank
+    """Along the Newton step of the likelihood without the adjustment, until the separated cells have moved so far."""
+    response, fit, linearised = model.cells.response, model.fit, model.linearised
     assert not isinstance(response, Normal)
-    slope = model.design.matrix.sums(response.derivatives(fit.eta, fit.shape).score * fit.separated)
-    step = model.linearised.equations.core_inverse[:rank, :rank] @ slope / fit.scale
-    return replace(
-        model, fit=replace(fit, coefficients=fit.coefficients + shift * step), joint_covariance=model.covariance
+    step = linearised.equations.shrunk(
+        linearised.matrix.sums(response.derivatives(fit.eta, fit.shape).score * fit.separated)
     )
+    step *= shift / np.abs(linearised.matrix.times(step)).max(initial=1e-12)
+    effects = [each + step[span] for each, span in zip(fit.effects, linearised.matrix.spans, strict=True)]
+    return replace(model, fit=replace(fit, coefficients=fit.coefficients + step[: model.design.rank], effects=effects))

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import gammaln, logsumexp
 
 from catchrate.findings.catalogue import threshold
-from catchrate.findings.finding import Finding, naming, warning_if
+from catchrate.findings.finding import Finding, naming
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
 
@@ -21,11 +21,31 @@ def zero_findings(nominal: pd.DataFrame, records: Records) -> Iterator[Finding]:
     log_rates = records.year.counts(np.log(np.where(records.is_positive, records.catch / records.effort, 1.0)))
     if not zeros.any():
         yield Finding("no_zeros", "No unit has a catch of zero; if the records leave zeros out, a decline is hidden")
-    if (is_full := (nominal.status == "all_positive").to_numpy()).any():
-        is_odd = is_full & lacks_zeros(zeros, n_units, log_rates)
-        template = "Every unit was positive in {}" + ", which the years beside make improbable" * bool(is_odd.any())
-        words = naming(template, years[is_odd if is_odd.any() else is_full], "Presence is taken as 1 with no variance.")
-        yield Finding("all_positive", *words, severity=warning_if(is_odd.any()))
+    elif (is_odd := lacks_zeros(zeros, n_units, log_rates)).any():
+        few, usual = (zeros[times].sum() / n_units[times].sum() for times in (is_odd, ~is_odd))
+        template = f"{few:.1%} of the units are zeros in {{}}, against {usual:.0%} in the other years"
+        yield Finding(
+            "missing_zeros", *naming(template, years[is_odd], "If zeros were not reported, those years are too high.")
+        )
+    elif _has_only_strays(records.catch):
+        headline = f"Only {zeros.sum():,} of {len(records):,} units are zeros; leaving zeros out hides a decline"
+        yield Finding("missing_zeros", headline)
+    if len(full := years[nominal.status == "all_positive"]):
+        yield Finding(
+            "all_positive", *naming("Every unit was positive in {}", full, "Presence is taken as 1 with no variance.")
+        )
+
+
+def _has_only_strays(catch: Array) -> bool:
+    """Counts that are any mixture of Poissons have at least f₁²/2f₂ zeros (Chao 1987). Weights have no such bound."""
+    zeros, ones, twos = (int((catch == count).sum()) for count in range(3))
+    if (catch % 1).any() or ones + twos < 0.01 * len(catch) and catch.mean() > 100:
+        return zeros + 1 < threshold("missing_zeros", "stray") * len(catch)
+    least = ones**2 / (2 * twos + 2)
+    return (
+        zeros < min(least / 4, threshold("missing_zeros", "share") * len(catch))
+        and least - zeros > 5 * np.sqrt(least) + 5
+    )
 
 
 def lacks_zeros(zeros: Array, n_units: Array, log_rates: Array) -> Array:
@@ -34,7 +54,7 @@ def lacks_zeros(zeros: Array, n_units: Array, log_rates: Array) -> Array:
     A stock that grows loses its zeros by degrees, and its catches grow too.
     """
     table = np.column_stack([zeros, n_units, log_rates])
-    is_low = zeros < threshold("all_positive", "share") * n_units
+    is_low = zeros < threshold("missing_zeros", "share") * n_units
     edges = np.flatnonzero(np.diff(is_low, prepend=False, append=False)).reshape(-1, 2)
     found = np.zeros(len(zeros), dtype=bool)
     for start, end in edges:
@@ -55,12 +75,12 @@ def _is_jump(within: Array, beyond: Array, n_times: int) -> bool:
         pooled = (side[: np.searchsorted(side[:, 1].cumsum(), least) + 1].sum(axis=0) for side in (within, beyond))
         (few, n, rates), (usual, m, usual_rates) = pooled
         growth = np.exp(2 * max(rates / (n - few) - usual_rates / max(m - usual, 1), 0))
-        if few * (m - usual) * threshold("all_positive", "odds") * growth > usual * (n - few):
+        if few * (m - usual) * threshold("missing_zeros", "odds") * growth > usual * (n - few):
             return False
     # Fisher's exact test, allowing for the number of times at which a run could have begun.
     k = np.arange(max(few + usual - m, 0), few + 1)
     log_p = logsumexp(_log_choose(n, k) + _log_choose(m, few + usual - k)) - _log_choose(n + m, few + usual)
-    return bool(np.exp(log_p) * n_times < threshold("all_positive", "p"))
+    return bool(np.exp(log_p) * n_times < threshold("missing_zeros", "p"))
 
 
 def _log_choose(n: float, k: Array | float) -> Array:

@@ -47,6 +47,11 @@ class LogLink(Family):
         mu = self.mean(eta)
         return float(self.weight @ ((self.y - mu) ** 2 / self.variance_function(mu, shape)))
 
+    def unit_derivatives(self, mu: Array, shape: Array) -> tuple[Array, Array]:
+        """Each unit's score and expected information in η, before its weight."""
+        slope = mu / self.variance_function(mu, shape) / self.parameters(shape).get("dispersion", 1.0)
+        return (self.y - mu) * slope, mu * slope
+
     @abstractmethod
     def unit_constant(self, shape: Array) -> Array: ...
 

@@ -9,6 +9,7 @@ from catchrate.errors import FitError
 from catchrate.parallel import run_tasks
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import Bootstrap, ModelSpec
+from catchrate.spec.presets import with_correction
 from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.estimate import ConditionsBySubmodel, Estimate, estimate, submodels_of
@@ -48,7 +49,12 @@ def replicate_indices(period: PeriodFit, spec: ModelSpec, options: Bootstrap, pr
         raise FitError("A bootstrap by vessel needs at least two vessels. Use `by: unit`.")
     numbers = range(options.replicates)
     shapes = {name: model.fit.shape for name, model in period.models.items()}
-    shared = (records, spec, options, Refit(terms, shapes, period.conditions))
+    shared = (
+        records,
+        with_correction(spec, "clustered_units", "never"),
+        options,
+        Refit(terms, shapes, period.conditions),
+    )
     tasks = [(*shared, numbers[start : start + BATCH]) for start in numbers[::BATCH]]
     batches = []
     for batch in run_tasks(_fit_batch, tasks):
@@ -74,7 +80,7 @@ def with_redrawn_effects(replicates: Array, period: PeriodFit, options: Bootstra
         ]
         if any(is_noise):
             part, linearised = period.estimate.part(name), model.linearised
-            slopes = linearised.widened(part.log_slope[:, None] * part.functions)
+            slopes = linearised.widened(part.log_slope[:, None] * part.link.functions)
             covariance += linearised.from_random_terms(slopes, np.flatnonzero(is_noise))
     generator = np.random.default_rng([options.seed, options.replicates, int(years[0]) % 2**32])
     draws = generator.multivariate_normal(-covariance.diagonal() / 2, covariance, len(replicates), "ignore")
@@ -107,7 +113,8 @@ def _fit_batch(records: Records, spec: ModelSpec, options: Bootstrap, refit: Ref
         else:
             sample = _draw_vessels(records, members, nested, generator)
         try:
-            result = refit.index_of(sample, spec)
+            with np.errstate(all="ignore"):  # A worker does not inherit the caller's setting.
+                result = refit.index_of(sample, spec)
         except FitError:
             continue
         indices[row, np.searchsorted(years, result.years)] = result.index

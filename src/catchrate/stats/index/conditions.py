@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from catchrate.errors import FitError, suggest
+from catchrate.findings.catalogue import threshold
 from catchrate.spec.model import ModelSpec
+from catchrate.spec.presets import with_correction
+from catchrate.stats.design.frame import Array
 from catchrate.stats.models.margins import Conditions
 from catchrate.stats.models.submodel import Submodel
 
@@ -22,6 +25,8 @@ def conditions_of(submodel: Submodel, in_all_periods: Sequence[Submodel], spec: 
         users = [peer for peer in peers if name in peer.bases]
         means, sizes = [user.bases[name].mean for user in users], [len(user.records) for user in users]
         covariates[name] = np.average(means, axis=0, weights=sizes)
+    if spec.applies("thin_level"):
+        covariates |= barren_means(submodel, covariates)
     for name in submodel.finest.factors.keys() - {"year"}:
         counts = [_units_by_level(peer, name, spec) for peer in peers if name in peer.finest.factors]
         shared = set.intersection(*map(set, counts)) or set(_units_by_level(submodel, name, spec))
@@ -37,7 +42,7 @@ def conditions_of(submodel: Submodel, in_all_periods: Sequence[Submodel], spec: 
 
 
 def _level_named(text: str, name: str, submodel: Submodel) -> object:
-    with_catch = _units_by_level(submodel, name, submodel.spec)
+    with_catch = _units_by_level(submodel, name, with_correction(submodel.spec, "thin_level", "never"))
     for spelling in (str, comparable):
         if found := [level for level in with_catch if spelling(str(level)) == spelling(text)]:
             return found[0]
@@ -57,4 +62,32 @@ def _units_by_level(submodel: Submodel, name: str, spec: ModelSpec) -> Counter[o
     factor, counts = submodel.records.frame.factors[name], submodel.level_counts[name]
     if spec.levels_without_catch == "kept":
         counts = counts * (factor.counts(submodel.records.is_positive) > 0)
+    if spec.applies("thin_level"):
+        counts = counts * ~is_thin(submodel, name)
     return Counter({level: int(count) for level, count in zip(factor.levels, counts, strict=True) if count})
+
+
+def is_thin(submodel: Submodel, name: str) -> Array:
+    """For each level of a factor. Where many levels have a catch or two, that is the fishery, and none is thin."""
+    catches = submodel.records.frame.factors[name].counts(submodel.records.is_positive)
+    is_few = (catches > 0) & (catches < threshold("thin_level", "count"))
+    return np.asarray(
+        is_few & _is_next_to_nothing(catches[is_few].max(initial=0), catches[is_few].sum() / catches.sum())
+    )
+
+
+def barren_means(submodel: Submodel, held: Mapping[str, float]) -> dict[str, float]:
+    """For each covariate that would be held where next to nothing is caught, a value where something is."""
+    records, found = submodel.records, {}
+    for name, values in records.frame.covariates.items():
+        if values.ndim == 1 and not submodel.spec.covariates[name].cycle and name not in submodel.spec.at:
+            distance = np.abs(values - held.get(name, submodel.bases[name].mean))
+            is_near = distance <= np.quantile(distance, 0.1)
+            catches = int(records.is_positive[is_near].sum())
+            if _is_next_to_nothing(catches, catches / records.is_positive.sum()) and records.is_positive.sum() >= 100:
+                found[name] = float(np.quantile(values[records.is_positive], 0.5, method="lower"))
+    return found
+
+
+def _is_next_to_nothing(catches: float, share: float) -> bool:
+    return catches < threshold("thin_level", "count") and share < threshold("thin_level", "share")

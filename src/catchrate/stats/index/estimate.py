@@ -1,7 +1,7 @@
 """From fitted submodels to an index and its variance for each year."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from statsmodels.stats.moment_helpers import cov2corr
@@ -11,6 +11,7 @@ from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
+from catchrate.stats.index.clusters import Clusters
 from catchrate.stats.index.parts import LinkMeans, Part, presence_part, rate_part
 from catchrate.stats.index.strata import Stratified, sum_over_strata
 from catchrate.stats.models.fitting import Model
@@ -32,9 +33,21 @@ class Estimate:
     strata: Stratified | None = None
     """With strata, the index is their sum, and the two parts are those of the average over them."""
 
+    from_clusters: Array | float = 0.0
+    """What the likeness of a vessel's units adds to the covariance of the log index. `variance` has it."""
+
     def log_correlation(self) -> Array:
-        covariance = self.strata.covariance if self.strata else self.presence.log_covariance + self.rate.log_covariance
-        return np.asarray(cov2corr(covariance + 1e-300 * np.eye(len(self.years))))
+        covariance = self.presence.log_covariance + self.rate.log_covariance
+        if self.strata:
+            covariance = self.strata.covariance / np.outer(self.index, self.index).clip(1e-300)
+        return np.asarray(cov2corr(covariance + self.from_clusters + 1e-300 * np.eye(len(self.years))))
+
+    def log_gradient(self, model: Model) -> Array:
+        """Of each year's log index in all the coefficients of one of its models."""
+        if self.strata is None:
+            return self.part(model.submodel.name).log_gradient(model)
+        part = self.strata.parts[model.submodel.name != "binomial"]
+        return np.asarray(self.strata.slopes / self.index.clip(1e-300)[:, None] @ part.log_gradient(model))
 
     @property
     def independent_variance(self) -> Array:
@@ -65,11 +78,22 @@ def submodels_of(
 def estimate(
     years: Array, models: Mapping[SubmodelName, Model], spec: ModelSpec, conditions: ConditionsBySubmodel
 ) -> Estimate:
+    result = _of_independent_units(years, models, spec, conditions)
+    if not spec.applies("clustered_units"):
+        return result
+    added = Clusters(list(models.values())).covariance([result.log_gradient(model) for model in models.values()])
+    return replace(result, variance=result.variance + result.index**2 * added.diagonal(), from_clusters=added)
+
+
+def _of_independent_units(
+    years: Array, models: Mapping[SubmodelName, Model], spec: ModelSpec, conditions: ConditionsBySubmodel
+) -> Estimate:
     rate_name = spec.submodel_names[-1]
     links = [
-        _link_means(years, models.get(name), conditions.get(name, OWN_AVERAGE)) for name in ("binomial", rate_name)
+        _link_means(years, models.get(name), conditions.get(name, OWN_AVERAGE), spec)
+        for name in ("binomial", rate_name)
     ]
-    presence, (rate, unsteady) = presence_part(links[0]), rate_part(links[1], models.get(rate_name), spec)
+    presence, (rate, unsteady) = presence_part(links[0]), rate_part(links[1], years, models.get(rate_name), spec)
     p, c = presence.value, rate.value
     independent = c**2 * presence.variance + p**2 * rate.variance
     product = presence.variance * rate.variance
@@ -91,18 +115,15 @@ def estimate(
     return Estimate(years, presence, rate, c * p, variance, fallbacks)
 
 
-def _link_means(years: Array, model: Model | None, conditions: Conditions) -> LinkMeans:
+def _link_means(years: Array, model: Model | None, conditions: Conditions, spec: ModelSpec) -> LinkMeans:
     if model is None:
         return LinkMeans.absent(len(years))
     functions, estimable = means_along(model.submodel, model.design, "year", conditions=conditions)
     if not estimable.all():
         reason = why_not_estimable(model.submodel, model.design, conditions)
         raise FitError(f"In the {model.submodel.name} model {model.terms}, {reason}.")
-    covariance, is_fitted = (
-        functions @ model.covariance @ functions.T,
-        np.isin(years, model.submodel.records.year.levels),
-    )
-    return LinkMeans.spread_over(is_fitted, functions @ model.coefficients, covariance, functions)
+    link = LinkMeans(functions @ model.coefficients, model.covariance_under(spec, functions), functions)
+    return link.spread_over(np.isin(years, model.submodel.records.year.levels))
 
 
 def _correlation(p: Array, c: Array) -> float:

@@ -32,5 +32,5 @@ def limits(index: Array, cv: Array, multiplier: float = 2.0) -> tuple[Array, Arr
 
 
 def limits_from_log_se(index: Array, standard_error: Array, multiplier: float) -> tuple[Array, Array]:
-    spread = np.exp(multiplier * standard_error)
+    spread = np.exp((multiplier * standard_error).clip(max=100))
     return index / spread, index * spread

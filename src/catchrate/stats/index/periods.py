@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catchrate.errors import TooLittleData
+from catchrate.errors import FitError, TooLittleData
 from catchrate.findings.finding import WHOLE_SERIES
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array, Frame
@@ -53,6 +53,11 @@ def require_enough(periods: dict[str, Records], spec: ModelSpec) -> None:
                 f"(min_units) and {spec.min_positives:,} positives (min_positives)."
             )
     for records in periods.values():
+        if spec.submodel_names == ("positive",) and (n_zeros := int((~records.is_positive).sum())):
+            raise FitError(
+                f"family: {spec.family} allows no zeros, and the catch is zero in {n_zeros:,} of {len(records):,} "
+                f"units. Use family: delta_{spec.family}, or filter them out if they did not fish for this species."
+            )
         positives_by_year = records.year.counts(records.is_positive)
         if "positive" in spec.submodel_names and positives_by_year.max() < 2:
             raise TooLittleData(

@@ -1,6 +1,6 @@
 """An index's periods fitted under a spec, and again under others with whatever they can share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from catchrate.spec.base import SubmodelName
@@ -125,17 +125,27 @@ class Fitter:
         for name, period in self.periods.items():
             found = {submodel: period.choose(submodel, spec, self.progress) for submodel in spec.submodel_names}
             chosen[name] = {submodel: choice for submodel, choice in found.items() if choice}
-        series = {}
-        for name, its in chosen.items():
-            models = {submodel: model for submodel, (model, _) in its.items()}
-            conditions = {
-                key: conditions_of(model.submodel, [c[key][0].submodel for c in chosen.values() if key in c], spec)
-                for key, model in models.items()
-            }
-            logs = {submodel: log for submodel, (_, log) in its.items()}
-            result = estimate(records[name].year.levels, models, spec, conditions)
-            series[name] = PeriodFit(records[name], models, logs, conditions, result)
-        return series
+        models = {name: {submodel: model for submodel, (model, _) in its.items()} for name, its in chosen.items()}
+        logs = {name: {submodel: log for submodel, (_, log) in its.items()} for name, its in chosen.items()}
+        return assembled(records, models, logs, spec)
+
+
+def assembled(
+    records: Mapping[str, Records],
+    models: Mapping[str, dict[SubmodelName, Model]],
+    logs: Mapping[str, dict[SubmodelName, Log]],
+    spec: ModelSpec,
+) -> Series:
+    """From each period's fitted models."""
+    series = {}
+    for name, its in models.items():
+        conditions = {
+            key: conditions_of(model.submodel, [peer[key].submodel for peer in models.values() if key in peer], spec)
+            for key, model in its.items()
+        }
+        result = estimate(records[name].year.levels, its, spec, conditions)
+        series[name] = PeriodFit(records[name], its, logs[name], conditions, result)
+    return series
 
 
 def refitted(fit: PeriodFit, records: Records, spec: ModelSpec) -> PeriodFit:

@@ -1,7 +1,7 @@
 """An area-weighted index from a model: I = Σ Aₕdₕ, with dₕ the mean of that year and stratum (Campbell 2015)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,10 +9,10 @@ from catchrate.errors import FitError, listed
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec, Term
 from catchrate.stats.design.fixed_terms import Setting
-from catchrate.stats.design.frame import Array
+from catchrate.stats.design.frame import Array, Factor
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.conditions import comparable
-from catchrate.stats.index.parts import LinkMeans, presence_part, rate_part
+from catchrate.stats.index.parts import LinkMeans, Part, presence_part, rate_part
 from catchrate.stats.models.fitting import Model
 from catchrate.stats.models.margins import OWN_AVERAGE, Conditions, means_at
 
@@ -28,6 +28,10 @@ class Stratified:
     is_unsteady: Array
     covariance: Array
     """Of the index, between years."""
+    parts: tuple[Part, Part]
+    """Presence and rate, for each year and stratum."""
+    slopes: Array
+    """Of each year's index in the log of each of those densities."""
 
     @property
     def index(self) -> Array:
@@ -38,9 +42,17 @@ def is_of_strata(term: Term, spec: ModelSpec) -> bool:
     return spec.strata is not None and set(term) <= {"year", spec.strata.factor}
 
 
+def strata_of(records: Records, spec: ModelSpec) -> Factor:
+    """Without `strata`, all units are in one."""
+    if spec.strata is None:
+        return Factor(np.zeros(len(records), dtype=np.intp), np.array(["all"], dtype=object))
+    return records.frame.factors[spec.strata.factor]
+
+
 def areas_of(levels: Array, spec: ModelSpec) -> Array:
     """NaN for a level that has none."""
-    assert spec.strata is not None
+    if spec.strata is None:
+        return np.ones(len(levels))
     areas = {comparable(label): area for label, area in spec.strata.areas.items()}
     return np.array([areas.get(comparable(str(level)), np.nan) for level in levels])
 
@@ -69,25 +81,31 @@ def sum_over_strata(
     records = models[rate_name].submodel.records
     factor = records.frame.factors[spec.strata.factor]
     levels = factor.levels[factor.counts(records.is_positive) > 0]
-    links = [_cell_means(years, levels, models.get(n), conditions.get(n, OWN_AVERAGE)) for n in ("binomial", rate_name)]
-    presence, (rate, is_unsteady) = presence_part(links[0]), rate_part(links[1], models[rate_name], spec)
+    links = [
+        _cell_means(years, levels, models.get(n), conditions.get(n, OWN_AVERAGE), spec) for n in ("binomial", rate_name)
+    ]
+    presence, (rate, is_unsteady) = (
+        presence_part(links[0]),
+        rate_part(links[1], np.repeat(years, len(levels)), models[rate_name], spec),
+    )
     densities, areas = presence.value * rate.value, areas_of(levels, spec)
     # What Lo's variance has beyond that of the log mean comes from s², which all cells share.
-    shared = np.sqrt((rate.variance / rate.value.clip(1e-150) ** 2 - rate.link_covariance.diagonal()).clip(0))
+    shared = np.sqrt((rate.variance / rate.value.clip(1e-150) ** 2 - rate.log_covariance.diagonal()).clip(0))
     on_log_scale = presence.log_covariance + rate.log_covariance + np.outer(shared, shared)
     slopes = np.kron(np.eye(len(years)), areas) * densities
     variances = densities**2 * on_log_scale.diagonal()
     densities, variances, is_unsteady = (each.reshape(len(years), -1) for each in (densities, variances, is_unsteady))
-    return Stratified(levels, areas, densities, variances, is_unsteady, slopes @ on_log_scale @ slopes.T)
+    return Stratified(
+        levels, areas, densities, variances, is_unsteady, slopes @ on_log_scale @ slopes.T, (presence, rate), slopes
+    )
 
 
-def _cell_means(years: Array, levels: Array, model: Model | None, conditions: Conditions) -> LinkMeans:
+def _cell_means(years: Array, levels: Array, model: Model | None, conditions: Conditions, spec: ModelSpec) -> LinkMeans:
     """For each year and, within it, each stratum, with the random effects that belong to them."""
     if model is None:
         return LinkMeans.absent(len(years) * len(levels))
-    spec, submodel = model.submodel.spec, model.submodel
     assert spec.strata is not None
-    name, factors = spec.strata.factor, submodel.finest.factors
+    submodel, name, factors = model.submodel, spec.strata.factor, model.submodel.finest.factors
     wanted = {"year": np.repeat(years, len(levels)), name: np.tile(levels, len(years))}
     matches = {key: values[:, None] == factors[key].levels for key, values in wanted.items()}
     # The presence model lacks the years with only positives, and any stratum that was sampled in those alone.
@@ -115,7 +133,10 @@ def _cell_means(years: Array, levels: Array, model: Model | None, conditions: Co
             means = means + effects[k] @ model.fit.effects[k]
             # A cell with no units has an effect that is wholly unknown.
             unseen += np.diag(model.fit.variances[k] * ~effects[k].any(axis=1))
-    covariance = (
-        model.covariance_of(functions, effects) + unseen if effects else functions @ model.covariance @ functions.T
-    )
-    return LinkMeans.spread_over(is_fitted, means, covariance, functions)
+    link = LinkMeans(means, model.covariance_under(spec, functions, effects) + unseen, functions, effects)
+    if effects and submodel.name != "binomial":
+        # Only Lo's correction allows for the error in β.
+        whole, is_beta_known = model.linearised.widened(0 * functions, effects), model.distribution != "lognormal"
+        lift = model.linearised.lift_of(whole, is_beta_known) + unseen.diagonal() / 2
+        link = replace(link, lift=lift, fixed_variance=model.covariance_under(spec, functions).diagonal())
+    return link.spread_over(is_fitted)

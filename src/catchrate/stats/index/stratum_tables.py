@@ -7,6 +7,7 @@ from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.series import PeriodFit
+from catchrate.stats.index.strata import strata_of
 from catchrate.stats.index.tables import with_index
 from catchrate.stats.index.uncertainty import Uncertainty, from_variance
 
@@ -46,8 +47,7 @@ def design_based(cells: pd.DataFrame, spec: ModelSpec) -> tuple[Array, Uncertain
 
 
 def cell_of_units(cells: pd.DataFrame, records: Records, spec: ModelSpec) -> Array:
-    assert spec.strata is not None
-    factor = records.frame.factors[spec.strata.factor]
+    factor = strata_of(records, spec)
     place = pd.Index(cells.stratum[: len(factor.levels)]).get_indexer(factor.levels.astype(str))
     return np.asarray(records.year.codes * len(factor.levels) + place[factor.codes])
 

@@ -27,11 +27,10 @@ class Uncertainty:
 
     @property
     def centred_log_se(self) -> Array:
-        """Of each log index less the mean of them all, which removes any error that the years share (Francis 1999)."""
         known, result = ~np.isnan(self.log_se), self.log_se.copy()
         if known.sum() > 1:
             covariance = self.correlation[np.ix_(known, known)] * np.outer(result[known], result[known])
-            result[known] = np.sqrt((result[known] ** 2 - 2 * covariance.mean(axis=1) + covariance.mean()).clip(0))
+            result[known] = np.sqrt(centred(covariance).diagonal().clip(0))
         return result
 
     def covariance_table(self, years: Array) -> pd.DataFrame:
@@ -43,6 +42,11 @@ class Uncertainty:
         return pd.DataFrame(
             columns | {"covariance": correlation * spread[first] * spread[second], "correlation": correlation}
         )
+
+
+def centred(covariance: Array) -> Array:
+    """Of values less their mean, which removes any error that they share (Francis 1999)."""
+    return np.asarray(covariance - covariance.mean(axis=0) - covariance.mean(axis=1)[:, None] + covariance.mean())
 
 
 def _cv(se: Array, index: Array) -> Array:

@@ -11,24 +11,22 @@ from statsmodels.tools import eval_measures
 
 from catchrate.errors import FitError
 from catchrate.spec.model import Binomial as BinomialOptions
+from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.fixed_terms import Design
 from catchrate.stats.design.frame import Array
-from catchrate.stats.design.linalg import Cholesky
-from catchrate.stats.design.matrix import AnyBlock, Block, Matrix
+from catchrate.stats.design.matrix import AnyBlock, Block
 from catchrate.stats.families.binomial import Binomial
-from catchrate.stats.families.log_link import Gamma, LogLink
+from catchrate.stats.families.log_link import LogLink
 from catchrate.stats.families.normal import Normal
-from catchrate.stats.families.steadied import Steadied
-from catchrate.stats.families.tweedie import Tweedie
+from catchrate.stats.models.estimators import fit_binomial, fit_log_link
+from catchrate.stats.models.log_errors import LogErrors
 from catchrate.stats.models.margins import why_not_estimable
 from catchrate.stats.models.sandwich import Linearised
 from catchrate.stats.models.submodel import Cells, Submodel, Terms
 from catchrate.stats.solvers.fit import Fit
-from catchrate.stats.solvers.glm import NO_SHAPE, Mode, fit_glm, with_firth_adjustment
-from catchrate.stats.solvers.laplace import fit_laplace
 from catchrate.stats.solvers.mixed_equations import MixedMatrix
-from catchrate.stats.solvers.pseudo_likelihood import TOLERANCE, fit_pseudo_likelihood
-from catchrate.stats.solvers.reml import LinearModel, fit_linear
+from catchrate.stats.solvers.pseudo_likelihood import TOLERANCE
+from catchrate.stats.solvers.reml import fit_linear
 
 
 @dataclass(frozen=True)
@@ -77,6 +75,29 @@ class Model:
             return self.linearised.sandwich(whole)
         return self.linearised.modelled(whole, self._fixed_covariance)
 
+    def covariance_under(self, spec: ModelSpec, functions: Array, effects: Mapping[int, Array] = {}) -> Array:
+        """The same for the means of an index, with any correction that the spec applies."""
+        if self.has_covariance and self.joint_covariance is None:
+            if (squared_scores := self._corrected_scores(spec)) is not None:
+                return self.linearised.sandwich(self.linearised.widened(functions, effects), squared_scores)
+            if effects or self.design.smooths:
+                return self.covariance_of(functions, effects)
+        return np.asarray(functions @ self.covariance @ functions.T)
+
+    def _corrected_scores(self, spec: ModelSpec) -> Array | None:
+        if self.submodel.uses_sandwich:
+            return None
+        if isinstance(self.cells.response, LogLink) and spec.applies("wrong_family"):
+            return self.linearised.floored_scores
+        if self.distribution == "lognormal" and spec.applies("changing_spread"):
+            records = self.submodel.records
+            return np.asarray(records.weight * self.log_errors.variances(True)[records.year.codes] / self.fit.scale**2)
+        return None
+
+    @cached_property
+    def log_errors(self) -> LogErrors:
+        return LogErrors(self.linearised, self.fit.scale, self.design.variables)
+
     @cached_property
     def smooth_df(self) -> dict[str, float]:
         """Each smooth's effective degrees of freedom, its straight line included."""
@@ -107,7 +128,7 @@ class Model:
     def distribution(self) -> str:
         if self.submodel.name == "binomial":
             return "binomial"
-        return self.submodel.spec.family.removeprefix("delta_")
+        return self.submodel.spec.distribution
 
     @property
     def residual_df(self) -> int:
@@ -170,10 +191,10 @@ def fit_terms(
     if isinstance(response, Normal):
         fit = fit_linear(MixedMatrix(design.matrix, random), response, submodel.spec.positive.estimator == "reml")
     elif isinstance(response, Binomial):
-        fit = _fit_binomial(design.matrix, random, response, binomial or submodel.spec.binomial, tolerance)
+        fit = fit_binomial(design.matrix, random, response, binomial or submodel.spec.binomial, tolerance)
     else:
         assert isinstance(response, LogLink)
-        fit = _fit_log_link(design.matrix, random, response, n_units, submodel.shape_start)
+        fit = fit_log_link(design.matrix, random, response, n_units, submodel.shape_start)
     if fit.is_restricted:
         fit = replace(fit, minus_two_log_likelihood=fit.minus_two_log_likelihood + design.log_units)
     return Model(submodel, terms, cells, design, intercepts, fit)
@@ -197,75 +218,3 @@ def _naming(submodel: Submodel, terms: Terms) -> Iterator[None]:
         yield
     except FitError as error:
         raise FitError(f"The {submodel.name} model {terms} cannot be fitted: {error}.") from None
-
-
-def _fit_binomial(
-    matrix: Matrix, random: list[AnyBlock], data: Binomial, options: BinomialOptions, tolerance: float
-) -> Fit:
-    as_cells = options.rows == "cells"
-    mode = fit_glm(matrix, data, tolerance=1e-4)
-    if mode.is_separated:
-        return replace(_fit_bias_reduced(matrix, random, data, options), separated=mode.separated)
-    if options.estimator == "laplace":
-        return _fit_binomial_likelihood(matrix, random, data, mode, as_cells)
-    # With a parameter for every cell, nothing is left to measure a scale from.
-    fixed_scale = options.scale == "fixed" or (as_cells and matrix.n_rows <= matrix.width)
-    return fit_pseudo_likelihood(MixedMatrix(matrix, random), data, mode.eta, as_cells, fixed_scale, tolerance)
-
-
-def _fit_binomial_likelihood(matrix: Matrix, random: list[AnyBlock], data: Binomial, mode: Mode, as_cells: bool) -> Fit:
-    n_observations = matrix.n_rows if as_cells else int(data.n_units.sum())
-    if random:
-        return fit_laplace(matrix, random, data, mode, n_observations)
-    log_likelihood, score, curvature = data.derivatives(mode.eta, NO_SHAPE)
-    information, slope = Cholesky(matrix.gram(curvature)), matrix.sums(score)
-    return Fit(
-        method="maximum_likelihood",
-        coefficients=mode.coefficients,
-        covariance=information.inverse,
-        eta=mode.eta,
-        minus_two_log_likelihood=-2 * log_likelihood,
-        n_observations=n_observations,
-        n_parameters=matrix.width,
-        is_restricted=False,
-        iterations=mode.iterations,
-        gradient=float(np.sqrt(abs(slope @ information.solve(slope)))),
-    )
-
-
-def _fit_bias_reduced(matrix: Matrix, random: list[AnyBlock], data: Binomial, options: BinomialOptions) -> Fit:
-    """Separated cells fit almost exactly and would drag a free scale down, so the scale never falls below 1."""
-    adjusted, mode = with_firth_adjustment(matrix, data, data.with_pseudo_observations)
-    as_cells = options.rows == "cells"
-    may_be_overdispersed = as_cells and options.scale == "free" and matrix.n_rows > matrix.width
-    if options.estimator == "laplace":
-        fit = _fit_binomial_likelihood(matrix, random, adjusted, mode, as_cells)
-    else:
-        mixed = MixedMatrix(matrix, random)
-        fit = fit_pseudo_likelihood(mixed, adjusted, mode.eta, as_cells, fixed_scale=not may_be_overdispersed)
-        if fit.scale < 1:
-            fit = fit_pseudo_likelihood(mixed, adjusted, mode.eta, as_cells, fixed_scale=True)
-    # The added half-observations steady the estimates but are not information.
-    observed = LinearModel(MixedMatrix(matrix, random), data.working(fit.eta, as_cells), fixed_scale=True)
-    at_estimates = observed.at_ratios(fit.variances / fit.scale)
-    return replace(fit, covariance=lambda: fit.scale * at_estimates.covariance(), adjusted=adjusted)
-
-
-def _fit_log_link(matrix: Matrix, random: list[AnyBlock], data: LogLink, n_units: int, shape: Array) -> Fit:
-    if n_units <= matrix.width:
-        raise FitError(f"its {n_units:,} units leave no degrees of freedom; use fewer terms")
-    mode = fit_glm(matrix, data, shape, tolerance=1e-4)
-    if (separated := mode.separated) is None:
-        fit = fit_laplace(matrix, random, data, mode, n_units, shape)
-    else:
-        steadied, mode = with_firth_adjustment(matrix, data, lambda h: Steadied.of(data, h * separated), shape)
-        fit = fit_laplace(matrix, random, steadied, mode, n_units, shape)
-        own = fit.minus_two_log_likelihood + 2 * steadied.added(fit.eta).log_likelihood
-        fit = replace(fit, minus_two_log_likelihood=own, separated=separated, adjusted=steadied)
-    if random or isinstance(data, Tweedie):
-        return fit
-    # As R's glm and glm.nb: expected information, with the gamma's dispersion from Pearson residuals.
-    mu = data.mean(fit.eta)
-    information = Cholesky(matrix.gram(data.total(mu**2 / data.variance_function(mu, fit.shape))))
-    scale = data.pearson(fit.eta, fit.shape) / (n_units - matrix.width) if isinstance(data, Gamma) else 1.0
-    return replace(fit, scale=scale, covariance=lambda: scale * information.inverse())

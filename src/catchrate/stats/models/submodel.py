@@ -1,6 +1,6 @@
 """One submodel's records, ready to be fitted with any set of terms."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,12 +17,19 @@ from catchrate.stats.design.records import Records
 from catchrate.stats.design.smooths import Columns, Smooth
 from catchrate.stats.design.splines import Basis
 from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.generalized_gamma import GeneralizedGamma
 from catchrate.stats.families.log_link import Gamma, LogLink, NegativeBinomial
 from catchrate.stats.families.normal import Normal
 from catchrate.stats.families.tweedie import Tweedie
 
 YEAR: Term = ("year",)
 Response = Normal | Binomial | LogLink
+_LOG_LINKS: dict[str, Callable[..., LogLink]] = {
+    "gamma": Gamma,
+    "generalized_gamma": GeneralizedGamma,
+    "negative_binomial": NegativeBinomial,
+    "tweedie": Tweedie,
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,16 @@ class Terms:
     @property
     def variables(self) -> list[str]:
         return list(dict.fromkeys(name for term in self.all for name in term))
+
+    def plus(self, terms: Iterable[Term]) -> "Terms":
+        """An interaction with year joins as a random term."""
+        new = [term for term in terms if set(term) not in map(set, self.all)]
+        random = tuple(term for term in new if len(term) > 1 and "year" in term)
+        return Terms(self.fixed + tuple(term for term in new if term not in random), self.random + random)
+
+    def without(self, term: Term) -> "Terms":
+        """And without the interactions that hold it."""
+        return Terms(*(tuple(t for t in terms if not set(term) <= set(t)) for terms in (self.fixed, self.random)))
 
     def __str__(self) -> str:
         fixed = [":".join(term) for term in self.fixed]
@@ -140,12 +157,11 @@ def _response(name: SubmodelName, records: Records, spec: ModelSpec) -> Response
     n, weight = len(records), records.weight
     if name == "binomial":
         return Binomial(weight * records.is_positive, weight, np.ones(n), float(np.log(weight).sum()))
-    if spec.family == "delta_lognormal":
+    if spec.distribution == "lognormal":
         return Normal(weight, np.log(records.catch / records.effort), 0.0, n, float(np.log(weight).sum()))
     if spec.family == "negative_binomial" and (records.catch % 1).any():
         raise FitError(
             f"The negative binomial needs counts, but a catch is {records.catch[records.catch % 1 > 0][0]:.12g}. "
             "Give the catch in numbers, or use family: tweedie or delta_lognormal."
         )
-    family = Gamma if spec.family == "delta_gamma" else Tweedie if spec.family == "tweedie" else NegativeBinomial
-    return family(records.catch, records.effort, weight, np.arange(n), n)
+    return _LOG_LINKS[spec.distribution](records.catch, records.effort, weight, np.arange(n), n)

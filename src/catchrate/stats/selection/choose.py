@@ -17,7 +17,7 @@ from catchrate.stats.selection.log import Log
 from catchrate.stats.selection.random_terms import choose_by_tests, keep_those_that_converge
 
 
-def _offered(submodel: Submodel) -> list[str]:
+def offered(submodel: Submodel) -> list[str]:
     variables = submodel.spec.variables
     return [
         name
@@ -31,7 +31,7 @@ def _named_terms(submodel: Submodel, log: Log) -> tuple[list[Term], list[Term]]:
     spec, options = submodel.spec, submodel.options
     pinned = _usable(submodel, [parse_term(text) for text in options.fixed or []], log)
     pinned = list(dict.fromkeys(_without_nesting(submodel, term, log) for term in pinned))
-    always = [(name,) for name in _offered(submodel) if name in spec.factors and spec.factors[name].random]
+    always = [(name,) for name in offered(submodel) if name in spec.factors and spec.factors[name].random]
     random = [parse_term(text) for text in options.random] + [term for term in always if term not in pinned]
     return pinned, _usable(submodel, list(dict.fromkeys(random)), log)
 
@@ -44,8 +44,9 @@ def pinned_terms(submodel: Submodel, log: Log) -> Terms:
 def choose_and_fit(submodel: Submodel, log: Log) -> Model:
     if submodel.options.fixed is not None:
         return fit_final(submodel, pinned_terms(submodel, log))
-    spec, offered, (_, random) = submodel.spec, _offered(submodel), _named_terms(submodel, log)
-    candidates = [term[0] for term in _usable(submodel, [(name,) for name in offered if (name,) not in random], log)]
+    spec, (_, random) = submodel.spec, _named_terms(submodel, log)
+    main_effects: list[Term] = [(name,) for name in offered(submodel) if (name,) not in random]
+    candidates = [term[0] for term in _usable(submodel, main_effects, log)]
     try:
         if spec.selection.method == "backward":
             chosen = select_backward(submodel, candidates, log)

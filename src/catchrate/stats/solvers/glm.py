@@ -14,6 +14,8 @@ from catchrate.stats.solvers.newton import NotConverged
 
 NO_SHAPE = np.empty(0)
 LONGEST_STEP = 4.0
+# A linear predictor this far from the overall rate is on its way to infinity.
+RUNAWAY = 100
 Adjusted = TypeVar("Adjusted", bound=Family)
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, hstack
 
 from catchrate.errors import FitError
 from catchrate.limits import MAX_CROSSED_ENTRIES, MAX_MODEL_COLUMNS
@@ -66,6 +67,10 @@ class MixedMatrix:
     def sums(self, vector: Array) -> Array:
         core = self.core.sums(vector)
         return core if self.largest is None else np.concatenate([core, self.largest.sums(vector)])
+
+    def sparse(self) -> csr_array:
+        blocks = [self.core, *([Matrix([self.largest], self.core.n_rows)] if self.largest else [])]
+        return csr_array(hstack([block.sparse() for block in blocks]))
 
     def cross_products(self, weights: Array) -> CrossProducts:
         if self.largest is None:

@@ -1,0 +1,122 @@
+"""Catches that do not vary as their family says."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, fdtrc, ndtr
+
+from catchrate.findings.catalogue import threshold
+from catchrate.stats.diagnostics.fitted import Fitted
+from catchrate.stats.diagnostics.movement import Movement
+from catchrate.stats.models.fitting import Model
+from catchrate.stats.models.log_errors import LogErrors
+from catchrate.stats.troubles.trouble import Trouble
+
+# Fewer residuals cannot show their distribution.
+FEWEST_RESIDUALS = 30
+
+
+def _rate_models(fitted: Fitted) -> list[Model]:
+    return [model for (_, name), model in fitted.models.items() if name != "binomial"]
+
+
+def _log_errors(fitted: Fitted) -> list[LogErrors]:
+    """Of every period, or of none, since a correction in some periods alone would make a step."""
+    if fitted.spec.distribution != "lognormal" or any(model.fit.scale < 1e-12 for model in _rate_models(fitted)):
+        return []
+    errors = [model.log_errors for model in _rate_models(fitted)]
+    return errors if all(each.df.sum() >= FEWEST_RESIDUALS for each in errors) else []
+
+
+def changing_spread(fitted: Fitted, is_forced: bool) -> Trouble | None:
+    errors = _log_errors(fitted)
+    is_likely = min(map(_p_of_one_spread, errors), default=1) < threshold("changing_spread", "p")
+    if not errors or not (is_likely or is_forced):
+        return None
+    mended = fitted.applying("changing_spread")
+    movement = Movement.between(fitted.yearly, mended.yearly)
+    sds = np.sqrt(np.concatenate([each.variances(by_year=True) for each in errors]))
+    return Trouble(
+        f"The spread of the catches changes with year; a variance for each {movement.effect_on_trend}",
+        f"The SD of the log catch rate runs from {sds.min():.2f} to {sds.max():.2f}.",
+        mended,
+        movement,
+        is_likely and movement.moves_trend_by(threshold("changing_spread", "change")),
+    )
+
+
+def _p_of_one_spread(errors: LogErrors) -> float:
+    """Brown and Forsythe's form of Levene's test, among the years and along a line through them."""
+    by_year = pd.Series(errors.comparable).groupby(errors.year)
+    sizes = np.abs(errors.comparable - by_year.transform("median").to_numpy())
+    is_ample = by_year.transform("size").to_numpy() >= 5
+    years, year = np.unique(errors.year[is_ample], return_inverse=True)
+    if len(years) < 2:
+        return 1.0
+    sizes, counts = sizes[is_ample] - sizes[is_ample].mean(), np.bincount(year)
+    means, time = (
+        np.bincount(year, sizes) / counts,
+        errors.times[years] - np.average(errors.times[years], weights=counts),
+    )
+    df = len(sizes) - len(years)
+    within = max(float(((sizes - means[year]) ** 2).sum()) / df, 1e-300)
+    among, along = counts @ means**2 / (len(years) - 1), (counts @ (time * means)) ** 2 / (counts @ time**2)
+    return 2 * float(min(fdtrc(len(years) - 1, df, among / within), fdtrc(1, df, along / within)))
+
+
+def wrong_family(fitted: Fitted, is_forced: bool) -> Trouble | None:
+    check = _not_lognormal if fitted.spec.distribution == "lognormal" else _too_variable
+    return check(fitted, is_forced)
+
+
+def _not_lognormal(fitted: Fitted, is_forced: bool) -> Trouble | None:
+    if not (errors := _log_errors(fitted)):
+        return None
+    z = np.concatenate([each.standardised(fitted.spec.applies("changing_spread")) for each in errors])
+    z = (z - z.mean()) / z.std()
+    skew, kurtosis = float(np.mean(z**3)), float(np.mean(z**4)) - 3
+    # Jarque and Bera's statistic. It reaches its χ² limit slowly, so a sample's own size sets a margin.
+    statistic = len(z) * (skew**2 / 6 + kurtosis**2 / 24) / (1 + 10 / np.sqrt(len(z)))
+    is_likely = chdtrc(2, statistic) < threshold("wrong_family", "p")
+    if not (is_likely or is_forced):
+        return None
+    mended = fitted.applying("wrong_family")
+    movement = Movement.between(fitted.yearly, mended.yearly)
+    least = max(
+        threshold("wrong_family", "level"), threshold("wrong_family", "errors") * np.nanmedian(fitted.yearly.cv)
+    )
+    is_delta = "binomial" in fitted.spec.submodel_names
+    better = ("delta_gamma" if -1.5 < skew < -0.6 else "delta_generalized_gamma") if is_delta else "gamma"
+    return Trouble(
+        f"The catches are not lognormal; taking their own distribution {movement.effect_on_level}",
+        f"The log residuals have a skew of {skew:.2f} and an excess kurtosis of {kurtosis:.2f}, where the normal has "
+        f"0. family: {better} would suit them better.",
+        mended,
+        movement,
+        is_likely and abs(movement.level_change) > least,
+    )
+
+
+def _too_variable(fitted: Fitted, is_forced: bool) -> Trouble | None:
+    models = _rate_models(fitted)
+    if fitted.spec.bootstrap or any(model.submodel.uses_sandwich for model in models):
+        return None  # Those CVs do not rest on the family.
+    score, information = (
+        np.concatenate([getattr(m.linearised, name) for m in models]) for name in ("score", "information")
+    )
+    # A squared score has the variance 2I² + 6I under the gamma, and less under the other families.
+    excess = (score @ score - information.sum()) / np.sqrt(2 * information @ information + 6 * information.sum())
+    is_likely = ndtr(-excess) < threshold("wrong_family", "p")
+    if not (is_likely or is_forced):
+        return None
+    mended = fitted.applying("wrong_family")
+    movement = Movement.between(fitted.yearly, mended.yearly)
+    better = "delta_generalized_gamma" if fitted.spec.distribution != "generalized_gamma" else "delta_lognormal"
+    better = better if len(fitted.spec.submodel_names) > 1 or "count" in fitted.spec.submodel_names else "lognormal"
+    return Trouble(
+        f"The catches vary more than their family allows; allowing for it {movement.effect_on_cvs}",
+        f"Their variance is {score @ score / information.sum():.1f} times the model's. family: {better} is less swayed "
+        "by great catches.",
+        mended,
+        movement,
+        is_likely and 1 / movement.cv_ratio.min() > 1 + threshold("wrong_family", "widening"),
+    )

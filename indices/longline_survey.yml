@@ -77,6 +77,7 @@ indices:
     life_stages: [young of year]
     accept:
       sensitivity: The terms are those that the working paper's backward selection gives, kept for continuity
+      confounded_term: &rainfall Rainfall has one value a month, and stays out where that selection drops it
     factors:
       region:
         from: area
@@ -94,3 +95,4 @@ indices:
     life_stages: [adult]
     accept:
       sensitivity: The CVs are those of the working paper's variance formula, kept for continuity
+      confounded_term: *rainfall

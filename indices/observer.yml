@@ -66,16 +66,21 @@ indices:
     <<: *methods
     description: Sandbar shark, observer programme
     species: [sandbar shark]
+    accept: &research_fishery
+      confounded_term: The research fishery is left out where the working paper's selection leaves it out
 
   dusky_observer:
     <<: *methods
     description: Dusky shark, observer programme
     species: [dusky shark]
     accept: &as_in_the_paper
+      <<: *research_fishery
       sensitivity: This repeats the working paper, whose selection rule and variance formula are kept for continuity
 
   blacknose_observer:
     <<: *methods
     description: Blacknose shark, observer programme
     species: [blacknose shark]
-    accept: *as_in_the_paper
+    accept:
+      <<: *as_in_the_paper
+      thin_level: The depth bands and their equal weights are the working paper's

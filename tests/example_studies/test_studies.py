@@ -31,7 +31,12 @@ def test_build_says_what_it_made_and_where(default_build):
     # The studies follow the papers, and accept what the cross-examination has against that.
     findings = results.mart("findings")
     assert set(findings.severity) == {"note"} and "Warning" not in text and "WARN=0" in text
-    assert set(findings.query("outcome == 'accepted'").code) == {"sensitivity", "skipped"}
+    assert set(findings.query("outcome == 'accepted'").code) == {
+        "sensitivity",
+        "skipped",
+        "confounded_term",
+        "thin_level",
+    }
     assert "stale_acceptance" not in set(findings.code)
     assert set(status.dataset) == set(STUDIES) and status.is_simulated.all()
     assert str(results.output / "report" / "index.html") in text
@@ -147,6 +152,7 @@ def test_no_mart_column_is_always_empty(results):
     # A Python table that lacks a column of its contract would leave it NULL. Other tests fill these.
     unused_here = {
         "model_fits.power",
+        "model_fits.q",
         "findings.unit_id",
         "check_results.rows_file",
         "input_files.notes",

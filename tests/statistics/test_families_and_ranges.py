@@ -122,6 +122,46 @@ def test_real_species_that_are_absent_from_part_of_the_range(survey, species, fa
     assert values.relative_log_se.between(0.03, 1).all()
 
 
+def alaska(species):
+    tows = pd.read_parquet(SHARED / "field" / "gulf_of_alaska.parquet")
+    return tows.assign(depth=np.log(tows.depth_m), catch=tows[f"{species}_kg"], effort=tows.swept_ha)
+
+
+@needs_shared
+@pytest.mark.filterwarnings("error")
+def test_every_half_of_a_survey_fits_where_one_species_is_in_nearly_every_tow():
+    tows, random, terms = (
+        alaska("arrowtooth_flounder"),
+        np.random.default_rng(1),
+        {"fixed": ["year", "depth", "longitude"]},
+    )
+    options = {
+        "covariates": {name: {"smooth": True} for name in ("depth", "longitude")},
+        "binomial": terms,
+        "positive": terms,
+    }
+    for half in random.random((2, len(tows))) < 0.5:
+        one, other = (
+            fit_index(tows[rows], preset="recommended", sensitivities=False, **options).values for rows in (half, ~half)
+        )
+        gap = np.log(one.relative_index / other.relative_index) / np.hypot(one.relative_log_se, other.relative_log_se)
+        assert gap.abs().max() < 4
+
+
+@needs_shared
+def test_a_spline_that_runs_off_where_nothing_is_caught():
+    tows, names = alaska("sharpchin_rockfish").sample(frac=0.12, random_state=1), ["depth", "longitude"]
+    options = {"covariates": {name: {"spline": 4} for name in names}, "count": {"fixed": ["year", *names]}}
+    result = fit_index(tows, family="tweedie", preset="recommended", **options)
+    assert result.values.query("n_positive > 0").cv.between(0.3, 2).all() and "separation" in topics(result)
+
+
+@needs_shared
+def test_too_few_catches_for_the_generalized_gamma():
+    with pytest.raises(FitError, match=r"105 catches do not settle.*delta_gamma"):
+        fit_index(alaska("aleutian_skate").sample(frac=0.12, random_state=1), family="delta_generalized_gamma")
+
+
 def test_a_singular_fit_keeps_its_message(sets, monkeypatch):
     def singular(*arguments):
         raise Singular

@@ -110,7 +110,9 @@ def _cvs(paper: Paper) -> str:
 
 def _beside_nominal(paper: Paper) -> str:
     shares, values = column(paper.values, "proportion_positive"), paper.values
-    text = f"The share of {paper.words.units} with a catch ranged from {min(shares):.0%} to {max(shares):.0%}."
+    least, greatest = f"{min(shares):.0%}", f"{max(shares):.0%}"
+    extent = f"was {least} throughout" if least == greatest else f"ranged from {least} to {greatest}"
+    text = f"The share of {paper.words.units} with a catch {extent}."
     index, nominal = (np.array(column(values, name)) for name in ("index_value", "nominal_cpue"))
     ratios = (index / index.mean()) / np.where(nominal > 0, nominal / nominal.mean(), np.nan) - 1
     most = int(np.nanargmax(np.abs(ratios)))

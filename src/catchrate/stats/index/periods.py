@@ -55,7 +55,7 @@ def require_enough(periods: dict[str, Records], spec: ModelSpec) -> None:
     for records in periods.values():
         if spec.submodel_names == ("positive",) and (n_zeros := int((~records.is_positive).sum())):
             raise FitError(
-                f"family: {spec.family} allows no zeros, and the catch is zero in {n_zeros:,} of {len(records):,} "
+                f"The {spec.family} family allows no zeros, and the catch is zero in {n_zeros:,} of {len(records):,} "
                 f"units. Use family: delta_{spec.family}, or filter them out if they did not fish for this species."
             )
         positives_by_year = records.year.counts(records.is_positive)

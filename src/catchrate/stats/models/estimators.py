@@ -112,6 +112,18 @@ def _fit_adjusted(
 def fit_log_link(matrix: Matrix, random: list[AnyBlock], data: LogLink, n_units: int, shape: Array) -> Fit:
     if n_units <= matrix.width:
         raise FitError(f"its {n_units:,} units leave no degrees of freedom; use fewer terms")
+    try:
+        return _fit_log_link(matrix, random, data, n_units, shape)
+    except NotConverged:
+        if not isinstance(data, GeneralizedGamma):
+            raise
+        # With few catches its likelihood can rise without end toward a distribution with a sharp upper edge.
+        raise FitError(
+            f"its {n_units:,} catches do not settle the generalized gamma's shape; use delta_gamma or delta_lognormal"
+        ) from None
+
+
+def _fit_log_link(matrix: Matrix, random: list[AnyBlock], data: LogLink, n_units: int, shape: Array) -> Fit:
     mode = fit_glm(matrix, data, shape, tolerance=1e-4)
     centre, leverage = float(data.start()[0]), np.zeros(matrix.n_rows)
     if (separated := mode.separated) is None:

@@ -75,6 +75,9 @@ def fit_glm(
         if gain < 1e-18:
             separated = current.curvature < 1e-10
             return Mode(coefficients, eta, iteration, separated if separated.any() else None)
+    # A spline's far end can run off so fast that it leaves the other cells only short steps.
+    if np.ptp(eta) > RUNAWAY and (separated := current.curvature < 1e-9).any():
+        return Mode(coefficients, eta, iteration, separated)
     raise NotConverged
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from catchrate.stats.design.frame import Array
 from catchrate.stats.families.binomial import Binomial
 from catchrate.stats.solvers.fit import Fit
-from catchrate.stats.solvers.glm import NO_SHAPE, RUNAWAY
+from catchrate.stats.solvers.glm import LONGEST_STEP, NO_SHAPE, RUNAWAY
 from catchrate.stats.solvers.mixed_equations import MixedMatrix
 from catchrate.stats.solvers.newton import NotConverged
 from catchrate.stats.solvers.reml import LinearModel, Profile
@@ -35,7 +35,9 @@ def fit_pseudo_likelihood(
         change = float(np.abs(move[np.abs(eta) < FAR_TAIL]).max(initial=0))
         if change < tolerance and decrement < max(tolerance, 1e-5):
             return point.as_fit("pseudo_likelihood" if matrix.spans else "quasi_likelihood", iteration, decrement)
-        length = _step_length(data, point, eta, move, solution, step) if change > 0.1 else 1.0
+        # The deviance alone lets a step that suits most units throw a few far out, where no linearisation holds.
+        length = LONGEST_STEP / max(change, LONGEST_STEP)
+        length *= _step_length(data, point, eta, length * move, solution, length * step) if change > 0.1 else 1.0
         # The variances and the linearisation can chase each other for ever, unless they meet half way.
         damped = length / 2 if iteration > PATIENCE else length
         eta, solution = eta + damped * move, solution + damped * step

@@ -26,7 +26,7 @@ def confounded_term(fitted: Fitted, is_forced: bool) -> Trouble | None:
     if not added:
         return None
     mended, movement, names, detail = _with_added(fitted, added)
-    headline = f"{names} changed with year, unseen by selection; keeping it {movement.effect_on_trend}"
+    headline = f"{names} changed with year, unseen by selection; keeping {_it(added)} {movement.effect_on_trend}"
     return Trouble(headline, detail, mended, movement, is_found=True)
 
 
@@ -63,7 +63,8 @@ def marginal_term(fitted: Fitted, is_forced: bool) -> Trouble | None:
     if not added:
         return None
     mended, movement, names, detail = _with_added(fitted, added)
-    headline = f"Selection passed over {names}, a real effect; keeping it {movement.effect}"
+    effects = "a real effect" if _it(added) == "it" else "real effects"
+    headline = f"Selection passed over {names}, {effects}; keeping {_it(added)} {movement.effect}"
     return Trouble(headline, detail, mended, movement, movement.matters)
 
 
@@ -89,6 +90,10 @@ def _supported(fitted: Fitted, place: Place) -> list[Term]:
     for term in wanted:
         kept += [term] * can_fit([*kept, term])
     return kept
+
+
+def _it(added: Mapping[Place, list[Term]]) -> str:
+    return "it" if len({term for terms in added.values() for term in terms}) == 1 else "them"
 
 
 def _with_added(fitted: Fitted, added: Mapping[Place, list[Term]]) -> tuple[Fitted, Movement, str, str]:

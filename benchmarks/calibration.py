@@ -17,6 +17,7 @@ from catchrate import FitError, fit_index
 from catchrate.parallel import run_tasks
 
 FAMILIES = ("delta_lognormal", "delta_gamma", "negative_binomial", "tweedie")
+GENERALIZED = "delta_generalized_gamma"
 REPLICATES = 50
 # A series is a miss when its limits leave the truth out in this share of years or more. By chance, 1 in 100 does.
 MISS = 0.3
@@ -73,9 +74,10 @@ def scenarios() -> list[Scenario]:
             found.append(Scenario("year × area, pinned", family, by_area, bootstrap="unit"))
             found.append(Scenario("rare species", family, fisheries["rare species"], bootstrap="unit"))
     broken = {
-        "heavy tails": [(f, Fishery(f, has_heavy_tails=True)) for f in FAMILIES[:3]],
-        "gamma catches": [("delta_lognormal", Fishery("delta_gamma"))],
-        "lognormal catches": [(family, Fishery("delta_lognormal")) for family in ("delta_gamma", "tweedie")],
+        "heavy tails": [(f, Fishery(f, has_heavy_tails=True)) for f in FAMILIES[:3]]
+        + [(GENERALIZED, Fishery(has_heavy_tails=True))],
+        "gamma catches": [(family, Fishery("delta_gamma")) for family in ("delta_lognormal", GENERALIZED)],
+        "lognormal catches": [(family, Fishery()) for family in ("delta_gamma", GENERALIZED, "tweedie")],
         "Tweedie catches": [("delta_lognormal", Fishery("tweedie"))],
     }
     return found + [Scenario(name, *case, model_holds=False) for name, cases in broken.items() for case in cases]

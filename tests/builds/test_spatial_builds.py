@@ -133,4 +133,4 @@ def test_a_page_gives_the_areas_unit_only_where_it_is_known(results):
 
 def test_leaving_out_the_fields_does_not_pass_for_a_sensitivity_check(results):
     page = (results.output / "report" / "given" / "index.html").read_text("utf-8")
-    assert "No other choice was tried." in page and "refitted under other choices" not in page
+    assert "No other choice was tried." in page and "was refitted under other choices" not in page

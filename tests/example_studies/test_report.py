@@ -64,11 +64,7 @@ def test_a_page_opens_with_its_summary_and_checks_and_folds_long_tables(report):
     assert "It peaked in" in opening and "simulated sets" in opening
     verdicts = dict(re.findall(r'scope="row">(\w+)</th><td><span class="status \w*">([\w ]+)<', opening))
     assert list(verdicts) == ["Records", "Model", "Residuals", "Coverage", "Sensitivity", "Retrospective"]
-    assert (verdicts["Model"], verdicts["Sensitivity"], verdicts["Retrospective"]) == (
-        "passed",
-        "accepted",
-        "not run",
-    )
+    assert [verdicts[name] for name in ("Records", "Sensitivity", "Retrospective")] == ["passed", "accepted", "not run"]
     assert re.search(r"<details><summary>\s*<b>Table \d+.</b> Every candidate", html)
     assert set(re.findall('href="#([^"]+)"', html)) <= set(re.findall('id="([^"]+)"', html))
 

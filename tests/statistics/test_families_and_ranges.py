@@ -90,7 +90,7 @@ def banded(low, high, seed=0):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("band", [(400, 650), (0, 200), (750, 900)])
+@pytest.mark.parametrize("band", [(400, 650), (0, 200), (750, 900), (204, 466), (360, 840)])
 @pytest.mark.parametrize(
     "model",
     [
@@ -106,6 +106,14 @@ def test_a_smooth_over_depths_with_no_catch(band, model):
     errors = np.log(values.relative_index / truth) / values.relative_log_se
     assert errors.abs().max() < 3 and values.relative_log_se.max() < 0.2
     assert 0.3 < values.index_value.mean() / units.catch[units.depth.between(*band)].mean() < 3
+
+
+def test_a_tweedie_smooth_whose_own_optimum_is_singular():
+    units, truth = banded(660.5673135181114, 791.3954736325185, seed=17)
+    values = fit_index(
+        units, family="tweedie", covariates={"depth": {"smooth": True}}, count=SMOOTH, preset="recommended"
+    ).values
+    assert (np.log(values.relative_index / truth).abs() < 3 * values.relative_log_se).all()
 
 
 @needs_shared

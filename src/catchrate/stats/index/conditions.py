@@ -78,13 +78,16 @@ def is_thin(submodel: Submodel, name: str) -> Array:
 
 def barren_means(submodel: Submodel, held: Mapping[str, float]) -> dict[str, float]:
     """For each covariate that would be held where next to nothing is caught, a value where something is."""
-    records, found = submodel.records, {}
+    records, found = submodel.records, dict[str, float]()
+    if (n_positive := int(records.is_positive.sum())) < 100:
+        return found
     for name, values in records.frame.covariates.items():
         if values.ndim == 1 and not submodel.spec.covariates[name].cycle and name not in submodel.spec.at:
             distance = np.abs(values - held.get(name, submodel.bases[name].mean))
-            is_near = distance <= np.quantile(distance, 0.1)
-            catches = int(records.is_positive[is_near].sum())
-            if _is_next_to_nothing(catches, catches / records.is_positive.sum()) and records.is_positive.sum() >= 100:
+            catches = int(records.is_positive[distance <= np.quantile(distance, 0.1)].sum())
+            # Just beyond the edge of a range, only the very nearest units show it.
+            is_beyond = not records.is_positive[distance <= np.quantile(distance, max(0.02, 10 / n_positive))].any()
+            if is_beyond or _is_next_to_nothing(catches, catches / n_positive):
                 found[name] = float(np.quantile(values[records.is_positive], 0.5, method="lower"))
     return found
 

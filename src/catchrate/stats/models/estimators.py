@@ -1,6 +1,7 @@
 """The estimators of a non-normal response, and how each keeps an effect from running off to infinity."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -26,6 +27,7 @@ from catchrate.stats.solvers.reml import LinearModel
 
 # On the link scale: an estimate this far out says that nothing is caught there.
 BARREN = 10
+PSEUDO_OBSERVATIONS = (1, 2, 4, 8)
 
 
 def fit_binomial(
@@ -48,21 +50,41 @@ def fit_binomial(
         if fit := _if_finite(plain, random):
             return fit
         adjusted = data
-    # One pseudo-observation, spread over all units, is enough to hold a curve where nothing is caught.
-    adjusted = adjusted.with_pseudo_observations(data.trials / data.trials.sum())
-    fit = _fit_adjusted(matrix, random, data, adjusted, fit_glm(matrix, adjusted, tolerance=1e-4), options)
+
+    def steadied(strength: float) -> Fit:
+        held = adjusted.with_pseudo_observations(strength * data.trials / data.trials.sum())
+        return _fit_adjusted(matrix, random, data, held, fit_glm(matrix, held, tolerance=1e-4), options)
+
+    fit = _least_steadied(steadied)
     return replace(fit, separated=_barren(np.abs(fit.eta), mode))
+
+
+def _least_steadied(fit: Callable[[float], Fit]) -> Fit:
+    """One pseudo-observation, spread over all units, holds most curves where nothing is caught. A cliff needs more."""
+    for strength in PSEUDO_OBSERVATIONS[:-1]:
+        with suppress(NotConverged, Singular):
+            return _with_covariance(fit(strength))
+    return fit(PSEUDO_OBSERVATIONS[-1])
 
 
 def _if_finite(fit: Callable[[], Fit], random: list[AnyBlock], centre: float = 0.0) -> Fit | None:
     """None if a smooth or a random term runs off to infinity, which the fixed terms' own fit cannot foresee."""
     try:
         found = fit()
+        distance = np.abs(found.eta - centre).max() if random else 0
+        if distance >= RUNAWAY:
+            return None
+        return _with_covariance(found) if distance > 2 * BARREN else found
     except (NotConverged, Singular):
         if not random:
             raise
         return None
-    return found if not random or np.abs(found.eta - centre).max() < RUNAWAY else None
+
+
+def _with_covariance(fit: Fit) -> Fit:
+    """Far out, a fit can converge and yet have a singular Hessian, which is better known at once."""
+    covariance = fit.covariance()
+    return replace(fit, covariance=lambda: covariance)
 
 
 def _barren(distance: Array, mode: Mode) -> Array:
@@ -134,8 +156,12 @@ def _fit_log_link(matrix: Matrix, random: list[AnyBlock], data: LogLink, n_units
         fit, leverage = fit and replace(fit, separated=separated), 2 * steadied.pseudo.positives
     if fit is None:
         zeros = data.total(data.y == 0)
-        steadied = Steadied.of(data, leverage + zeros / max(zeros.sum(), 1))
-        fit = _fit_steadied(matrix, random, steadied, fit_glm(matrix, steadied, shape, tolerance=1e-4), n_units, shape)
+
+        def held_by(strength: float) -> Fit:
+            held = Steadied.of(data, leverage + strength * zeros / max(zeros.sum(), 1))
+            return _fit_steadied(matrix, random, held, fit_glm(matrix, held, shape, tolerance=1e-4), n_units, shape)
+
+        fit = _least_steadied(held_by)
         fit = replace(fit, separated=_barren(centre - fit.eta, mode))
     if random or isinstance(data, Tweedie | GeneralizedGamma):
         return fit

@@ -11,7 +11,7 @@ from catchrate.stats.solvers.newton import NotConverged
 from catchrate.stats.solvers.reml import LinearModel, Profile
 
 TOLERANCE = 1e-8
-FAR_TAIL, PATIENCE = 25, 40
+TAIL, FAR_TAIL, PATIENCE = 10, 25, 40
 
 
 def fit_pseudo_likelihood(
@@ -36,12 +36,12 @@ def fit_pseudo_likelihood(
         if change < tolerance and decrement < max(tolerance, 1e-5):
             return point.as_fit("pseudo_likelihood" if matrix.spans else "quasi_likelihood", iteration, decrement)
         # The deviance alone lets a step that suits most units throw a few far out, where no linearisation holds.
-        length = LONGEST_STEP / max(change, LONGEST_STEP)
+        length = LONGEST_STEP / np.abs(move[np.abs(eta) < TAIL]).max(initial=LONGEST_STEP)
         length *= _step_length(data, point, eta, length * move, solution, length * step) if change > 0.1 else 1.0
         # The variances and the linearisation can chase each other for ever, unless they meet half way.
         damped = length / 2 if iteration > PATIENCE else length
         eta, solution = eta + damped * move, solution + damped * step
-        if not np.abs(eta).max() < RUNAWAY:
+        if not np.abs(eta).max() < 5 * RUNAWAY:  # A fit may overshoot on its way, or be steadied that far out.
             break
     raise NotConverged
 

@@ -22,7 +22,7 @@ def test_corrections_in_a_build(study):
     study.write("six.csv", planted["six random vessels"].units(0)[0])
     study.write("trips.csv", planted["ten sets to a trip"].units(0)[0])
     study.write("spec.yml", SPEC)
-    assert "Corrected: clustered: The records of one vessel and year are alike" in study.build()
+    assert "Corrected: clustered: The trips of one vessel and year are alike" in study.build()
 
     outcomes = study.mart("findings").query("code in ('shared_error', 'clustered_units')").set_index("index_id").outcome
     assert outcomes[["centred", "clustered", "whole", "as_the_papers"]].tolist() == ["corrected"] * 2 + ["open"] * 2

@@ -130,6 +130,17 @@ def test_real_species_that_are_absent_from_part_of_the_range(survey, species, fa
     assert values.relative_log_se.between(0.03, 1).all()
 
 
+@needs_shared
+def test_a_steep_tweedie_smooth_has_mgcvs_standard_errors():
+    tows, names = pd.read_parquet(SHARED / "field" / "west_coast.parquet").iloc[::2], ["depth", "latitude"]
+    options = {"covariates": {name: {"smooth": True} for name in names}, "count": {"fixed": ["year", *names]}}
+    tows = tows.assign(depth=np.log(tows.depth_m), catch=tows.petrale_sole_kg, effort=tows.swept_ha)
+    values = fit_index(tows, family="tweedie", sensitivities=False, **options).values
+    # gam(catch ~ year + s(depth, bs = "cr") + s(latitude, bs = "cr") + offset(log(effort)), tw(), method = "ML"),
+    # predicted at the covariates' means: the medians over the years.
+    assert_allclose(values[["index_value", "log_se"]].median(), [2.371089, 0.1353619], rtol=0.01)
+
+
 def alaska(species):
     tows = pd.read_parquet(SHARED / "field" / "gulf_of_alaska.parquet")
     return tows.assign(depth=np.log(tows.depth_m), catch=tows[f"{species}_kg"], effort=tows.swept_ha)

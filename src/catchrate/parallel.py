@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -28,7 +29,10 @@ def run_tasks(function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]])
         yield from (run_single_threaded(function, *task) for task in tasks)
         return
     with _workers() as workers:
-        yield from workers.map(run_single_threaded, [function] * len(tasks), *zip(*tasks, strict=True))
+        # Not `map`, which on an error cancels futures that loky's shutdown then trips over, with a traceback.
+        futures = deque(workers.submit(run_single_threaded, function, *task) for task in tasks)
+        while futures:
+            yield futures.popleft().result()
 
 
 def new_pool(size: int) -> Executor:

@@ -104,6 +104,13 @@ def test_smearing_a_model_of_one_year_gives_the_plain_mean():
     assert_allclose(result.values[["index_value", "se"]].iloc[0], [catch.mean(), catch.std() / 4000**0.5], rtol=0.02)
 
 
+@pytest.mark.parametrize("has_heavy_tails", [True, False])
+def test_a_generalized_gamma_that_misses_the_mean_is_warned_of(has_heavy_tails):
+    units = Fishery(units_a_year=1000, has_heavy_tails=has_heavy_tails).simulate(0)
+    result = fit_index(units, family="delta_generalized_gamma", factors=["area", "season"], preset="recommended")
+    assert [note.code for note in result.notes if note.is_warning] == ["wrong_family"] * has_heavy_tails
+
+
 def test_one_slip_is_not_smeared_over_every_year():
     units, _ = TROUBLES["gamma catches as lognormal"].units(0)
     slipped = units.assign(catch=units.catch.mask(units.index == units.catch.idxmax(), units.catch * 1000))

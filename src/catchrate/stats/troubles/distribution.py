@@ -5,10 +5,12 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc, ndtr
 
 from catchrate.findings.catalogue import threshold
+from catchrate.stats.design.frame import Array
 from catchrate.stats.diagnostics.fitted import Fitted
 from catchrate.stats.diagnostics.movement import Movement
+from catchrate.stats.diagnostics.residuals import residual_tables
 from catchrate.stats.models.fitting import Model
-from catchrate.stats.models.log_errors import LogErrors
+from catchrate.stats.models.log_errors import MOST_OF_ONE, LogErrors
 from catchrate.stats.troubles.trouble import Trouble
 
 # Fewer residuals cannot show their distribution.
@@ -64,26 +66,56 @@ def _p_of_one_spread(errors: LogErrors) -> float:
 
 
 def wrong_family(fitted: Fitted, is_forced: bool) -> Trouble | None:
-    check = _not_lognormal if fitted.spec.distribution == "lognormal" else _too_variable
-    return check(fitted, is_forced)
+    if fitted.spec.distribution == "lognormal":
+        return _not_lognormal(fitted, is_forced)
+    trouble = _too_variable(fitted, is_forced)
+    is_settled = is_forced or (trouble and trouble.is_found) or fitted.spec.distribution != "generalized_gamma"
+    return trouble if is_settled else _not_generalized_gamma(fitted)
+
+
+def _shape_of(z: Array) -> tuple[float, float, bool]:
+    """The skew and the excess kurtosis, and whether they are more than chance gives normal values."""
+    z = (z - z.mean()) / z.std()
+    skew, kurtosis = float(np.mean(z**3)), float(np.mean(z**4)) - 3
+    # Jarque and Bera's statistic. It reaches its χ² limit slowly, so a sample's own size sets a margin.
+    statistic = len(z) * (skew**2 / 6 + kurtosis**2 / 24) / (1 + 10 / np.sqrt(len(z)))
+    return skew, kurtosis, bool(chdtrc(2, statistic) < threshold("wrong_family", "p"))
+
+
+def _least_change_of_level(fitted: Fitted) -> float:
+    cv = float(np.nanmedian(fitted.yearly.cv))
+    return max(threshold("wrong_family", "level"), threshold("wrong_family", "errors") * cv)
+
+
+def _not_generalized_gamma(fitted: Fitted) -> Trouble | None:
+    """Like the lognormal's, its mean is right only if its shape is."""
+    units = pd.concat(residual_tables(model)["residuals"] for model in _rate_models(fitted))
+    if len(units) < FEWEST_RESIDUALS or not _shape_of(units.quantile_residual.to_numpy())[2]:
+        return None
+    ratios = (units.observed / units.fitted).to_numpy()
+    gap = float(ratios[ratios <= MOST_OF_ONE * ratios.sum()].mean()) - 1
+    side = "above" if gap > 0 else "below"
+    return Trouble(
+        f"The catches are not generalized gamma; they average {abs(gap):.0%} {side} its mean",
+        "The level of the index is likely to be off by as much, and its trend is not.",
+        fitted,
+        Movement.between(fitted.yearly, fitted.yearly),
+        abs(gap) > _least_change_of_level(fitted),
+        is_correctable=False,
+        is_serious=abs(gap) > threshold("wrong_family", "far"),
+        remedy="Use the relative index alone, or family: delta_lognormal, whose level is corrected.",
+    )
 
 
 def _not_lognormal(fitted: Fitted, is_forced: bool) -> Trouble | None:
     if not (errors := _log_errors(fitted)):
         return None
     z = np.concatenate([each.standardised(fitted.spec.applies("changing_spread")) for each in errors])
-    z = (z - z.mean()) / z.std()
-    skew, kurtosis = float(np.mean(z**3)), float(np.mean(z**4)) - 3
-    # Jarque and Bera's statistic. It reaches its χ² limit slowly, so a sample's own size sets a margin.
-    statistic = len(z) * (skew**2 / 6 + kurtosis**2 / 24) / (1 + 10 / np.sqrt(len(z)))
-    is_likely = chdtrc(2, statistic) < threshold("wrong_family", "p")
+    skew, kurtosis, is_likely = _shape_of(z)
     if not (is_likely or is_forced):
         return None
     mended = fitted.applying("wrong_family")
     movement = Movement.between(fitted.yearly, mended.yearly)
-    least = max(
-        threshold("wrong_family", "level"), threshold("wrong_family", "errors") * np.nanmedian(fitted.yearly.cv)
-    )
     is_delta = "binomial" in fitted.spec.submodel_names
     better = ("delta_gamma" if -1.5 < skew < -0.6 else "delta_generalized_gamma") if is_delta else "gamma"
     return Trouble(
@@ -92,7 +124,7 @@ def _not_lognormal(fitted: Fitted, is_forced: bool) -> Trouble | None:
         f"0. family: {better} would suit them better.",
         mended,
         movement,
-        is_likely and abs(movement.level_change) > least,
+        is_likely and abs(movement.level_change) > _least_change_of_level(fitted),
     )
 
 

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks import designs
 from benchmarks.fisheries import Fishery
 from benchmarks.measure import markdown
 from benchmarks.remedies import traps
 from benchmarks.troubles import Trouble, troubles
 from catchrate import FitError, fit_index
 from catchrate.parallel import run_tasks
+from catchrate.stats.spatial.geometry.footprint import Footprint
 
 FAMILIES = ("delta_lognormal", "delta_gamma", "negative_binomial", "tweedie")
 GENERALIZED = "delta_generalized_gamma"
@@ -144,6 +146,14 @@ def trouble_row(trouble: Trouble, years: pd.DataFrame, sound: list[pd.DataFrame]
     return row | {name.capitalize(): value for name, value in shown} | {"Warned": summarise(after)["Warned"]}
 
 
+def _areas(design: str) -> str:
+    shapes = (
+        Footprint(designs.positions(design, seed)[["x", "y"]].to_numpy(), len(designs.YEARS)) for seed in range(40)
+    )
+    ratios = [each.shape.area / designs.DESIGNS[design][1] for each in shapes]
+    return f"{np.mean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--fisheries", type=int, default=400, help="a quarter as many for a bootstrap or a trap")
@@ -175,12 +185,15 @@ def main() -> None:
         print(f"Of {len(fisheries):,} sound fisheries, {fisheries.is_warned.mean():.1%} were warned of.")
         print(fisheries.codes.str.split().map(set).explode().value_counts().to_dict())
     for trap in (trap for trap in traps() if re.search(arguments.only, trap.name)):
-        n = arguments.fisheries // 4
+        n = int(arguments.fisheries * trap.share_of_fisheries)
         years = pd.concat(run_tasks(trap.one_fishery, [(seed,) for seed in range(n)]), ignore_index=True)
         for method, its_years in years.groupby("method", sort=False):
             row = {"Scenario": trap.name, "Method": method} | summarise(its_years)
+            row["Level"] = f"{(its_years.index_value / its_years.truth).mean():.2f}"
             tables["traps"].append(row | {"Fitted": f"{its_years.seed.nunique()} of {n}"})
             print(*tables["traps"][-1].values(), sep=" | ", flush=True)
+    if re.search(arguments.only, "geometry: areas"):
+        print(markdown([{"Design": name, "Made grid over the true area": _areas(name)} for name in designs.DESIGNS]))
     print(*(markdown(rows) for rows in tables.values() if rows))
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks import designs
 from benchmarks.spatial_fisheries import GRID, ShiftingStock
 from benchmarks.tactic_fisheries import AREAS, OTHERS, changing_target, unequal_areas
 from catchrate import FitError, fit_index
@@ -18,6 +20,7 @@ class Trap:
     simulate: Callable[[int], tuple[pd.DataFrame, np.ndarray]]
     """From a seed, the units and the true index."""
     methods: dict[str, dict[str, Any]]
+    share_of_fisheries: float = 1 / 4
 
     def one_fishery(self, seed: int) -> pd.DataFrame:
         (units, truth), tables = self.simulate(seed), []
@@ -57,7 +60,21 @@ def traps() -> list[Trap]:
         | {"count": {"fixed": ["year", "area"], "random": ["year:area"]}},
         "stratified mean": by_area | strata | {"family": "stratified_mean"},
     }
+    halves, waters = {"grid": designs.HALVES}, {"grid": designs.florida_waters()}
+    stitching = {
+        "fixed years": counts | {"spatial": halves},
+        "no year effect, random walk": counts
+        | {"spatial": halves | {"year_effect": "none", "spatiotemporal": "random_walk"}},
+    }
+    coasts = {
+        name: counts | {"longitude": "x", "latitude": "y", "spatial": waters | {"barrier": barrier}}
+        for name, barrier in (("no barrier", False), ("barrier", True))
+    }
+    made = {"made grid and mesh": counts | {"spatial": {}}}
     return [
+        Trap("geometry: north and south in turn", designs.alternating_halves, stitching, 1 / 10),
+        Trap("geometry: two coasts of a peninsula", designs.two_coasts, coasts, 1 / 10),
+        *(Trap(f"geometry: {n}", partial(designs.under_design, n), made, 1 / 10) for n in list(designs.DESIGNS)[:4]),
         Trap("the fleet changes its target", changing_target, targeting),
         Trap("unequal areas with different trends", unequal_areas, areas),
         Trap("random survey of a stock that stays", ShiftingStock(shift=0).simulate, spatial),

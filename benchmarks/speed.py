@@ -211,12 +211,17 @@ def sdmtmb(folder: Path) -> Iterator[Row]:
 
 def spatial_growth(folder: Path) -> Iterator[Row]:
     yield from spatial_speed.growth()
+    yield from spatial_speed.alaska()
+
+
+def finest_mesh(folder: Path) -> Iterator[Row]:
+    yield from spatial_speed.finest()
 
 
 CASES: dict[str, Callable[[Path], Iterator[Row]]] = {
     case.__name__: case
     for case in (dbt_alone, against_r, five_studies, released, preview, million, ten_million, bootstrap, peers)
-    + (toolbox, for_each, sdmtmb, spatial_growth)
+    + (toolbox, for_each, sdmtmb, spatial_growth, finest_mesh)
 }
 
 

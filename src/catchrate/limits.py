@@ -22,10 +22,10 @@ MAX_FRACTIONAL_LEVELS = 100
 COUNT_NOISE = 1e-6
 
 # Spatio-temporal models.
-MAX_MESH_VERTICES = 3_000
+MAX_MESH_VERTICES = 5_000
 MAX_GRID_CELLS = 200_000
 # Cells times years.
 MAX_GRID_ROWS = 10_000_000
 MAX_REGIONS = 50
-# The dense blocks of one factorisation. A fit holds three at most.
+# One factorisation. A fit holds three at most.
 MAX_FIELD_BYTES = 2 * 1024**3

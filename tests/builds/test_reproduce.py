@@ -83,6 +83,20 @@ indices:
       spatiotemporal: none
       mesh: {vertices: vertices.csv, triangles: triangles.csv}
       grid: {files: [grid.csv], area: area}
+  stitched:
+    dataset: tows
+    catch: count
+    family: negative_binomial
+    covariates: {depth: depth, time: (year - 2003) / 2}
+    count: {fixed: [depth]}
+    spatial:
+      year_effect: random_walk
+      extra_years: [2003, 2007]
+      varying: [time]
+      share_range: false
+      barrier: true
+      mesh: {vertices: vertices.csv, triangles: walled.csv}
+      grid: {files: [grid.csv], area: area}
 """
 )
 INDICES = re.findall(r"^  (\w+):", SPEC.partition("indices:")[2], re.MULTILINE)
@@ -95,6 +109,7 @@ def reproduced(tmp_path_factory):
     study.write("spec.yml", SPEC)
     for path in SPATIAL.glob("*.csv"):
         shutil.copy(path, study.folder / "indices")
+    study.write("walled.csv", pd.read_csv(SPATIAL / "triangles.csv").assign(land=lambda rows: rows.index % 9 == 0))
     with TrialBuild(Locations.of(study.folder), None, None, print) as trial:
 
         @cache

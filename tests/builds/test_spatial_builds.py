@@ -40,6 +40,13 @@ x-index: &index
 indices:
   given: {<<: *index, dataset: survey}
   private: {<<: *index, dataset: fishery}
+  stitched: &stitched
+    dataset: survey
+    catch: count
+    family: negative_binomial
+    count: {fixed: []}
+    spatial: {year_effect: none, extra_years: [2003], mesh: {cutoff_km: 50}, grid: {boundary: box.geojson}}
+  asked_for: {<<: *stitched, export: {unsampled_years: true}}
 """
 
 
@@ -48,6 +55,7 @@ def write_own(study):
         shutil.copy(OWN / name, study.folder / "indices")
     study.write("cells.csv", pd.read_csv(OWN / "grid.csv"))
     study.write("units.csv", UNITS)
+    study.write("box.geojson", '{"type": "Polygon", "coordinates": [[[0, 0], [300, 0], [300, 200], [0, 0]]]}')
     study.write("own.yml", SPEC)
 
 
@@ -79,7 +87,21 @@ def test_the_example_follows_its_truth(results):
 
 def test_every_spatial_column_is_filled(results):
     for name in ("parameters", "summaries", "densities", "meshes", "residuals"):
-        assert results.mart(f"spatial_{name}", "shelf_survey").count().all(), name
+        assert results.mart(f"spatial_{name}", "shelf_survey").drop(columns="covariate", errors="ignore").count().all()
+
+
+def test_an_unsampled_year_is_marked_and_exported_only_when_asked_for(results):
+    assert results.mart("index_values", "stitched").query("year == 2003").status.item() == "not_sampled"
+    assert results.mart("spatial_summaries", "stitched").grid_area[0] == pytest.approx(30_000)
+    assert "box.geojson" in set(results.mart("input_files").file_name)
+    exports, page = results.output / "exports", results.output / "report" / "stitched"
+    jabba = pd.read_csv(exports / "jabba_cpue.csv", index_col="Year")
+    assert np.isnan(jabba.stitched[2003]) and jabba.asked_for[2003] > 0
+    assert "2003 7" not in (exports / "ss3" / "stitched.dat").read_text()
+    assert re.search(r"^2003 7 .* # not sampled$", (exports / "ss3" / "asked_for.dat").read_text(), re.MULTILINE)
+    assert "Nothing was sampled in 2003" in (page / "index.html").read_text("utf-8")
+    for name in ("relative_index", "with_and_without_fields", "distribution", "map_density"):
+        assert "not sampled" in (page / f"simulated_{name}.svg").read_text("utf-8").lower(), name
 
 
 def test_a_build_and_fit_index_agree(results):
@@ -110,6 +132,7 @@ def test_a_fisherys_maps_keep_the_three_vessel_rule(results, mart):
         ("x: east,", "x: east + 5000,", "Index given would fail. .* records lie outside the mesh"),
         ("depth > 1}", "depth > avg(depth) over ()}", "'zone' uses a window function"),
         ("triangles: triangles.csv", "triangles: cells.csv", "needs just three columns"),
+        ("box.geojson", "units.csv", "units.csv cannot be read as GeoJSON"),
         ("area: area", "area: aera", "spatial.grid.area: there is no column 'aera'"),
     ],
 )

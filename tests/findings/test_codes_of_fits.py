@@ -64,6 +64,10 @@ def with_fields(units=TOWS, edge=50, grid=GRID, terms=YEAR, options=(), **spatia
     return fit(units, catch="count", family="negative_binomial", count=terms, spatial=spatial, **dict(options))
 
 
+def made(units):
+    return fit(units, catch="count", family="negative_binomial", spatial={"spatiotemporal": "none"})
+
+
 def with_density(eta, units=TOWS):
     return units.assign(count=random().poisson(np.exp(eta) * units.effort))
 
@@ -304,6 +308,15 @@ CASES = {
         lambda: with_fields(spatiotemporal="ar1"),
     ),
     "catchability": (lambda: with_depth(GRID.drop(columns="depth")), "note", lambda: with_depth(GRID)),
+    "unsampled_area": (lambda: with_fields(TOWS.query("year > 2001 or x < 150")), "warning", with_fields),
+    "unsampled_year": (
+        lambda: with_fields(terms={"fixed": []}, year_effect="none", extra_years=[2003]),
+        "note",
+        lambda: with_fields(terms={"fixed": []}, year_effect="none", extra_years=[2004]),
+    ),
+    "stray_position": (lambda: made(TOWS.assign(x=TOWS.x.mask(TOWS.index == 0, 900))), "warning", lambda: made(TOWS)),
+    "positions_in_metres": (lambda: made(TOWS.assign(x=40 * TOWS.x, y=40 * TOWS.y)), "warning", lambda: made(TOWS)),
+    "guessed_grid": (lambda: made(TOWS.assign(x=TOWS.x // 20 * 20, y=0)), "warning", lambda: made(TOWS)),
     "large_correction": (
         lambda: with_fields(with_density(2.5 * np.sin(TOWS.x / 12 + TOWS.year) + 1).query("x < 100"), edge=25),
         "warning",

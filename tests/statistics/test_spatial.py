@@ -34,6 +34,8 @@ def topics(result):
         ({"family": "delta_gamma"}, {"field": False}),
         ({"family": "delta_gamma", "delta_link": "poisson"}, {"anisotropy": True}),
         ({"family": "delta_lognormal", "delta_link": "poisson"}, {"spatiotemporal": "ar1"}),
+        ({"family": "delta_generalized_gamma", "delta_link": "poisson"}, {"share_range": False, "varying": ["depth"]}),
+        ({"family": "tweedie"}, {"spatiotemporal": "random_walk", "share_range": False, "anisotropy": True}),
     ],
 )
 def test_gradient_is_that_of_the_likelihood(monkeypatch, options, spatial):
@@ -156,7 +158,7 @@ def test_ar1_tries_both_signs(monkeypatch):
 
 def at_degrees(longitude, latitude):
     degrees = Projection(longitude, latitude).to_degrees(UNITS[["x", "y"]].to_numpy() - [150, 100])
-    units = UNITS.assign(lon=degrees[:, 0], lat=degrees[:, 1])
+    units = UNITS.assign(lon=degrees[:, 0], lat=degrees[:, 1])[~is_land(degrees[:, 1], degrees[:, 0])]
     return fit_index(units, **COUNTS, longitude="lon", latitude="lat", spatial={})
 
 
@@ -165,9 +167,8 @@ def test_the_180th_meridian_changes_nothing_and_land_is_left_out():
     assert_allclose(across.values[["index_value", "cv"]], beside.values[["index_value", "cv"]], rtol=1e-3)
     assert across.tables["spatial_summaries"].grid_area[0] == pytest.approx(300 * 200, rel=0.2)
     assert abs(across.tables["spatial_summaries"].centre_longitude).min() > 179
-    cells = coastal.tables["spatial_densities"].query("year == 2001")
-    # Those that are left on land hold a unit.
-    assert is_land(cells.latitude.to_numpy(), cells.longitude.to_numpy()).sum() < 0.6 * len(UNITS)
+    cells = coastal.tables["spatial_densities"].query("year == 2001 and area > area.max() * 0.99")
+    assert not is_land(cells.latitude.to_numpy(), cells.longitude.to_numpy()).any()
     assert cells.area.sum() < 0.8 * across.tables["spatial_summaries"].grid_area[0]
 
 
@@ -200,6 +201,8 @@ SMALL = mesh_around(UNITS[["x", "y"]].to_numpy() / 10, 5)
         ({"mesh": {"vertices": SMALL.vertices, "triangles": SMALL.triangles + 2}}, "three vertex numbers"),
         ({"mesh": {"cutoff_km": 1}}, "Raise spatial.mesh.cutoff_km"),
         ({"grid": {"cell_km": 0.01}}, "Raise spatial.grid.cell_km"),
+        ({"grid": GRID.assign(x=GRID.x * 1000 + 1e5)}, "No cell of spatial.grid is within"),
+        ({"barrier": True}, "needs to know where the land is"),
         ({"grid": pd.concat([GRID, GRID])}, "would count twice"),
         ({"grid": GRID.assign(year=2001)}, "no cells for 2002, 2004, 2005"),
         (
@@ -219,7 +222,7 @@ def test_a_model_past_the_limit_is_refused_before_any_fit(monkeypatch):
     monkeypatch.setattr("catchrate.stats.index.series.Fitter.fit", None)
     units, _ = survey(6, years=range(1960, 2020), n=100)
     with pytest.raises(FitError, match="the equations need .* GB, and the limit is 2 GB"):
-        fit_index(units, **COUNTS, spatial={"mesh": {"cutoff_km": 7}, "spatiotemporal": "ar1"})
+        fit_index(units, **COUNTS, spatial={"mesh": {"cutoff_km": 5}, "spatiotemporal": "ar1"})
 
 
 def test_a_grid_in_other_units_is_warned_of():
@@ -238,6 +241,12 @@ def test_a_grid_in_other_units_is_warned_of():
         {"spatial": {}, "delta_link": "poisson"},
         {"spatial": {"grid": {"files": ["grid.csv"], "area": "area"}}},
         {"x": "x", "y": "y"},
+        {"spatial": {"extra_years": [2003]}},
+        {"spatial": {"year_effect": "none"}},
+        {"spatial": {"year_effect": "none", "spatiotemporal": "none"}, "count": {"fixed": []}},
+        {"spatial": {"field": {"binomial": False}}},
+        {"spatial": {"varying": ["depth"]}},
+        {"spatial": {"barrier": True, "anisotropy": True}},
     ],
 )
 def test_keys_that_make_no_sense(options):

@@ -5,7 +5,7 @@ models:
       - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - &period {name: period, data_type: varchar, description: "The period fitted, or \"all\"."}
-      - {name: status, data_type: varchar, description: "ok; no_positives (index 0, no CV); or all_positive (presence taken as 1)."}
+      - {name: status, data_type: varchar, description: "ok; no_positives (index 0, no CV); all_positive (presence taken as 1); or not_sampled (of spatial.extra_years)."}
       - {name: n_units, data_type: bigint, description: "Units fitted."}
       - {name: n_positive, data_type: bigint, description: "Units with a catch."}
       - {name: proportion_positive, data_type: double, description: "n_positive / n_units."}

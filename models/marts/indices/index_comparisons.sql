@@ -17,6 +17,7 @@ shared_years as (
     inner join {{ ref('index_values') }} as own on pairs.index_id = own.index_id
     inner join {{ ref('index_values') }} as other
         on pairs.other_index_id = other.index_id and own.year = other.year and own.step = other.step
+    where own.status != 'not_sampled' and other.status != 'not_sampled'
     window pair as (partition by pairs.index_id, pairs.other_index_id)
 )
 

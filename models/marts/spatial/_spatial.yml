@@ -4,12 +4,13 @@ models:
     columns:
       - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
       - &submodel {name: submodel, data_type: varchar, description: "binomial, positive or count."}
-      - {name: parameter, data_type: varchar, description: "range (km), spatial_sd, spatiotemporal_sd, rho, phi or power; with anisotropy also h1, h2, longest_range, shortest_range and bearing_of_longest_range."}
+      - {name: parameter, data_type: varchar, description: "range and spatiotemporal_range (km), spatial_sd, spatiotemporal_sd, varying_sd, year_sd, rho, phi, power or sigma_q; with anisotropy also h1, h2, longest_range, shortest_range and bearing_of_longest_range."}
       - {name: estimate, data_type: double, description: "The estimate."}
       - {name: se, data_type: double, description: "Its standard error, by the delta method."}
       - {name: lower, data_type: double, description: "Lower 95% limit."}
       - {name: upper, data_type: double, description: "Upper 95% limit."}
       - {name: is_dropped, data_type: boolean, description: "Whether it went with a field whose variance collapsed."}
+      - {name: covariate, data_type: varchar, description: "For varying_sd, the covariate whose coefficient varies."}
 
   - name: spatial_summaries
     description: Where a spatial index's stock lay, and the index made in other ways. One row for each index and year.
@@ -32,6 +33,8 @@ models:
       - {name: mesh_edge, data_type: double, description: "The median edge of the mesh where the units are, in km."}
       - {name: projection, data_type: varchar, description: "The PROJ definition of x and y, unless the positions came projected."}
       - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
+      - {name: unsampled_share, data_type: double, description: "The share of the grid's area that is far from every unit of that year."}
+      - {name: mesh_cutoff, data_type: double, description: "The spatial.mesh.cutoff_km that gives this mesh, unless it was given."}
 
   - name: spatial_densities
     description: >
@@ -63,6 +66,7 @@ models:
       - *y
       - *longitude
       - *latitude
+      - {name: is_land, data_type: boolean, description: "Whether a barrier takes the triangle as land."}
 
   - name: spatial_residuals
     description: >

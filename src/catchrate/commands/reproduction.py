@@ -18,6 +18,7 @@ from catchrate.report.marts import Row, column
 from catchrate.report.site import paper_of
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.series import Fitter
+from catchrate.stats.spatial.model.predictors import with_fixed_years
 from catchrate.stats.spatial.standardize import checked_geometry
 from catchrate.stats.troubles.corrections import corrected, uncorrected
 from catchrate.text_files import write_csv
@@ -67,9 +68,15 @@ def script_of(paper: Paper, records: Records) -> Script:
         return script
     fitter = Fitter.of(records, spec, lambda message: None)
     if spec.spatial:
-        plain, parameters = fitter.fit(spec)[WHOLE_SERIES], paper.tables["spatial_parameters"]
+        plain, parameters = (
+            fitter.fit(with_fixed_years(spec, records))[WHOLE_SERIES],
+            paper.tables["spatial_parameters"],
+        )
         dropped = [(row["submodel"], row["parameter"]) for row in parameters if row["is_dropped"]]
-        write_spatial(script, plain, checked_geometry(plain.records, spec), dropped)
+        geometry, spacing = checked_geometry(plain.records, spec), paper.tables["spatial_summaries"][0]["mesh_cutoff"]
+        write_spatial(
+            script, plain, geometry if spacing == geometry.spacing else geometry.with_spacing(spacing), dropped
+        )
     else:
         final = corrected(uncorrected(fitter, spec), spec)[0]
         write_series(script := Script(final.spec), final.series)

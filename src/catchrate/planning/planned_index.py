@@ -71,6 +71,8 @@ class PlannedSpatial:
     vertices: Sql | None = None
     triangles: Sql | None = None
     """These two are whole queries."""
+    boundary: Sql | None = None
+    """And so is this."""
     files: list[InputFile] = field(default_factory=list)
 
 

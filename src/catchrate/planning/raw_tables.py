@@ -73,6 +73,11 @@ class RawTables:
         self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, described])
         return files
 
+    def keep(self, relation: str, content: bytes) -> None:
+        """For a file that is no table."""
+        self._current.add(relation)
+        self.connection.execute(f"create or replace table {relation} as select ?::blob as content", [content])
+
     def drop_unused(self) -> None:
         """Confidential records do not linger once their dataset is gone."""
         tables = "select table_name from duckdb_tables() where schema_name = 'raw' and table_name like '%/%'"

@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from catchrate.errors import InputError, SpecError, listed
+from catchrate.fingerprint import file_checksum
 from catchrate.planning.dataset_plan import DatasetPlanner
+from catchrate.planning.planned_dataset import InputFile
 from catchrate.planning.planned_index import PlannedGrid, PlannedSpatial
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope
@@ -47,6 +49,8 @@ class SpatialPlanner:
             scope = self._open("grid", self.options.grid.files)
             grid = self._grid(scope, kinds)
             plan = replace(plan, files=raw.load(scope, self.folder), grid=replace(grid, steps=scope.check()))
+        if self.options.grid.boundary:
+            plan = self._with_boundary(plan, self.options.grid.boundary, raw)
         if mesh.vertices and mesh.triangles:
             vertices, triangles = (
                 self._open("mesh.vertices", [mesh.vertices]),
@@ -61,6 +65,20 @@ class SpatialPlanner:
             ]
             plan = replace(plan, files=plan.files + files, vertices=queries[0], triangles=queries[1])
         return plan
+
+    def _with_boundary(self, plan: PlannedSpatial, name: str, raw: RawTables) -> PlannedSpatial:
+        from catchrate.readers.boundaries import SHAPEFILES, read_boundary  # Its imports would slow every other build.
+
+        path, role = self.folder / Path(name).expanduser(), f"{self.name}.spatial.grid.boundary"
+        try:
+            shape = read_boundary(path, plan.is_geographic)
+        except InputError as error:
+            raise InputError(f"{self.where}.grid.boundary: {error}") from None
+        relation = raw_relation(self.dataset.name, role)
+        raw.keep(relation, shape)
+        kind = "shapefile" if path.suffix.lower() in SHAPEFILES else "GeoJSON"
+        file = InputFile(role, name, kind, 1, 0, file_checksum(path), None, [])
+        return replace(plan, files=[*plan.files, file], boundary=f"from {relation}")
 
     def _open(self, key: str, files: list[File]) -> Scope:
         of_dataset = self.dataset.spec.model_copy(update={"sheet": None, "table": None})
@@ -84,14 +102,14 @@ class SpatialPlanner:
         )
 
     def _corners(self, scope: Scope) -> list[str]:
-        if len(scope.file_columns) != 3:
+        columns = [column for column in scope.file_columns if column != "land"]
+        if len(columns) != 3:
             raise InputError(
-                f"{self.where}.mesh.triangles: {scope.sources[0].path} needs just three columns of vertex numbers. "
-                f"It has {listed(scope.file_columns)}."
+                f"{self.where}.mesh.triangles: {scope.sources[0].path} needs just three columns of vertex numbers, and "
+                f"may have `land`. It has {listed(scope.file_columns)}."
             )
-        return [
-            scope.sql(identifier(column), f"{self.where}.mesh.triangles", "number") for column in scope.file_columns
-        ]
+        columns += ["land"] * bool(self.options.barrier and "land" in scope.file_columns)
+        return [scope.sql(identifier(column), f"{self.where}.mesh.triangles", "number") for column in columns]
 
     def _grid(self, scope: Scope, kinds: Mapping[str, str | None]) -> PlannedGrid:
         where, year, options = f"{self.where}.grid", self.dataset.spec.year, self.options

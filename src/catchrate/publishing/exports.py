@@ -8,7 +8,7 @@ from statistics import fmean
 from catchrate.errors import listed
 from catchrate.publishing.annual_means import RULE, annual_means
 from catchrate.publishing.workbook import write_workbook
-from catchrate.report.marts import Marts, Row, column, grouped
+from catchrate.report.marts import Marts, Row, column, grouped, is_sampled
 from catchrate.spec.index import Index
 from catchrate.text_files import file_name, write_csv
 
@@ -23,7 +23,8 @@ SS3_NOTES = (
 
 
 def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> None:
-    values = (row | {"log_se": row["relative_log_se"]} for row in marts.rows("index_values"))
+    exported = [row for row in marts.rows("index_values") if _is_exported(row, specs[row["index_id"]])]
+    values = (row | {"log_se": row["relative_log_se"]} for row in exported)
     usable = [row for row in values if row["index_value"] > 0 and row["log_se"]]
     centred = [
         row["index_id"]
@@ -39,7 +40,7 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
         _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1})
         _write_spict(folder / "spict" / f"{name}.csv", rows, specs[index_id])
     _write_ss3(folder / "ss3_indices.dat", series, specs, fleets)
-    annual = {name: rows if specs[name].time_step == "year" else _by_year(marts, name) for name, rows in series.items()}
+    annual = series | {name: _by_year(marts, name, specs[name]) for name in series if specs[name].time_step != "year"}
     years = _jabba_years(annual, specs)
     _write_jabba(folder / "jabba_cpue.csv", annual, "index_value", years)
     _write_jabba(folder / "jabba_se.csv", annual, "log_se", years)
@@ -49,6 +50,7 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
         "Standard errors are on the log scale. Years with an index of zero, or with no variance, are left out.",
         *[f"Error common to all years is left out of {listed(centred, 50)}, so estimate the catchability."]
         * bool(centred),
+        *_unsampled_years(marts, specs),
         "",
         *(
             f"{_title(index_id, rows)}: fleet {fleets[index_id]} in ss3_indices.dat; files named {file_name(index_id)}"
@@ -68,9 +70,20 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
     (folder / "README.txt").write_text("\n".join(notes) + "\n", encoding="utf-8")
 
 
-def _by_year(marts: Marts, index_id: str) -> list[Row]:
+def _is_exported(row: Row, spec: Index) -> bool:
+    return is_sampled(row) or spec.export.unsampled_years
+
+
+def _unsampled_years(marts: Marts, specs: Mapping[str, Index]) -> Iterator[str]:
+    for index_id, rows in grouped((r for r in marts.rows("index_values") if not is_sampled(r)), "index_id").items():
+        times = listed((specs[index_id].clock.label(row["year"], row["step"]) for row in rows), 50)
+        fate = "are in these files" if specs[index_id].export.unsampled_years else "are left out"
+        yield f"{index_id} has no units in {times}. The model's values for them {fate}: see export.unsampled_years."
+
+
+def _by_year(marts: Marts, index_id: str, spec: Index) -> list[Row]:
     tables = marts.of_index(index_id)
-    return annual_means(tables["index_values"], tables["index_covariance"])
+    return annual_means([row for row in tables["index_values"] if _is_exported(row, spec)], tables["index_covariance"])
 
 
 def _month(row: Row, spec: Index) -> float:
@@ -95,7 +108,9 @@ def _write_ss3(path: Path, series: Series, specs: Mapping[str, Index], fleets: M
         lines.append(f"# {_title(index_id, rows)}")
         for row in rows:
             when = f"{row['year']} {_month(row, specs[index_id]):g} {fleets[index_id]}"
-            lines.append(f"{when} {row['index_value']:.9g} {row['log_se']:.9g}")
+            lines.append(
+                f"{when} {row['index_value']:.9g} {row['log_se']:.9g}{' # not sampled' * (not is_sampled(row))}"
+            )
     path.write_text("\n".join([*lines, "-9999 0 0 0 0"]) + "\n", encoding="utf-8")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ class SpatialFrames:
     """The columns that hold the position, eastward first."""
     is_geographic: bool
     frames: dict[str, pd.DataFrame]
+    boundary: object = None
+    """A file's path, GeoJSON as a mapping, or anything with `__geo_interface__`."""
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "SpatialFrames | None":
@@ -42,9 +45,12 @@ class SpatialFrames:
             if isinstance(spatial.get(block), Mapping) and key in spatial[block]:
                 frames[key] = _as_frame(spatial[block][key], f"{block}.{key}")
                 spatial[block] = {**spatial[block], key: A_FRAME}
+        boundary = spatial["grid"].get("boundary") if isinstance(spatial.get("grid"), Mapping) else None
+        if boundary is not None:
+            spatial["grid"] = {**spatial["grid"], "boundary": A_FRAME}
         if named.keys() not in ({"x", "y"}, {"longitude", "latitude"}, set()):
             raise SpecError("fit_index: name the columns `x` and `y` (km), or `longitude` and `latitude`.")
-        return cls([named[axis] for axis in AXES if axis in named] or ["x", "y"], "latitude" in named, frames)
+        return cls([named[axis] for axis in AXES if axis in named] or ["x", "y"], "latitude" in named, frames, boundary)
 
     def position(self, columns: Columns) -> Array:
         position = np.column_stack([columns.numbers(axis, "covariate") for axis in self.axes])
@@ -58,11 +64,22 @@ class SpatialFrames:
             frame = self.frames["vertices"]
             vertices = (frame[self.axes] if set(self.axes) <= set(frame) else frame).to_numpy(float)
             triangles = self.frames["triangles"].to_numpy(float)
-            if (vertices.shape[1], triangles.shape[1]) != (2, 3):
-                raise InputError("spatial.mesh needs two columns of `vertices` and three of `triangles`.")
+            if vertices.shape[1] != 2 or triangles.shape[1] not in (3, 4):
+                raise InputError(
+                    "spatial.mesh needs two columns of `vertices`, and three of `triangles` and then `land`."
+                )
+        grid = self._grid(spec, year) if "files" in self.frames else None
         return Domain(
-            self.is_geographic, self._grid(spec, year) if "files" in self.frames else None, vertices, triangles
+            self.is_geographic, grid, vertices, triangles, None if self.boundary is None else self._boundary()
         )
+
+    def _boundary(self) -> bytes:
+        from catchrate.readers.boundaries import from_geojson, read_boundary
+
+        if isinstance(self.boundary, str | Path):
+            return read_boundary(Path(self.boundary), self.is_geographic)
+        content: Any = getattr(self.boundary, "__geo_interface__", self.boundary)
+        return from_geojson(content, self.is_geographic, "spatial.grid.boundary")
 
     def _grid(self, spec: ModelSpec, year: str) -> Grid:
         assert spec.spatial is not None

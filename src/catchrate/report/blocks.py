@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
-from catchrate.report.chart import Chart
-from catchrate.report.marts import Marts, Row, grouped, time_of
+from catchrate.report.chart import Chart, Key
+from catchrate.report.marts import Marts, Row, grouped, is_sampled, time_of
+from catchrate.report.palette import BLUE, INK
+from catchrate.report.panel import Panel
 from catchrate.report.words import Words
 from catchrate.spec.index import Index
 
@@ -100,6 +102,11 @@ class Paper:
     def values(self) -> list[Row]:
         return self.tables["index_values"]
 
+    @property
+    def sampled(self) -> list[Row]:
+        """Without the years that only the model speaks for."""
+        return list(filter(is_sampled, self.values))
+
     @cached_property
     def words(self) -> Words:
         return Words.of(self.dataset.unit_name, self.spec)
@@ -184,6 +191,28 @@ def yearly(rows: Sequence[Row], name: str) -> tuple[list[Any], list[Any]]:
         values += [None, row[name]] if is_gap else [row[name]]
         previous = row
     return years, values
+
+
+def draw_index(
+    panel: Panel,
+    rows: Sequence[Row],
+    name: str,
+    colour: str = BLUE,
+    dash: str = "",
+    width: float = 1.8,
+    scale: float = 1,
+) -> None:
+    """As a series, in which a year that was not sampled has a hollow point."""
+    times, values = yearly(rows, name)
+    panel.series(times, [None if value is None else value * scale for value in values], colour, dash, width)
+    if unsampled := [row for row in rows if not is_sampled(row)]:
+        hollow = [row[name] * scale for row in unsampled]
+        panel.points(list(map(time_of, unsampled)), hollow, colour, 2.6 + 0.8 * width)
+        panel.points(list(map(time_of, unsampled)), hollow, "white", 1.4 + 0.8 * width)
+
+
+def unsampled_key(rows: Sequence[Row]) -> list[Key]:
+    return [Key("Not sampled", INK, shape="ring")] * (not all(map(is_sampled, rows)))
 
 
 def number(value: Any, name: str = "") -> str:

@@ -20,7 +20,7 @@ class Key(NamedTuple):
     label: str
     colour: str
     dash: str = ""
-    shape: Literal["line", "patch", "band", "heading"] = "line"
+    shape: Literal["line", "patch", "band", "ring", "heading"] = "line"
 
 
 @dataclass(frozen=True)
@@ -71,13 +71,15 @@ class Chart:
     def _legend(self, whole: int) -> tuple[list[str], float]:
         parts, x, y = [], 50.0, 14.0
         for key in self.legend:
-            symbol = {"heading": 0, "patch": 18}.get(key.shape, 30)
+            symbol = {"heading": 0, "patch": 18, "ring": 14}.get(key.shape, 30)
             size = symbol + CHARACTER_WIDTH * len(key.label) + 14
             if x + size > whole and x > 50:
                 x, y = 50, y + 17
             if key.shape == "line":
                 style = f'stroke="{key.colour}" stroke-width="2" stroke-dasharray="{key.dash or "none"}"'
                 parts.append(f'<path d="M{x:.1f} {y - 4}h25" {style}/>')
+            elif key.shape == "ring":
+                parts.append(f'<circle cx="{x + 5:.1f}" cy="{y - 4}" r="3.6" fill="white" stroke="{key.colour}"/>')
             elif symbol:
                 style = f'fill="{key.colour}" fill-opacity="{0.16 if key.shape == "band" else 1}"'
                 parts.append(f'<path d="M{x:.1f} {y - 10}h{symbol - 5}v12h{5 - symbol}Z" {style}/>')

@@ -27,6 +27,11 @@ def column(rows: Iterable[Row], name: str) -> list[Any]:
     return [row[name] for row in rows]
 
 
+def is_sampled(row: Row) -> bool:
+    """Of a row of index_values."""
+    return bool(row["status"] != "not_sampled")
+
+
 def with_times(rows: list[Row], steps_a_year: int, step: str = "step") -> list[Row]:
     """With where each row lies on an axis of years."""
     return [row | {"time": row["year"] + (row[step] - 1) / steps_a_year, "steps_a_year": steps_a_year} for row in rows]

@@ -35,7 +35,7 @@ def _sparkline(paper: Paper) -> str:
         return ""
     first, span = paper.values[0]["year"], max(paper.values[-1]["year"] - paper.values[0]["year"], 1)
     top, path, pen = max(column(paper.values, "index_value")), "", "M"
-    for year, value in zip(*yearly(paper.values, "index_value"), strict=True):
+    for year, value in zip(*yearly(paper.sampled, "index_value"), strict=True):
         if year is not None:
             path += f"{pen}{2 + 96 * (year - first) / span:.1f} {22 - 20 * value / top:.1f}h0"
         pen = "M" if year is None else "L"

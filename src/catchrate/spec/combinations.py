@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 from catchrate.errors import suggest
 from catchrate.findings.catalogue import catalogue
+from catchrate.spec.base import Section
+from catchrate.spec.spatial import Spatial
 
 if TYPE_CHECKING:
     from catchrate.spec.model import ModelSpec
@@ -25,15 +27,7 @@ def refuse_senseless(spec: "ModelSpec") -> None:
     if spec.family == "stratified_mean":
         _check_design_based(spec)
     if spec.spatial:
-        for key, reason in _NOT_WITH_FIELDS.items():
-            if getattr(spec, key, None):
-                raise ValueError(f"`spatial` cannot have `{key}`: {reason}")
-        if spec.family == "delta_generalized_gamma":
-            raise ValueError(
-                "`spatial` cannot have family: delta_generalized_gamma. Use delta_gamma or delta_lognormal"
-            )
-        if spec.sandwich == "always":
-            raise ValueError("`spatial` has no sandwich variance; remove `sandwich: always`")
+        _check_spatial(spec, spec.spatial)
     forced = [code for code in catalogue() if spec.applies(code) and code != "shared_error"]
     if forced and (spec.spatial or not spec.submodel_names):
         raise ValueError(f"corrections: {forced[0]} needs a model without `spatial`")
@@ -45,6 +39,23 @@ def refuse_senseless(spec: "ModelSpec") -> None:
             return
     if spec.targeting:
         raise ValueError("`targeting` would do nothing: add the term `targeting` to `fixed`, or remove the key")
+
+
+def _check_spatial(spec: "ModelSpec", options: Spatial) -> None:
+    for key, reason in _NOT_WITH_FIELDS.items():
+        if getattr(spec, key, None):
+            raise ValueError(f"`spatial` cannot have `{key}`: {reason}")
+    if spec.sandwich == "always":
+        raise ValueError("`spatial` has no sandwich variance; remove `sandwich: always`")
+    for key in ("field", "spatiotemporal"):
+        if isinstance(getattr(options, key), Section) and len(spec.submodel_names) < 2:
+            raise ValueError(f"spatial.{key}: family {spec.family} has one part, so give one value")
+    for name in options.varying:
+        if name not in spec.covariates or (spec.targeting and name == "targeting"):
+            raise ValueError(f"spatial.varying: there is no covariate '{name}'. {suggest(name, spec.covariates)}")
+    is_still = all(options.yearly(name) == "none" for name in spec.submodel_names)
+    if options.year_effect == "none" and is_still and not spec.covariates:
+        raise ValueError("with `year_effect: none` and `spatiotemporal: none`, every year would have the same index")
 
 
 def _check_design_based(spec: "ModelSpec") -> None:

@@ -108,6 +108,8 @@ class Export(Section):
     """The first year of the catch series, at which the JABBA files start. Default: the first year of any index."""
     last_year: int | None = Field(default=None, ge=0, le=2200)
     """The last year of the catch series, at which the JABBA files end. Default: the last year of any index."""
+    unsampled_years: bool = False
+    """Also write the years of spatial.extra_years, which have an index but no units."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -245,6 +245,10 @@ class ModelSpec(Section):
         return self.family.removeprefix("delta_")
 
     @property
+    def has_fixed_years(self) -> bool:
+        return not self.spatial or self.spatial.year_effect == "fixed"
+
+    @property
     def clock(self) -> Clock:
         return Clock(STEPS_A_YEAR[self.time_step])
 
@@ -254,6 +258,11 @@ class ModelSpec(Section):
 
     def submodel(self, name: SubmodelName) -> Submodel:
         return {"binomial": self.binomial, "positive": self.positive, "count": self.count}[name]
+
+    def varying_in(self, submodel: SubmodelName) -> tuple[str, ...]:
+        """The covariates whose coefficient varies over space."""
+        names = self.spatial.varying if self.spatial else []
+        return tuple(name for name in names if submodel in (self.covariates[name].submodels or [submodel]))
 
     def correction(self, code: str) -> Correction:
         by_preset: Correction = "auto" if self.preset == "recommended" else "never"
@@ -369,8 +378,10 @@ class ModelSpec(Section):
             raise ValueError("`count` needs family: negative_binomial or tweedie")
         for name in self.submodel_names:
             submodel = self.submodel(name)
-            if submodel.fixed is not None and "year" not in submodel.fixed:
+            if self.has_fixed_years and submodel.fixed is not None and "year" not in submodel.fixed:
                 raise ValueError(f"{name}.fixed must include year: the index is the year effect")
+            if not self.has_fixed_years and any("year" in parse_term(text) for text in submodel.fixed or []):
+                raise ValueError(f"{name}.fixed cannot have year with this spatial.year_effect. List the rest, or []")
             seen: set[frozenset[str]] = set()
             for text in [*(submodel.fixed or []), *submodel.random]:
                 self._check_term(name, text, is_random=text in submodel.random)

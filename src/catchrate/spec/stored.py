@@ -18,24 +18,30 @@ LATER_KEYS = {
     "Positive": {"lo_df"},
     "Bootstrap": {"random_effects"},
 }
-# Keys of an index that format 2 did not have either. Their defaults do not depend on the preset.
-NEWEST_KEYS = ("accept", "corrections")
+# Keys that format 2 did not have either. Their defaults do not depend on the preset.
+NEWEST_KEYS = {
+    "Index": {"accept", "corrections"},
+    "Spatial": {"year_effect", "extra_years", "share_range", "varying", "barrier"},
+    "Export": {"unsampled_years"},
+    "GridOptions": {"boundary"},
+}
 
 
 def stored_form(index: Index) -> dict[str, Any]:
     stored = index.model_dump(mode="json", by_alias=True)
+    _drop_defaults(index, stored, NEWEST_KEYS)
     if index.preset == "papers":  # Under another preset, a key that is left out would mean something else.
-        _drop_later_defaults(index, stored)
-    return {key: value for key, value in stored.items() if value or key not in NEWEST_KEYS}
+        _drop_defaults(index, stored, LATER_KEYS)
+    return stored
 
 
-def _drop_later_defaults(value: object, stored: Any) -> None:
+def _drop_defaults(value: object, stored: Any, keys: dict[str, set[str]]) -> None:
     if isinstance(value, dict):
         for name, member in value.items():
-            _drop_later_defaults(member, stored[name])
+            _drop_defaults(member, stored[name], keys)
     elif isinstance(value, BaseModel):
         for name, field in type(value).model_fields.items():
-            if name in LATER_KEYS.get(type(value).__name__, ()) and getattr(value, name) == field.default:
+            if name in keys.get(type(value).__name__, ()) and getattr(value, name) == field.default:
                 del stored[name]
-            else:
-                _drop_later_defaults(getattr(value, name), stored[field.alias or name])
+            elif (field.alias or name) in stored:
+                _drop_defaults(getattr(value, name), stored[field.alias or name], keys)

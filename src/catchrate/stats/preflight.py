@@ -9,6 +9,7 @@ from catchrate.stats.index.series import Fitter
 from catchrate.stats.models.fitting import require_estimable
 from catchrate.stats.selection.choose import pinned_terms
 from catchrate.stats.selection.log import Log
+from catchrate.stats.spatial.model.predictors import with_fixed_years
 from catchrate.stats.spatial.standardize import checked_geometry
 
 
@@ -18,7 +19,7 @@ def preflight(records: Records, spec: ModelSpec) -> str | None:
         for period in Fitter.of(records, spec, lambda message: None).checked_records(spec).values():
             if spec.spatial:
                 checked_geometry(period, spec)
-            for name, submodel in submodels_of(period, spec).items():
+            for name, submodel in submodels_of(period, with_fixed_years(spec, period)).items():
                 conditions_of(submodel, [submodel], spec)
                 if submodel.options.fixed is not None:
                     require_estimable(submodel, pinned_terms(submodel, Log(name)))

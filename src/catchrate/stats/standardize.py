@@ -115,7 +115,8 @@ def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnost
     for period, (tables, found) in described.items():
         prefix = f"Period {period}: " * bool(spec.periods)
         findings += [replace(each, headline=prefix + each.headline, period=period) for each in found]
-        for name, table in [*tables, ("index_trends", trend_table(dict(tables)["index_values"], spec.clock))]:
+        smoothed = None if spec.has_fixed_years else dict(tables)["index_covariance"]
+        for name, table in [*tables, ("index_trends", trend_table(dict(tables)["index_values"], spec.clock, smoothed))]:
             if len(table):
                 parts[name].append(table.assign(period=period))
     merged = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}

@@ -84,9 +84,9 @@ class ModelRecords:
         )
         grid = self._grid(index_id, spatial.grid) if spatial.grid else None
         is_survey = dataset.kind == "survey"
-        return Domain(
-            spatial.is_geographic, grid, vertices, triangles, 0 if is_survey else dataset.min_vessels, is_survey
-        )
+        boundary = self.connection.execute(spatial.boundary).fetchall()[0][0] if spatial.boundary else None
+        min_vessels = 0 if is_survey else dataset.min_vessels
+        return Domain(spatial.is_geographic, grid, vertices, triangles, boundary, min_vessels, is_survey)
 
     def _grid(self, index_id: str, grid: PlannedGrid) -> Grid:
         factors, covariates = (

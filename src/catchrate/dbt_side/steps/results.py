@@ -26,7 +26,7 @@ TYPED_TABLES = {
         pearson_residual double, quantile_residual double, step integer, normal_quantile double""",
     "spatial_densities": f"""year integer, step integer, cell integer, {_PLACE}, area double, region varchar,
         density double, uncorrected_density double""",
-    "spatial_meshes": f"triangle integer, vertex integer, {_PLACE}",
+    "spatial_meshes": f"triangle integer, vertex integer, {_PLACE}, is_land boolean",
     "spatial_residuals": f"""submodel varchar, year integer, step integer, {_PLACE}, side double, n_units bigint,
         mean_residual double""",
     UNIT_TACTICS: "unit_id integer, cluster integer, scores double[]",

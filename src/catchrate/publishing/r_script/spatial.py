@@ -8,12 +8,11 @@ from catchrate.publishing.r_script.formulas import covariate_term, cycle_knots, 
 from catchrate.publishing.r_script.script import Columns, Script, comment, named, vector
 from catchrate.stats.design.frame import Array
 from catchrate.stats.index.series import PeriodFit
-from catchrate.stats.models.fitting import Model
-from catchrate.stats.models.margins import Conditions, average_settings
-from catchrate.stats.spatial.geometry.placement import Geometry
-from catchrate.stats.spatial.index.estimate import options_of, terms_with_fields
+from catchrate.stats.models.margins import average_settings
+from catchrate.stats.spatial.geometry.placement import Geometry, options_of
+from catchrate.stats.spatial.model.predictors import Predictor, predictors_of
 
-_FAMILIES = {"negative_binomial": "nbinom2", "tweedie": "tweedie"}
+_FAMILIES = {"negative_binomial": "nbinom2", "tweedie": "tweedie", "delta_generalized_gamma": "delta_gengamma"}
 _YEARLY = {"iid": "iid", "ar1": "ar1", "random_walk": "rw", "none": "off"}
 
 
@@ -25,18 +24,26 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
     cells: Columns = dict(zip("xy", grid.position.T, strict=True)) | {"area_of_cell": grid.area}
     cells |= {script.names[name]: values for name, values in (grid.factors | grid.covariates).items()}
     cells |= {} if grid.year is None else {"year": grid.year.astype(int)}
+    times = script.time_columns(geometry.times) | {"tick": spec.clock.count(geometry.times)}
+    times |= {script.names[n]: np.array([its[time] for time in geometry.times]) for n, its in grid.by_time.items()}
     time, factors = script.names["year"], [script.names[name] for name in grid.factors]
     classes = f", colClasses = {named(dict.fromkeys(factors, 'factor'))}" * bool(factors)
     script.lines += [
         *comment("Positions are in kilometres. A column named after a submodel is held at one value over the grid."),
-        f"records <- droplevels(records[ave(records$present, records${time}) > 0, ])",
-        f"times <- unique(records[{vector(dict.fromkeys(['tick', 'year', time]))}])",
+        'times <- read.csv("times.csv")',
+        *[
+            f"records <- droplevels(records[ave(records$present, records${time}) > 0, ])",
+            "times <- times[times$tick %in% records$tick, ]",
+        ]
+        * spec.has_fixed_years,
         f'grid <- merge(read.csv("grid.csv", encoding = "UTF-8"{classes}), times)',
-        *(f"grid${name} <- factor(grid${name}, levels(records${name}))" for name in [time, *factors]),
+        *(
+            f"grid${name} <- factor(grid${name}, levels(records${name}))"
+            for name in [time] * spec.has_fixed_years + factors
+        ),
     ]
-    formulas = [
-        _Formula(script, plain, geometry, units, cells).of(m, plain.conditions[n]) for n, m in plain.models.items()
-    ]
+    writer = _Formula(script, plain, geometry, units, cells)
+    formulas, varying = list(map(writer.of, predictors_of(plain, spec))), list(map(writer.varying, options.varying))
     # sdmTMB 0.7.4 stops when only one part of a delta model has random intercepts.
     random = [formula[formula.index(" + (1 |") :] for formula in formulas if "(1 |" in formula]
     if 0 < len(random) < len(formulas):
@@ -44,13 +51,19 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
         script.differs("sdmTMB needs random intercepts in both parts or in neither, so here both have them.")
     script.files = {"records": units, "grid": cells, "vertices": dict(zip("xy", geometry.mesh.vertices.T, strict=True))}
     script.files["triangles"] = dict(zip(("v1", "v2", "v3"), geometry.mesh.triangles.T + 1, strict=True))
+    script.files["times"] = times
+    if options.range_on_land:
+        script.files["triangles"]["land"] = 1 * np.asarray(geometry.mesh.is_land)
 
     def for_each_part(values: list[str]) -> str:
         return values[0] if len(set(values)) == 1 else f"list({', '.join(values)})"
 
-    shared = ['"on"' if options.field and (name, "spatial_sd") not in dropped else '"off"' for name in plain.models]
-    yearly = ["none" if (name, "spatiotemporal_sd") in dropped else options.spatiotemporal for name in plain.models]
-    is_chained = options.spatiotemporal in ("ar1", "random_walk")
+    shared = [
+        '"on"' if options.has_field(name) and (name, "spatial_sd") not in dropped else '"off"' for name in plain.models
+    ]
+    yearly = ["none" if (name, "spatiotemporal_sd") in dropped else options.yearly(name) for name in plain.models]
+    has_walk = options.year_effect == "random_walk"
+    steps = "min(times$tick):max(times$tick)" if has_walk or {"ar1", "random_walk"} & set(yearly) else "times$tick"
     cyclic = [cycle_knots(script, model) for model in plain.models.values()]
     family = _FAMILIES.get(spec.family, spec.family)
     if list(plain.models) == ["positive"]:
@@ -63,7 +76,10 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
         f"spatial = {for_each_part(shared)}",
         f"spatiotemporal = {for_each_part([vector([_YEARLY[kind]]) for kind in yearly])}",
         *["anisotropy = TRUE"] * options.anisotropy,
-        *["extra_time = setdiff(min(records$tick):max(records$tick), records$tick)"] * is_chained,
+        *["share_range = FALSE"] * (not options.share_range),
+        *['time_varying = ~1, time_varying_type = "rw0"'] * has_walk,
+        *[f"spatial_varying = ~0 + {' + '.join(varying)}"] * bool(varying),
+        "extra_time = if (length(unsampled)) unsampled",
         *list(filter(None, cyclic))[:1],
     ]
     intercepts = [name for name in units if name.endswith("_intercept")]
@@ -71,9 +87,14 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
     script.lines += [
         *(f"records${name} <- factor(records${name}); grid${name} <- records${name}[1]" for name in intercepts),
         "",
-        'triangles <- fmesher::fm_rcdt_2d_inla(loc = as.matrix(read.csv("vertices.csv")), '
-        'tv = as.matrix(read.csv("triangles.csv")))',
-        'mesh <- sdmTMB::make_mesh(records, c("x", "y"), mesh = triangles)',
+        'vertices <- as.matrix(read.csv("vertices.csv")); triangles <- read.csv("triangles.csv")',
+        "mesh <- fmesher::fm_rcdt_2d_inla(loc = vertices, tv = as.matrix(triangles[1:3]))",
+        'mesh <- sdmTMB::make_mesh(records, c("x", "y"), mesh = mesh)',
+        *(
+            f"mesh <- {script.call('with_barrier', 'mesh, vertices, triangles', vector([fraction]))}"
+            for fraction in filter(None, [options.range_on_land])
+        ),
+        f"unsampled <- setdiff({steps}, records$tick)",
         "fit <- sdmTMB::sdmTMB(\n  " + ",\n  ".join(arguments) + "\n)",
         "predicted <- predict(fit, grid, offset = rep(0, nrow(grid)), re_form_iid = NA, return_tmb_object = TRUE)",
         "total <- sdmTMB::get_index(predicted, area = grid$area_of_cell, "
@@ -82,7 +103,10 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
         "cv = sqrt(expm1(total$se^2)))",
     ]
     positives = records.year.counts(records.is_positive)
-    if "binomial" in plain.models and (positives == records.year.counts()).any():
+    by_part = set(map(spec.varying_in, plain.models))
+    if varying and (len(set(shared)) > 1 or len(by_part) > 1 or any(kind == "varying_sd" for _, kind in dropped)):
+        script.differs("sdmTMB has each varying slope in every part, and needs the shared field in all parts or none.")
+    if spec.has_fixed_years and "binomial" in plain.models and (positives == records.year.counts()).any():
         script.differs("sdmTMB cannot take the presence as 1 in a year with only catches, and may not converge there.")
     if any(model.fit.is_bias_reduced for model in plain.models.values()):
         script.differs("sdmTMB has no equivalent of the penalty by which catchrate steadies a separated level.")
@@ -99,10 +123,9 @@ class _Formula:
         self.script, self.frame, self.grid = script, plain.records.frame, geometry.grid
         self.units, self.cells = units, cells
 
-    def of(self, model: Model, conditions: Conditions) -> str:
-        script, submodel = self.script, model.submodel
-        terms = terms_with_fields(model, options_of(script.spec))
-        parts = {name: self._variable(model, conditions, name) for name in model.design.variables}
+    def of(self, predictor: Predictor) -> str:
+        script, submodel, terms = self.script, predictor.submodel, predictor.terms
+        parts = {name: self._variable(predictor, name) for name in predictor.on_cells.design.variables}
         written = fixed_terms(script, submodel, terms.fixed, parts.__getitem__)
         for term in terms.random:
             name = "_".join([*(script.names[each] for each in term), "intercept"])
@@ -110,9 +133,18 @@ class _Formula:
             written.append(f"(1 | {name})")
         return f"catch ~ {' + '.join(written)}"
 
-    def _variable(self, model: Model, conditions: Conditions, name: str) -> str:
-        script, submodel, own = self.script, model.submodel, self.script.names[name]
-        varies = name == "year" or (name in self.grid.factors | self.grid.covariates and name not in script.spec.at)
+    def varying(self, name: str) -> str:
+        own, values = self.script.names[name], self.frame.covariates[name]
+        if self._is_on_grid(name):
+            return own
+        return self._held(f"{own}_varying", values, float(self.script.spec.at.get(name, values.mean())))
+
+    def _is_on_grid(self, name: str) -> bool:
+        return name in {*self.grid.factors, *self.grid.covariates, *self.grid.by_time} - self.script.spec.at.keys()
+
+    def _variable(self, predictor: Predictor, name: str) -> str:
+        script, submodel, own = self.script, predictor.submodel, self.script.names[name]
+        varies, conditions = name == "year" or self._is_on_grid(name), predictor.conditions
         if name in submodel.bases:
             columns = script.columns_of(name)
             if not varies:
@@ -134,7 +166,7 @@ class _Formula:
         if varies:
             return own
         is_observed = submodel.options.margins == "observed"
-        [weights] = average_settings(submodel, model.design, is_observed, conditions)[name].present
+        [weights] = average_settings(submodel, predictor.on_cells.design, is_observed, conditions)[name].present
         levels = enumerate(zip(submodel.finest.factors[name].levels, weights, strict=True), 1)
         return summed(
             [

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from catchrate.report.axes import MOST_LEVELS_DRAWN, Axis, year_axis
-from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
+from catchrate.report.blocks import Blocks, Figure, Paper, Table, draw_index, unsampled_key, yearly
 from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import Row, column, grouped, time_of
 from catchrate.report.palette import BLUE, GREY, VERMILION, series_style
@@ -72,14 +72,14 @@ def index_chart(values: list[Row], spec: ModelSpec) -> Chart:
     lower, upper, nominal = (yearly(values, f"relative_{name}")[1] for name in ("lower", "upper", "nominal_cpue"))
     panel.band(years, lower, _cut_off(upper, index))
     panel.series(years, nominal, VERMILION, "6 3", 1.3)
-    panel.series(years, index, BLUE, width=2.2)
+    draw_index(panel, values, "relative_index", BLUE, width=2.2)
     for earlier, later in pairwise(values):
         if earlier["period"] != later["period"]:
             panel.rule(x=(time_of(earlier) + time_of(later)) / 2, colour=GREY)
     multiplier = spec.limit_multiplier
     limits = "95% limits" if 1.95 <= multiplier <= 2 else f"Limits at {multiplier:g} log SEs"
     legend = [Key("Standardized index", BLUE), Key(limits, BLUE, shape="band"), Key("Nominal CPUE", VERMILION, "6 3")]
-    return Chart([panel], legend=legend)
+    return Chart([panel], legend=legend + unsampled_key(values))
 
 
 def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
@@ -93,9 +93,9 @@ def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
         index, lower, upper = ([None if v is None else v * len(basis) / sum(basis) for v in each] for each in values)
         if with_limits and number == 0:
             panel.band(years, lower, _cut_off(upper, index))
-        panel.series(years, index, *series_style(number))
+        draw_index(panel, rows, "index_value", *series_style(number), scale=len(basis) / sum(basis))
         legend.append(Key(index_id.replace("_", " "), *series_style(number)))
-    return Chart([panel], legend=legend)
+    return Chart([panel], legend=legend + unsampled_key([row for rows in series.values() for row in rows]))
 
 
 def _strata(paper: Paper) -> Blocks:
@@ -111,7 +111,8 @@ def _strata(paper: Paper) -> Blocks:
         f"The index of each {'region' if paper.spec.spatial else 'stratum'}, with its limits. They sum to the whole."
     )
     if any(row["status"] != "ok" for row in paper.tables["stratum_values"]):
-        caption += " Red points rest on one unit, or were filled in from the other years and strata."
+        why = "were not sampled" if paper.spec.spatial else "rest on one unit, or were filled in from the rest"
+        caption += f" Red points {why}."
     yield Figure(
         "strata", caption, Chart(panels, 2 if len(panels) in (2, 4) else 3, 140), paper.tables["stratum_values"]
     )

@@ -35,8 +35,8 @@ def blocks(paper: Paper) -> Blocks:
     if not drawn:
         return
     trend, spread = (Panel(year_axis(), Axis(title, from_zero=True)) for title in ("Index over its mean", "CV"))
-    mean = sum(column(paper.values, "index_value")) / len(paper.values)
-    published = [row | {"relative_index": row["index_value"] / mean} for row in paper.values]
+    mean = sum(column(paper.sampled, "index_value")) / len(paper.sampled)
+    published = [row | {"relative_index": row["index_value"] / mean} for row in paper.sampled]
     legend = [Key("Published", INK)]
     for panel, name in ((trend, "relative_index"), (spread, "cv")):
         panel.line(*yearly(published, name), INK, width=2.4)

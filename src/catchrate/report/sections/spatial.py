@@ -3,11 +3,11 @@
 import numpy as np
 
 from catchrate.report.axes import Axis, year_axis
-from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
+from catchrate.report.blocks import Blocks, Figure, Paper, Table, draw_index, unsampled_key, yearly
 from catchrate.report.chart import Chart, Key
 from catchrate.report.classes import Classes
 from catchrate.report.map_frame import MapFrame
-from catchrate.report.marts import Row, column, time_of
+from catchrate.report.marts import Row, column, is_sampled, time_of
 from catchrate.report.palette import BLUE, GREY, VERMILION
 from catchrate.report.panel import Panel
 from catchrate.stats.design.frame import Array
@@ -18,7 +18,9 @@ _PARAMETERS = {
     "range": "Range (km)", "spatial_sd": "SD of the shared field", "spatiotemporal_sd": "SD of the yearly fields",
     "rho": "Correlation between years", "phi": "Dispersion, φ", "power": "Tweedie power", "h1": "Anisotropy h₁",
     "h2": "Anisotropy h₂", "longest_range": "Longest range (km)", "shortest_range": "Shortest range (km)",
-    "bearing_of_longest_range": "Bearing of the longest range (°)",
+    "bearing_of_longest_range": "Bearing of the longest range (°)", "year_sd": "SD of a step of the year effect",
+    "spatiotemporal_range": "Range of the yearly fields (km)", "varying_sd": "SD of the slope of ",
+    "sigma_q": "Shape of the tail, σQ",
 }  # fmt: skip
 
 
@@ -28,7 +30,12 @@ def blocks(paper: Paper) -> Blocks:
     caption = "The index with and without its fields, each divided by its mean."
     yield Figure("with_and_without_fields", caption, _beside_plain(paper.values, summaries), summaries)
     rows = [
-        row | {"name": _PARAMETERS[row["parameter"]] + ", dropped" * row["is_dropped"]}
+        row
+        | {
+            "name": _PARAMETERS[row["parameter"]]
+            + paper.words.labels.get(row["covariate"], "")
+            + ", dropped" * row["is_dropped"]
+        }
         for row in paper.tables["spatial_parameters"]
     ]
     headings = {"submodel": "Submodel"} if len(paper.tables["model_fits"]) > 1 else {}
@@ -38,23 +45,33 @@ def blocks(paper: Paper) -> Blocks:
         "spatial_parameters", caption, rows, headings | {"lower": "Lower", "upper": "Upper"}, break_on="submodel"
     )
     caption = "The centre of gravity and the effective area occupied, with limits at two standard errors."
-    yield Figure("distribution", caption, _distribution([row for row in summaries if row["effective_area"]]), summaries)
+    rows = [row | {"status": value["status"]} for row, value in zip(summaries, paper.values, strict=True)]
+    yield Figure("distribution", caption, _distribution([row for row in rows if row["effective_area"]]), summaries)
+    if any(row["unsampled_share"] > 0.05 for row in rows):
+        panel = Panel(year_axis(), Axis("Share of the grid", from_zero=True))
+        draw_index(panel, rows, "unsampled_share", VERMILION)
+        caption, chart = (
+            "The share of the grid that is far from every unit.",
+            Chart([panel], 1, 130, unsampled_key(rows)),
+        )
+        yield Figure("unsampled_share", caption, chart, summaries)
     yield from _maps(paper, summaries)
 
 
 def _beside_plain(values: list[Row], summaries: list[Row]) -> Chart:
-    panel, mean = (
-        Panel(year_axis(), Axis("Index over its mean", from_zero=True)),
-        np.mean(column(values, "index_value")),
+    panel = Panel(year_axis(), Axis("Index over its mean", from_zero=True))
+    mean = float(np.mean([row["index_value"] for row in values if is_sampled(row)]))
+    (years, plain), lower, upper = (
+        yearly(summaries, "non_spatial_index"),
+        *(yearly(values, n)[1] for n in ("lower", "upper")),
     )
-    (years, index), lower, upper = (yearly(values, name) for name in ("index_value", "lower", "upper"))
-    lows, highs = ([None if value is None else value / mean for value in each[1]] for each in (lower, upper))
+    lows, highs = ([None if value is None else value / mean for value in each] for each in (lower, upper))
     panel.band(years, lows, highs)
-    plain = yearly(summaries, "non_spatial_index")[1]
-    for series, colour, dash in ((plain, VERMILION, "6 3"), (index, BLUE, "")):
-        its_mean = np.mean([value for value in series if value is not None])
-        panel.series(years, [None if value is None else value / its_mean for value in series], colour, dash)
-    return Chart([panel], height=220, legend=[Key("With fields", BLUE), Key("Without", VERMILION, "6 3")])
+    its_mean = np.mean([value for value in plain if value is not None])
+    panel.series(years, [None if value is None else value / its_mean for value in plain], VERMILION, "6 3")
+    draw_index(panel, values, "index_value", BLUE, scale=1 / mean)
+    legend = [Key("With fields", BLUE), Key("Without", VERMILION, "6 3"), *unsampled_key(values)]
+    return Chart([panel], height=220, legend=legend)
 
 
 def _distribution(rows: list[Row]) -> Chart:
@@ -71,8 +88,8 @@ def _distribution(rows: list[Row]) -> Chart:
             limits = values + np.outer([-2, 2], column(rows, f"{name}_se"))
         panels.append(Panel(year_axis(), Axis(label, from_zero=name == "effective_area")))
         panels[-1].whiskers(years, *limits.tolist())
-        panels[-1].series(*yearly(rows, name), width=1.4)
-    return Chart(panels, 3, 160)
+        draw_index(panels[-1], rows, name, width=1.4)
+    return Chart(panels, 3, 160, unsampled_key(rows))
 
 
 def _maps(paper: Paper, summaries: list[Row]) -> Blocks:
@@ -88,7 +105,11 @@ def _maps(paper: Paper, summaries: list[Row]) -> Blocks:
         """The rows of each year, or step."""
         clock = paper.spec.clock
         codes = clock.code(table["year"], table["step"])
-        return {clock.label(clock.year_of(code), clock.step_of(code)): codes == code for code in np.unique(codes)}
+        labels = {
+            clock.code(r["year"], r["step"]): paper.when(r) + ", not sampled" * (not is_sampled(r))
+            for r in paper.values
+        }
+        return {labels[code]: codes == code for code in np.unique(codes)}
 
     cells, corners, squares = (
         paper.marts.arrays(f"spatial_{n}", paper.id) for n in ("densities", "meshes", "residuals")
@@ -119,7 +140,10 @@ def _maps(paper: Paper, summaries: list[Row]) -> Blocks:
             f"{summaries[0]['mesh_edge']:.3g} km long.{withheld}"
         )
         yield Figure(
-            "mesh", caption, _mesh(places(corners), np.unique(places(cells), axis=0), is_geographic), summaries[:1]
+            "mesh",
+            caption,
+            _mesh(places(corners), corners["is_land"][::3], np.unique(places(cells), axis=0), is_geographic),
+            summaries[:1],
         )
 
 
@@ -131,11 +155,14 @@ def _by_year(frame: MapFrame, points: Array, times: Columns, numbers: Array, cla
     return panels
 
 
-def _mesh(corners: Array, cells: Array, is_geographic: bool) -> Chart:
+def _mesh(corners: Array, is_land: Array, cells: Array, is_geographic: bool) -> Chart:
     frame = MapFrame(corners, is_geographic)
     panel = frame.panel()
     frame.paint(panel, cells, np.zeros(len(cells), dtype=int), ["#b9ddf1"], frame.spacing_of(cells))
-    triangles = frame.unwrapped(corners).reshape(-1, 3, 2)[:, [0, 1, 2, 0]].tolist()
-    xs, ys = ([value for triangle in triangles for value in (*(c[k] for c in triangle), None)] for k in (0, 1))
-    panel.line(xs, ys, GREY, width=0.5)
-    return frame.chart([panel], [Key("Grid", "#b9ddf1", shape="patch"), Key("Mesh", GREY)])
+    legend = [Key("Grid", "#b9ddf1", shape="patch")]
+    for label, colour, is_drawn in (("Mesh", GREY, ~is_land), ("Taken as land", VERMILION, is_land)):
+        triangles = frame.unwrapped(corners).reshape(-1, 3, 2)[is_drawn][:, [0, 1, 2, 0]].tolist()
+        xs, ys = ([value for triangle in triangles for value in (*(c[k] for c in triangle), None)] for k in (0, 1))
+        panel.line(xs, ys, colour, width=0.5)
+        legend += [Key(label, colour)] * bool(triangles)
+    return frame.chart([panel], legend)

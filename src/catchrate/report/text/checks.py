@@ -33,7 +33,7 @@ def panel_checks(paper: Paper) -> list[Check]:
 
 
 def _remarks(paper: Paper) -> dict[str, tuple[bool, str]]:
-    fewest, step = paper.words.counted(min(column(paper.values, "n_positive"))), paper.spec.time_step
+    fewest, step = paper.words.counted(min(column(paper.sampled, "n_positive"))), paper.spec.time_step
     remarks = {
         "Records": (True, "Nothing in the records raised a doubt."),
         "Coverage": (True, f"Every {step} sampled has at least {fewest} with a catch."),

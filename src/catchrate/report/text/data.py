@@ -31,7 +31,7 @@ def paragraphs(paper: Paper) -> Paragraphs:
     dropped = sum(row["n_removed"] for row in funnel if row["stage"] == "level")
     text = f"Factor levels that never had a catch were left out, with {words.counted(dropped)}. " * bool(dropped)
     n_units, n_positive = paper.status["n_units"], paper.status["n_positive"]
-    years = f" from {paper.values[0]['year']} to {paper.values[-1]['year']}" if paper.values else ""
+    years = f" from {paper.sampled[0]['year']} to {paper.sampled[-1]['year']}" if paper.values else ""
     share = f" ({n_positive / n_units:.0%})" if n_units else ""
     yield (
         f"{text}The analysis used {words.counted(n_units)}{years}, of which {n_positive:,}{share} had a catch.",

@@ -3,6 +3,8 @@
 from catchrate.report.blocks import Paper, Paragraphs, number, see
 from catchrate.report.marts import column
 from catchrate.report.words import capitalised, in_prose
+from catchrate.spec.base import SubmodelName
+from catchrate.spec.spatial import Spatial
 
 _ESTIMATORS = {
     "least_squares": "least squares",
@@ -74,7 +76,7 @@ def _model(paper: Paper) -> str:
         text += f"All {units} had a catch, so the index is the mean of {rate}."
     else:
         text += "It has a log link, with ln effort as an offset."
-    if spec.time_step != "year":
+    if spec.time_step != "year" and spec.has_fixed_years:
         text += f" Each {spec.time_step} of each year has an effect of its own."
     if spec.periods:
         spans = in_prose(f"{name} ({period.first_year}–{period.last_year})" for name, period in spec.periods.items())
@@ -149,14 +151,36 @@ def _fitting(paper: Paper) -> str:
 def _fields(paper: Paper) -> str:
     if (spatial := paper.spec.spatial) is None:
         return ""
-    fields = ["one field shared by all years"] * spatial.field
-    if spatial.spatiotemporal != "none":
-        fields.append(f"one for each {paper.spec.time_step}, {_YEARLY_FIELDS[spatial.spatiotemporal]}")
-    return (
-        f"Spatial variation was modelled by Gaussian random fields (Thorson et al. 2015): {in_prose(fields)}. "
+    by_part = {name: _fields_of(paper, spatial, name) for name in paper.spec.submodel_names}
+    fields = "; ".join(f"in the {paper.model_words(name)}, {words}" for name, words in by_part.items())
+    text = (
+        "Spatial variation was modelled by Gaussian random fields (Thorson et al. 2015): "
+        f"{fields if len(set(by_part.values())) > 1 else next(iter(by_part.values()))}. "
         f"They have {'an anisotropic' if spatial.anisotropy else 'a'} Matérn correlation, approximated on a mesh of "
         f"{paper.tables['spatial_summaries'][0]['n_vertices']:,} vertices (Lindgren et al. 2011)."
     )
+    text += " The yearly fields have a range of their own." * (not spatial.share_range)
+    if spatial.range_on_land:
+        text += (
+            f" Land is a barrier, on which the range is {spatial.range_on_land:g} of that in water (Bakka et al. 2019)."
+        )
+    step = paper.spec.time_step
+    return (
+        text
+        + {
+            "fixed": "",
+            "random_walk": f" The effect of the {step} follows a random walk.",
+            "none": f" The {step} has no effect of its own, so the fields carry the trend.",
+        }[spatial.year_effect]
+    )
+
+
+def _fields_of(paper: Paper, spatial: Spatial, submodel: SubmodelName) -> str:
+    fields = ["one field shared by all years"] * spatial.has_field(submodel)
+    if spatial.yearly(submodel) != "none":
+        fields.append(f"one for each {paper.spec.time_step}, {_YEARLY_FIELDS[spatial.yearly(submodel)]}")
+    fields += [f"one for the slope of {paper.words.labels[name]}" for name in paper.spec.varying_in(submodel)]
+    return in_prose(fields) or "none"
 
 
 def _strata(paper: Paper) -> str:
@@ -182,7 +206,9 @@ def _index(paper: Paper) -> str:
         corrected = ", with the bias correction of Thorson and Kristensen (2016)" * spec.spatial.bias_correction
         area = number(round(paper.tables["spatial_summaries"][0]["grid_area"], 1), "n_").removesuffix(".0")
         grid = f"a grid of {area} {paper.area_unit}" if paper.area_unit else f"a grid whose areas sum to {area}"
-        return f"The index is the sum of area times predicted density over {grid}{corrected}.{held}"
+        made = "" if spec.spatial.grid.files else " The grid covers the area that was sampled."
+        made = " The grid fills a given boundary." if spec.spatial.grid.boundary else made
+        return f"The index is the sum of area times predicted density over {grid}{corrected}.{held}{made}"
     observed = [paper.model_words(name) for name in spec.submodel_names if spec.submodel(name).margins == "observed"]
     text = (
         f"Each {spec.time_step}'s value comes from least-squares means (Searle et al. 1980), in which a factor's "

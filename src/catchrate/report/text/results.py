@@ -4,7 +4,7 @@ import numpy as np
 
 from catchrate.findings.finding import whole_text
 from catchrate.report.blocks import Paper, Paragraphs, number, see, title_of
-from catchrate.report.marts import column, grouped
+from catchrate.report.marts import column, grouped, is_sampled
 from catchrate.report.words import capitalised, in_prose
 
 
@@ -87,20 +87,22 @@ def _trends(paper: Paper) -> str:
 
 
 def _extremes(paper: Paper) -> str:
-    peak, low = (pick(paper.values, key=lambda row: row["index_value"]) for pick in (max, min))
+    peak, low = (pick(paper.sampled, key=lambda row: row["index_value"]) for pick in (max, min))
     if peak is low:
         return f"It was {number(peak['index_value'])} {paper.index_unit}."
-    mean, last = np.mean(column(paper.values, "index_value")), paper.values[-1]
+    mean, last = np.mean(column(paper.values, "index_value")), paper.sampled[-1]
     text = (
         f"It peaked in {paper.when(peak)}, at {peak['index_value'] / mean:.2f} times its mean, and was lowest in "
         f"{paper.when(low)}, at {low['index_value'] / mean:.2f}."
     )
     is_named = last is peak or last is low
-    return text + f" In {paper.when(last)} it stood at {last['index_value'] / mean:.2f}." * (not is_named)
+    text += f" In {paper.when(last)} it stood at {last['index_value'] / mean:.2f}." * (not is_named)
+    unsampled = in_prose(paper.when(row) for row in paper.values if not is_sampled(row))
+    return text + f" Nothing was sampled in {unsampled}, where the values are the model's alone." * bool(unsampled)
 
 
 def _cvs(paper: Paper) -> str:
-    if not (rows := [row for row in paper.values if row["cv"] is not None]):
+    if not (rows := [row for row in paper.sampled if row["cv"] is not None]):
         return ""
     best, worst = (pick(rows, key=lambda row: row["cv"]) for pick in (min, max))
     if f"{best['cv']:.2f}" == f"{worst['cv']:.2f}":
@@ -109,7 +111,7 @@ def _cvs(paper: Paper) -> str:
 
 
 def _beside_nominal(paper: Paper) -> str:
-    shares, values = column(paper.values, "proportion_positive"), paper.values
+    shares, values = column(paper.sampled, "proportion_positive"), paper.sampled
     least, greatest = f"{min(shares):.0%}", f"{max(shares):.0%}"
     extent = f"was {least} throughout" if least == greatest else f"ranged from {least} to {greatest}"
     text = f"The share of {paper.words.units} with a catch {extent}."
@@ -131,12 +133,14 @@ def _final_models(paper: Paper) -> str:
         fixed = in_prose(
             paper.words.terms(row["term"])
             + (f" (a smooth with {df:.1f} effective df)" if (df := row["effective_df"]) else "")
-            for row in kinds["fixed"]
+            for row in kinds.get("fixed", [])
         )
         random = in_prose(paper.words.terms(row["term"]) for row in kinds.get("random", []))
         with_random = f", with random effects of {random}" * bool(random)
         verb = "kept" if paper.spec.submodel(terms[0]["submodel"]).fixed is None and paper.spec.variables else "had"
-        if column(kinds["fixed"], "term") == ["year"]:
+        if not fixed:
+            sentences.append(f"The {model} had an intercept{with_random}.")
+        elif column(kinds["fixed"], "term") == ["year"]:
             sentences.append(f"{capitalised(fixed)} was the only fixed term of the {model}{with_random}.")
         else:
             sentences.append(f"The {model} {verb} {fixed}{with_random}.")
@@ -146,11 +150,24 @@ def _final_models(paper: Paper) -> str:
 def _fields(paper: Paper) -> str:
     sentences = []
     for submodel, rows in grouped(paper.tables["spatial_parameters"], "submodel").items():
-        kept = {row["parameter"]: row["estimate"] for row in rows if not row["is_dropped"]}
-        names = {"spatial_sd": "the shared field", "spatiotemporal_sd": "the yearly fields"}
-        sizes = in_prose(f"{kept[name]:.2f} for {words}" for name, words in names.items() if name in kept)
-        found = (
-            f"had a range of {kept['range']:,.0f} km, and an SD of {sizes}" if "range" in kept else "collapsed to zero"
+        kept = [row for row in rows if not row["is_dropped"]]
+        names = {
+            "spatial_sd": "the shared field",
+            "spatiotemporal_sd": "the yearly fields",
+            "varying_sd": "the slope of ",
+        }
+        sizes = in_prose(
+            f"{row['estimate']:.2f} for {names[row['parameter']]}{paper.words.labels.get(row['covariate'], '')}"
+            for row in kept
+            if row["parameter"] in names
         )
-        sentences.append(f"The fields of the {paper.model_words(submodel)} {found}.")
+        ranges = [f"{row['estimate']:,.0f} km" for row in kept if row["parameter"] in ("range", "spatiotemporal_range")]
+        reach = (
+            f"ranges of {ranges[0]} (shared) and {ranges[1]} (yearly)"
+            if ranges[1:]
+            else f"a range of {''.join(ranges)}"
+        )
+        if any(row["parameter"] in names for row in rows):
+            found = f"had {reach}, and an SD of {sizes}" if sizes else "collapsed to zero"
+            sentences.append(f"The fields of the {paper.model_words(submodel)} {found}.")
     return " ".join(sentences)

@@ -19,14 +19,17 @@ class Grid:
     covariates: dict[str, Array] = field(default_factory=dict)
     region: Array | None = None
     clock: Clock = Clock(1)
+    by_time: dict[str, dict[int, float]] = field(default_factory=dict)
+    """Covariates that have one value for all cells in each year."""
+
+    def covariate(self, name: str, time: int) -> Array | None:
+        """For each of that time's cells, or one value for all. None if the grid lacks it."""
+        if name in self.by_time:
+            return np.array([self.by_time[name][time]])
+        return self.covariates[name][self.rows_of(time)] if name in self.covariates else None
 
     def rows_of(self, time: int) -> Array:
         return np.arange(len(self.area)) if self.year is None else np.flatnonzero(self.year == self.clock.year_of(time))
-
-    def take(self, rows: Array) -> "Grid":
-        year, region = (None if values is None else values[rows] for values in (self.year, self.region))
-        factors, covariates = ({k: v[rows] for k, v in each.items()} for each in (self.factors, self.covariates))
-        return Grid(self.position[rows], self.area[rows], year, factors, covariates, region, self.clock)
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,9 @@ class Domain:
     grid: Grid | None = None
     vertices: Array | None = None
     triangles: Array | None = None
+    """Three vertex numbers, and perhaps whether it is land."""
+    boundary: bytes | None = None
+    """As well-known binary, in the positions' coordinates."""
     min_vessels: int = 0
     """Maps leave out the places that fewer vessels fished."""
     is_survey: bool = False

@@ -42,9 +42,10 @@ class Design:
         self.frame, self.terms, self.bases = frame, tuple(terms), bases
         self.variables = list(dict.fromkeys(name for term in terms for name in term))
         self._spanning = [term for term in terms if not any(self._spans(other, term) for other in terms)]
+        if all(map(self._covariates, self._spanning)):  # No factor's levels add up to an intercept.
+            self._spanning.insert(0, ())
         self._refuse_if_too_wide()
         blocks = [block for term in self._spanning for block in self._blocks(term)]
-        blocks = blocks or [Block(np.zeros(frame.size, dtype=np.intp), 1)]
         self._gram = Matrix(blocks, frame.size).gram(np.ones(frame.size))
         self.matrix = Matrix(blocks, frame.size, independent_columns(self._gram))
         self.rank = self.matrix.width
@@ -85,7 +86,7 @@ class Design:
             np.full(self._width(term), sum(self.bases[name].log_unit for name in self._covariates(term)))
             for term in self._spanning
         ]
-        return 2 * float(np.concatenate(by_column)[self.matrix.kept].sum()) if by_column else 0.0
+        return 2 * float(np.concatenate(by_column)[self.matrix.kept].sum())
 
     @cached_property
     def _aliasing(self) -> tuple[Array, Array]:

@@ -68,5 +68,7 @@ class Fitted:
         for period, submodel in places:
             terms = self.models[period, submodel].terms
             wider = submodels_of(series[period].records, spec, [submodel])[submodel]
+            if len(shape := self.models[period, submodel].fit.shape):
+                wider.shape_start = shape.clip(-3, 3)
             changed[period, submodel] = fit_final(wider, Terms((*terms.fixed, (name,)), terms.random))
         return Fitted(series, spec, self._refits).with_models(changed)

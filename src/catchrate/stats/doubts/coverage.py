@@ -24,10 +24,11 @@ def year_findings(nominal: pd.DataFrame, records: Records, link_se: Array, spec:
     yield from limit_findings(records)
     if spec.submodel_names != ("positive",):
         yield from zero_findings(nominal, records)
-    if len(empty := years[positives == 0]):
+    is_empty = (positives == 0) & spec.has_fixed_years
+    if len(empty := years[is_empty]):
         template = "No unit was positive in {}, which the assessment files leave out"
         yield Finding("no_positives", *naming(template, empty, "The index is 0 there, with no CV."))
-    if len(thin := years[(positives > 0) & (positives < fewest)]):
+    if len(thin := years[~is_empty & (positives < fewest)]):
         yield Finding("few_positives", *naming(f"Fewer than {fewest} units had a catch in {{}}", thin))
     if len(vague := years[link_se > spec.max_link_se]):
         yield Finding("large_standard_error", *naming("The standard error is implausibly large in {}", vague))

@@ -56,7 +56,7 @@ class Terms:
         return Terms(*(tuple(t for t in terms if not set(term) <= set(t)) for terms in (self.fixed, self.random)))
 
     def __str__(self) -> str:
-        fixed = [":".join(term) for term in self.fixed]
+        fixed = [":".join(term) for term in self.fixed] or ["intercept"]
         return " + ".join(fixed + [f"(1 | {':'.join(term)})" for term in self.random])
 
 

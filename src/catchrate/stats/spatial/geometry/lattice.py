@@ -1,4 +1,4 @@
-"""A mesh and a grid made from the records.
+"""A mesh made from the records.
 
 The vertices stand on a lattice of equilateral triangles. That gives the best-shaped triangles there are, and puts no
 vertex at a vessel's position.
@@ -7,8 +7,6 @@ vertex at a vessel's position.
 import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
-from catchrate.errors import FitError
-from catchrate.limits import MAX_GRID_CELLS
 from catchrate.stats.design.frame import Array
 from catchrate.stats.spatial.geometry.mesh import Mesh
 
@@ -72,23 +70,11 @@ def mesh_around(points: Array, spacing: float) -> Mesh:
         candidates = coarseness * _nodes_near(points, BASIS * spacing * coarseness, int(1.2 * reach / coarseness) + 1)
         distances = tree.query(candidates @ BASIS.T * spacing, distance_upper_bound=reach * spacing)[0]
         nodes.append(candidates[np.isfinite(distances)])
-    vertices = _distinct(np.concatenate(nodes)) @ BASIS.T * spacing
+    return triangulated(_distinct(np.concatenate(nodes)) @ BASIS.T * spacing, spacing)
+
+
+def triangulated(vertices: Array, spacing: float) -> Mesh:
     whole = Mesh(vertices, Delaunay(vertices).simplices)
     # The hull's triangles bridge bays and gaps, and some are flat.
     is_short = np.linalg.norm(whole.edges, axis=2).max(axis=1) < 1.01 * RINGS[-1][0] * spacing
-    return Mesh.of(vertices, whole.triangles[is_short & (np.abs(whole.signed_areas) > 0.1 * spacing**2)])
-
-
-def cells_around(points: Array, size: float) -> tuple[Array, Array]:
-    """The centres of square cells near the points, or in the holes among them, and whether each holds a point."""
-    gap, basis = gap_between(points, 0.95), size * np.eye(2)
-    near, bridged = 0.75 * max(gap, size), 2.5 * max(gap, size)
-    steps, held = int(bridged / size) + 3, _nodes_near(points, basis, 0)
-    if min((2 * steps + 1) ** 2 * len(held), np.prod(np.ptp(held, axis=0) + 2.0 * steps)) > 10 * MAX_GRID_CELLS:
-        raise FitError(f"Cells of {size:g} km are too many for these records. Raise spatial.grid.cell_km.")
-    centres = _nodes_near(points, basis, steps) * size
-    to_a_point = cKDTree(points).query(centres, distance_upper_bound=bridged)[0]
-    # A hole is a place that no empty circle of that radius can reach.
-    to_the_open = cKDTree(centres[np.isinf(to_a_point)]).query(centres, distance_upper_bound=bridged)[0]
-    centres = centres[(to_a_point <= near) | np.isinf(to_the_open)]
-    return centres, cKDTree(held * size).query(centres)[0] < size / 2
+    return Mesh.of(vertices, whole.triangles[is_short & (np.abs(whole.signed_areas) > 1e-3 * spacing**2)])

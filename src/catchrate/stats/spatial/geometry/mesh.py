@@ -1,10 +1,9 @@
-"""A triangular mesh: where points lie in it, and its finite-element matrices."""
+"""A triangular mesh, and where points lie in it."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import cKDTree
 
 from catchrate.stats.design.frame import Array
@@ -20,21 +19,24 @@ class Located:
     corners: Array
     weights: Array
     is_inside: Array
+    triangle: Array
 
     def take(self, rows: Array) -> "Located":
-        return Located(self.corners[rows], self.weights[rows], self.is_inside[rows])
+        return Located(self.corners[rows], self.weights[rows], self.is_inside[rows], self.triangle[rows])
 
 
 @dataclass(frozen=True)
 class Mesh:
     vertices: Array
     triangles: Array
+    is_land: Array | bool = False
+    """By triangle."""
 
     @classmethod
-    def of(cls, vertices: Array, triangles: Array) -> "Mesh":
+    def of(cls, vertices: Array, triangles: Array, is_land: Array | bool = False) -> "Mesh":
         """Without the vertices that no triangle has."""
         used, corners = np.unique(triangles, return_inverse=True)
-        return cls(vertices[used], corners.reshape(-1, 3))
+        return cls(vertices[used], corners.reshape(-1, 3), is_land)
 
     @cached_property
     def edges(self) -> Array:
@@ -45,17 +47,6 @@ class Mesh:
     @cached_property
     def signed_areas(self) -> Array:
         return _cross(self.edges[:, 0], self.edges[:, 1]) / 2
-
-    @cached_property
-    def mass(self) -> Array:
-        """The diagonal of C: each triangle gives a third of its area to each corner."""
-        return np.bincount(self.triangles.ravel(), np.repeat(np.abs(self.signed_areas) / 3, 3), len(self.vertices))
-
-    def stiffness(self, metric: Array) -> sparse.csr_array:
-        """G: each triangle adds eᵢ'·metric·eⱼ/(4·area) at (i, j). The metric is H⁻¹."""
-        values = self.edges @ metric @ self.edges.transpose(0, 2, 1) / (4 * np.abs(self.signed_areas))[:, None, None]
-        rows, columns = np.repeat(self.triangles, 3, axis=1), np.tile(self.triangles, 3)
-        return sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), shape=(len(self.vertices),) * 2)
 
     def typical_edge(self, located: Located) -> float:
         """The median length of an edge where these points are."""
@@ -77,7 +68,7 @@ class Mesh:
                 triangle[rows], weights[rows] = nearest[best], shares[best]
                 is_inside[rows] = shares[best].min(axis=1) > -ON_THE_EDGE
             waiting, tried = waiting[~is_inside[waiting]], ranks[-1]
-        return Located(self.triangles[triangle], weights, is_inside)
+        return Located(self.triangles[triangle], weights, is_inside, triangle)
 
     def _barycentric(self, points: Array, triangles: Array) -> Array:
         from_edge = points[:, None, None] - self.vertices[np.roll(self.triangles[triangles], -1, axis=2)]

@@ -6,16 +6,27 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from catchrate.findings.catalogue import threshold
-from catchrate.findings.finding import Finding, naming
+from catchrate.findings.finding import Finding, naming, warning_if
+from catchrate.stats.spatial.geometry.placement import options_of
 from catchrate.stats.spatial.index.estimate import SpatialIndex
 
 
 def grid_findings(result: SpatialIndex) -> Iterator[Finding]:
     grid, totals, records = result.geometry.grid, result.totals, result.plain.records
-    fixed = {name for model in result.plain.models.values() for name in model.design.variables} - {"year"}
-    if held := sorted(fixed - {*grid.factors, *grid.covariates, *result.spec.at}):
+    components = [component for fit in result.fits for component in fit.components]
+    varying = {name for component in components for name in component.sizes}
+    fixed = {name for each in components for its in each.predictors for name in its.on_cells.design.variables}
+    fixed = (fixed | varying) - {"year"}
+    if held := sorted(fixed - {*grid.factors, *grid.covariates, *grid.by_time, *result.spec.at}):
         template = "The grid has no {}: taken as catchability, and held at the average in every cell"
-        yield Finding("catchability", *naming(template, held))
+        yield Finding("catchability", *naming(template, held), severity=warning_if(varying & set(held)))
+    is_still = (
+        all(its.yearly == "none" for each in components for its in each.fields) and not fixed & grid.by_time.keys()
+    )
+    if is_still and options_of(result.spec).year_effect == "none" and grid.year is None:
+        remedy = "Set spatial.year_effect: fixed, to see what the records say of each year."
+        headline = "With no year effect and no yearly fields left, every year has the same index"
+        yield Finding("field_dropped", headline, remedy=remedy, severity="warning")
     for name in sorted(fixed & grid.covariates.keys() - result.spec.at.keys()):
         seen, values = records.frame.covariates[name], grid.covariates[name]
         is_beyond = (values < seen.min()) | (values > seen.max())
@@ -26,7 +37,7 @@ def grid_findings(result: SpatialIndex) -> Iterator[Finding]:
             headline = f"Up to {share:.0%} of the index comes from cells whose {name} is outside the units' range"
             yield Finding("extrapolation", headline, remedy="Check its units, or trim the grid with `where`.")
     raised = result.index / result.summed(totals.uncorrected).clip(1e-300)
-    if len(years := result.years[raised > threshold("large_correction", "ratio")]):
+    if len(years := result.years[(raised > threshold("large_correction", "ratio")) & result.is_sampled]):
         template = "The bias correction more than doubles the index in {}, where the units say little"
         yield Finding("large_correction", *naming(template, years))
 
@@ -37,6 +48,8 @@ def following_findings(result: SpatialIndex) -> Iterator[Finding]:
     if records.domain and records.domain.is_survey:
         return
     for year, density in zip(result.totals.years, result.totals.uncorrected, strict=True):
+        if year not in records.year.levels:
+            continue
         rows, log_density = geometry.grid.rows_of(year), np.log(density.clip(1e-300))
         nearest = cKDTree(geometry.grid.position[rows]).query(geometry.points[records.years == year])[1]
         mean = np.average(log_density, weights=geometry.grid.area[rows])

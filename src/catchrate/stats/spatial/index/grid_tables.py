@@ -30,11 +30,12 @@ def summary_table(result: SpatialIndex, plain: Yearly) -> pd.DataFrame:
     return pd.DataFrame({name: result.in_all_years(values) for name, values in columns.items()}).assign(
         year=result.years,
         uncorrected_index=result.summed(totals.uncorrected),
-        non_spatial_index=plain.index,
-        non_spatial_cv=plain.cv,
+        non_spatial_index=pd.Series(plain.index, plain.years).reindex(result.years).to_numpy(),
+        non_spatial_cv=pd.Series(plain.cv, plain.years).reindex(result.years).to_numpy(),
         grid_area=[geometry.grid.area[geometry.grid.rows_of(year)].sum() for year in result.years],
         n_vertices=len(geometry.mesh.vertices),
         mesh_edge=geometry.edge,
+        mesh_cutoff=geometry.spacing,
         projection=geometry.projection and geometry.projection.definition,
     )
 
@@ -45,7 +46,8 @@ def region_table(result: SpatialIndex) -> pd.DataFrame:
         index, log_se = result.summed(totals.densities, region), totals.standard_errors[:, number]
         spread = from_log_covariance(index, np.diag(result.in_all_years(log_se**2, 0.0)), result.spec)
         area = np.array([(grid.area * (grid.region == region))[grid.rows_of(year)].sum() for year in result.years])
-        rows = pd.DataFrame({"stratum": region, "year": result.years, "area": area, "status": "ok"})
+        status = np.where(result.is_sampled, "ok", "not_sampled")
+        rows = pd.DataFrame({"stratum": region, "year": result.years, "area": area, "status": status})
         parts.append(with_index(rows, index, spread).assign(density=index / area.clip(1e-300))[area > 0])
     return pd.concat(parts) if parts else pd.DataFrame()
 
@@ -97,6 +99,8 @@ class Maps:
         is_shown = self._is_shown(self._squares(mesh.vertices, 0), by_year=False)[mesh.triangles].all(axis=1)
         corners = mesh.triangles[is_shown].ravel()
         numbers = {"triangle": np.repeat(np.flatnonzero(is_shown) + 1, 3), "vertex": corners + 1}
+        is_land = np.full(len(mesh.triangles), mesh.is_land) & bool(self.result.geometry.range_on_land)
+        numbers["is_land"] = np.repeat(is_land[is_shown], 3)
         return pd.DataFrame(numbers | self.result.geometry.coordinates(mesh.vertices[corners]))
 
     def residuals(self, residuals: pd.DataFrame) -> pd.DataFrame:

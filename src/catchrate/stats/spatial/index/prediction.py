@@ -1,94 +1,70 @@
 """A fitted component on the grid: each cell's linear predictors, their variances, and how they respond to û and β."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from catchrate.errors import FitError, listed
 from catchrate.stats.design.domain import Grid
 from catchrate.stats.design.fixed_terms import Setting
 from catchrate.stats.design.frame import Array
 from catchrate.stats.models.margins import means_at
-from catchrate.stats.spatial.geometry.mesh import Located
-from catchrate.stats.spatial.model.components import Component, Predictor
+from catchrate.stats.spatial.model.components import Component
 from catchrate.stats.spatial.model.laplace import Approximation
-from catchrate.stats.spatial.model.latent import Rows
-from catchrate.stats.spatial.model.prior import Moments
+from catchrate.stats.spatial.model.pattern import Rows
+from catchrate.stats.spatial.model.predictors import Predictor
 
 
 @dataclass(frozen=True)
 class YearOnGrid:
-    """By predictor, and then by cell."""
+    """By cell, for the sum of the component's predictors."""
 
     eta: Array
-    variances: Array
-    """Under K⁻¹, by two predictors."""
+    variance: Array
+    """Under K⁻¹."""
     shift: Array
     """Zt, with t the adjoint: how the records' third derivatives move the mean of η from its mode, times −2."""
     fixed: list[Array]
-    random: list[Rows]
+    """Each predictor's rows of X, or one row for all cells."""
+    random: sparse.csr_array
 
 
-@dataclass(frozen=True)
-class OnGrid:
-    component: Component
-    fit: Approximation
-    grid: Grid
-    located: Located
-
-    def year(self, year: int) -> YearOnGrid:
-        component, fit, numbers = self.component, self.fit, range(len(self.component.predictors))
-        fixed, random = map(list, zip(*(self._rows(p, year) for p in numbers), strict=True))
-        mode, shift = (np.array([(z.values * u[z.columns]).sum(axis=1) for z in random]) for u in (fit.u, fit.adjoint))
-        eta = mode + [x @ fit.coefficients[span] for x, span in zip(fixed, component.fixed_spans, strict=True)]
-        return YearOnGrid(eta, self._variances[year], shift, fixed, random)
-
-    def _rows(self, p: int, year: int) -> tuple[Array, Rows]:
-        """Of X and of Z. Random intercepts are at zero, so Z has the field and the smooths."""
-        layout, cells = self.component.layout, self.located.take(self.grid.rows_of(year))
-        predictor, n = self.component.predictors[p], len(cells.corners)
-        fixed, wiggles = np.hsplit(_design_rows(predictor, self.grid, year), [predictor.on_cells.design.rank])
-        first = layout.time.block_of(np.array(year)) * layout.block_size + layout.span(p).start
-        smooths = np.tile(layout.end_of_fields + self.component.smooth_coefficients(p), (n, 1))
-        columns, values = np.hstack([first + cells.corners, smooths]), np.hstack([cells.weights, wiggles + 0 * smooths])
-        return fixed, Rows(columns, values)
-
-    @cached_property
-    def _variances(self) -> dict[int, Array]:
-        layout, equations, found = self.component.layout, self.fit.equations, {}
-        years, shared = self.component.records.year.levels, equations.shared_covariance()
-        n_field = len(shared) - layout.n_coefficients
-        for block in equations.covariances(shared, Moments(self.fit.prior)):
-            touched = equations.pattern.years[block.year].coefficients
-            fields, among = np.tril(block.of_fields), shared[np.ix_(n_field + touched, n_field + touched)]
-            own = np.block(
-                [[fields + np.tril(fields, -1).T, block.with_coefficients], [block.with_coefficients.T, among]]
-            )
-            unknowns = np.append(
-                block.year * layout.block_size + np.arange(layout.block_size), layout.end_of_fields + touched
-            )
-            for year in years[layout.time.block_of(years) == block.year]:
-                rows = [self._rows(p, year)[1] for p in range(layout.n_predictors)]
-                rows = [Rows(np.searchsorted(unknowns, each.columns), each.values) for each in rows]
-                found[int(year)] = np.array([[_covariances(own, one, other) for other in rows] for one in rows])
-        return found
+def on_grid(component: Component, fit: Approximation, year: int) -> YearOnGrid:
+    grid = component.geometry.grid
+    cells = component.geometry.located[1].take(grid.rows_of(year))
+    times, fixed, parts = np.full(len(cells.corners), year), [], []
+    varying = {name: _varying_value(component, name, year) for name in component.sizes}
+    for p, predictor in enumerate(component.predictors):
+        straight, wiggles = np.hsplit(_design_rows(predictor, grid, year), [predictor.on_cells.design.rank])
+        fixed.append(straight)
+        parts.append(component.cell_rows(p, times, cells, varying, wiggles))
+    rows = Rows.beside(parts, len(times))
+    random = rows.matrix(len(fit.u))
+    eta = random @ fit.u + sum(x @ fit.coefficients[span] for x, span in zip(fixed, component.fixed_spans, strict=True))
+    # The cells of one triangle have the same unknowns.
+    _, samples, triangle = np.unique(cells.triangle, return_index=True, return_inverse=True)
+    among = fit.inverse_entries[fit.model.pattern.places(rows.columns[samples, :, None], rows.columns[samples, None])]
+    variance = np.einsum("ci,ci->c", np.einsum("cij,cj->ci", among[triangle], rows.values), rows.values)
+    return YearOnGrid(eta, variance, random @ fit.adjoint, fixed, random)
 
 
-def _covariances(matrix: Array, one: Rows, other: Rows) -> Array:
-    entries = matrix.take(one.columns[:, :, None] * len(matrix) + other.columns[:, None, :])
-    return np.asarray(np.einsum("ci,ci->c", np.einsum("cij,cj->ci", entries, other.values), one.values))
+def _varying_value(component: Component, name: str, year: int) -> Array:
+    if name in component.spec.at:
+        return np.array([float(component.spec.at[name])])
+    values = component.geometry.grid.covariate(name, year)
+    return component.records.frame.covariates[name].mean(keepdims=True) if values is None else values
 
 
 def _design_rows(predictor: Predictor, grid: Grid, year: int) -> Array:
     """The design's functions for each cell, or one for all. What the grid lacks is catchability, and is held."""
     submodel, design, rows = predictor.submodel, predictor.on_cells.design, grid.rows_of(year)
-    along = {"year": Setting(1.0 * (design.frame.factors["year"].levels == year)[None, :])}
+    along = {"year": Setting(1.0 * (submodel.records.year.levels == year)[None, :])}
     for name in design.variables:
         if name in submodel.spec.at:
             continue
-        if name in grid.covariates:
-            along[name] = Setting(submodel.bases[name].at(grid.covariates[name][rows]))
+        if (values := grid.covariate(name, year)) is not None:
+            along[name] = Setting(submodel.bases[name].at(values))
         elif name in grid.factors:
             labels, codes = np.unique(grid.factors[name][rows], return_inverse=True)
             is_level = labels[:, None] == design.frame.factors[name].levels

@@ -15,7 +15,8 @@ from scipy.special import expit
 
 from catchrate.stats.design.frame import Array
 from catchrate.stats.spatial.geometry.placement import Geometry
-from catchrate.stats.spatial.index.prediction import OnGrid, YearOnGrid
+from catchrate.stats.spatial.index.prediction import YearOnGrid, on_grid
+from catchrate.stats.spatial.model.components import Component
 from catchrate.stats.spatial.model.fitting import FieldFit
 
 LOG_INDEX, CENTRE_X, CENTRE_Y, LOG_EFFECTIVE_AREA, FIRST_REGION = range(5)
@@ -23,7 +24,7 @@ LOG_INDEX, CENTRE_X, CENTRE_Y, LOG_EFFECTIVE_AREA, FIRST_REGION = range(5)
 
 @dataclass(frozen=True)
 class Totals:
-    """For the years with a catch. The summaries are the four above, and then the log of each region's total."""
+    """For the years that are predicted. The summaries are the four above, and then the log of each region's total."""
 
     years: Array
     regions: list[str]
@@ -40,8 +41,7 @@ class Totals:
 
 def sum_over_grid(fits: Sequence[FieldFit], geometry: Geometry, is_corrected: bool) -> Totals:
     grid, parts = geometry.grid, [part for fit in fits for part in fit.each()]
-    on_grid = [OnGrid(component, part, grid, geometry.located[1]) for component, part, _ in parts]
-    years, regions = parts[-1][0].records.year.levels, sorted(set(() if grid.region is None else grid.region) - {""})
+    years, regions = parts[-1][0].times, sorted(set(() if grid.region is None else grid.region) - {""})
     n = FIRST_REGION + len(regions)
     by_unknown = [np.zeros((len(part.u), len(years), n)) for _, part, _ in parts]
     by_parameter = [np.zeros((len(part.x), len(years), n)) for _, part, _ in parts]
@@ -49,8 +49,8 @@ def sum_over_grid(fits: Sequence[FieldFit], geometry: Geometry, is_corrected: bo
     for t, year in enumerate(years):
         rows = grid.rows_of(year)
         # The presence model lacks the years with only positives, where presence is 1.
-        here = {c: each.year(year) for c, each in enumerate(on_grid) if year in each.component.records.year.levels}
-        factors = {c: _factor_of_density(on_grid[c], predicted) for c, predicted in here.items()}
+        here = {c: on_grid(its, part, year) for c, (its, part, _) in enumerate(parts) if year in its.times}
+        factors = {c: _factor_of_density(parts[c][0], predicted) for c, predicted in here.items()}
         density = np.prod([value for value, *_ in factors.values()], axis=0)
         uncorrected.append(density)
         densities.append(density * (1 + sum(correction for *_, correction in factors.values()) * is_corrected))
@@ -59,18 +59,18 @@ def sum_over_grid(fits: Sequence[FieldFit], geometry: Geometry, is_corrected: bo
         summaries.append(values)
         for c, predicted in here.items():
             in_eta = slopes * factors[c][1][:, None]
-            for x, z, span in zip(predicted.fixed, predicted.random, parts[c][0].fixed_spans, strict=True):
+            for x, span in zip(predicted.fixed, parts[c][0].fixed_spans, strict=True):
                 by_parameter[c][span, t] = x.T @ (in_eta if len(x) > 1 else in_eta.sum(axis=0, keepdims=True))
-                by_unknown[c][:, t] += z.matrix(len(by_unknown[c])).T @ in_eta
+            by_unknown[c][:, t] = predicted.random.T @ in_eta
     covariance = _covariance(fits, by_unknown, by_parameter)
     errors = np.sqrt(covariance.diagonal().clip(0)).reshape(len(years), n)
     return Totals(years, regions, uncorrected, densities, np.array(summaries), errors, covariance[::n, ::n])
 
 
-def _factor_of_density(on_grid: OnGrid, predicted: YearOnGrid) -> tuple[Array, Array, Array]:
+def _factor_of_density(component: Component, predicted: YearOnGrid) -> tuple[Array, Array, Array]:
     """A component's factor f of the density, the slope of ln f in its η, and its share of the correction over d."""
-    eta, variance, shift = predicted.eta.sum(axis=0), predicted.variances.sum(axis=(0, 1)), predicted.shift.sum(axis=0)
-    if on_grid.component.predictors[-1].submodel.name == "binomial":
+    eta, variance, shift = predicted.eta, predicted.variance, predicted.shift
+    if component.predictors[-1].submodel.name == "binomial":
         p = expit(eta)
         return p, 1 - p, (1 - p) * ((1 - 2 * p) * variance - shift) / 2
     return np.exp(eta), np.ones(len(eta)), (variance - shift) / 2
@@ -92,7 +92,7 @@ def _summaries(density: Array, area: Array, position: Array, in_region: Array) -
 
 
 def _covariance(fits: Sequence[FieldFit], by_unknown: list[Array], by_parameter: list[Array]) -> Array:
-    size, slopes = by_unknown[0][0].size, zip(by_unknown, by_parameter, strict=True)
+    size, slopes = by_parameter[0][0].size, zip(by_unknown, by_parameter, strict=True)
     result = np.zeros((size, size))
     for fit in fits:
         total = np.zeros((len(fit.optimum.x), size))

@@ -4,7 +4,7 @@ A delta model has two, presence and rate, unless a Poisson link ties them into o
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,123 +16,79 @@ from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky
-from catchrate.stats.design.matrix import AnyBlock
 from catchrate.stats.design.records import Records
 from catchrate.stats.families.base import Family
 from catchrate.stats.families.binomial import Binomial
+from catchrate.stats.families.generalized_gamma import GeneralizedGamma
 from catchrate.stats.families.log_link import Gamma, Lognormal, NegativeBinomial
 from catchrate.stats.families.tweedie import Tweedie
 from catchrate.stats.index.series import PeriodFit
-from catchrate.stats.models.fitting import Model, TermsOnCells, terms_on_cells
-from catchrate.stats.models.margins import Conditions
-from catchrate.stats.models.submodel import Submodel, Terms
-from catchrate.stats.spatial.geometry.matern import Elements
 from catchrate.stats.spatial.geometry.mesh import Located
+from catchrate.stats.spatial.geometry.placement import Geometry
 from catchrate.stats.spatial.model.laplace import FieldModel
-from catchrate.stats.spatial.model.latent import Layout, Pattern, Rows
-from catchrate.stats.spatial.model.prior import ANISOTROPY, Name
+from catchrate.stats.spatial.model.layout import ANISOTROPY, RANGES, Block, Fields, Layout, Name
+from catchrate.stats.spatial.model.pattern import Pattern, Rows, field_rows
+from catchrate.stats.spatial.model.predictors import Predictor, predictors_of
 from catchrate.stats.spatial.model.responses import OnePredictor, PoissonLink, Response
-from catchrate.stats.spatial.model.time_structure import TimeStructure
 
-# Under separation, an effect that would run off to infinity gets a normal penalty with this SD on the link scale.
-STEADYING_SD = 2.5
 _FAMILIES: dict[str, Callable[..., Family]] = {
     "lognormal": Lognormal,
     "gamma": Gamma,
+    "generalized_gamma": GeneralizedGamma,
     "negative_binomial": NegativeBinomial,
     "tweedie": Tweedie,
 }
 
 
 @dataclass(frozen=True)
-class Predictor:
-    """One submodel's terms. `plain` is its fit without fields."""
-
-    submodel: Submodel
-    terms: Terms
-    plain: Model
-    conditions: Conditions
-
-    @cached_property
-    def on_cells(self) -> TermsOnCells:
-        return terms_on_cells(self.submodel, self.terms)
-
-    @cached_property
-    def cell_of_unit(self) -> Array:
-        return np.asarray(self.on_cells.cells.of_finest[self.submodel.cell_of_unit])
-
-    @property
-    def all_random(self) -> list[AnyBlock]:
-        return [*self.on_cells.random, *self.on_cells.design.smooths.values()]
-
-    def rows_in(self, records: Records) -> Array:
-        return np.searchsorted(records.unit_id, self.submodel.records.unit_id)
-
-    def plain_eta(self, records: Records, elsewhere: float) -> Array:
-        """The plain fit's fixed part, as the log of a mean where the link is a log."""
-        plain, eta = self.plain, np.full(len(records), elsewhere)
-        by_cell = plain.design.matrix.times(plain.fit.coefficients)
-        by_cell += plain.fit.scale / 2 if plain.distribution == "lognormal" else 0
-        eta[np.searchsorted(records.unit_id, plain.submodel.records.unit_id)] = plain.by_unit(by_cell)
-        return eta
-
-    def steadying(self) -> Array:
-        """A precision for β that gives each separated effect about STEADYING_SD, and leaves the others alone."""
-        own, plain, matrix = self.submodel.records, self.plain, self.on_cells.design.matrix
-        is_loose = np.ones(len(own), dtype=bool)
-        is_separated = False if plain.fit.separated is None else plain.by_unit(plain.fit.separated)
-        is_loose[np.searchsorted(own.unit_id, plain.submodel.records.unit_id)] = is_separated
-        if not is_loose.any():
-            return np.zeros((matrix.width, matrix.width))
-        leverage = matrix.quadratic_forms(Cholesky(matrix.gram(np.bincount(self.cell_of_unit))).inverse())
-        return matrix.gram(leverage * np.bincount(self.cell_of_unit, is_loose)) / STEADYING_SD**2
-
-
-@dataclass(frozen=True)
 class Component:
     predictors: Sequence[Predictor]
+    fields: Sequence[Fields]
+    """Of each predictor."""
     records: Records
     located: Located
-    """The records, with the vertices numbered as `elements` has them."""
-    elements: Elements
-    time: TimeStructure
-    is_anisotropic: bool
-    held: Mapping[Name, float] = field(default_factory=dict)
+    """The records, with the vertices numbered as the geometry's elements have them."""
+    geometry: Geometry
+    times: Array
+    """Those that it predicts."""
+    spec: ModelSpec
+
+    @property
+    def is_anisotropic(self) -> bool:
+        return bool(self.spec.spatial and self.spec.spatial.anisotropy)
 
     @cached_property
-    def random_terms(self) -> list[tuple[int, int, slice]]:
-        """For each, its predictor, its place among that one's random terms, and its span of the coefficients."""
-        found, start = [], 0
-        for p, predictor in enumerate(self.predictors):
-            for k, block in enumerate(predictor.all_random):
-                found.append((p, k, slice(start, start := start + block.width)))
-        return found
+    def random_terms(self) -> list[tuple[int, int]]:
+        """For each, its predictor, and its place among that one's random terms."""
+        return [(p, k) for p, predictor in enumerate(self.predictors) for k in range(len(predictor.all_random))]
 
     @cached_property
     def fixed_spans(self) -> list[slice]:
         ends = np.cumsum([0, *(predictor.on_cells.design.rank for predictor in self.predictors)])
         return [slice(start, end) for start, end in zip(ends[:-1], ends[1:], strict=True)]
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
-        n_coefficients = self.random_terms[-1][2].stop if self.random_terms else 0
-        return Layout(self.time, len(self.predictors), self.elements.n_used, n_coefficients)
+        widths = [self.predictors[p].all_random[k].width for p, k in self.random_terms]
+        return Layout(self.fields, self.times, self.spec.clock, self.geometry.elements, widths)
+
+    @cached_property
+    def sizes(self) -> dict[str, float]:
+        """Each varying covariate is divided by its own, so that its field's SD is on the scale of the others."""
+        covariates, names = self.records.frame.covariates, {name for its in self.fields for name in its.varying}
+        return {name: float(np.sqrt(np.mean(covariates[name] ** 2))) or 1.0 for name in names}
 
     @cached_property
     def model(self) -> FieldModel:
-        numbers = range(len(self.predictors))
-        names = [Name(kind, p) for p in numbers for kind in ("range", *self.time.parameters)]
-        names += [Name("sd", k) for k in range(len(self.random_terms))]
-        names += [Name(kind) for kind in ANISOTROPY if self.is_anisotropic]
+        names = [name for p, its in enumerate(self.fields) for name in its.parameters(p)]
+        names += [Name(kind) for kind in ANISOTROPY if self.is_anisotropic and any(n.kind in RANGES for n in names)]
         stiffness = block_diag(*(predictor.steadying() for predictor in self.predictors))
+        rows = [self._record_rows(p) for p in range(len(self.predictors))]
         return FieldModel(
-            response=self._response(),
+            response=self.response(self.spec.distribution),
             fixed=self._fixed,
-            pattern=Pattern(self.layout, [self._random_rows(p) for p in numbers]),
-            elements=self.elements,
-            terms=[span for *_, span in self.random_terms],
-            names=[name for name in names if name not in self.held],
-            held=dict(self.held),
+            pattern=Pattern(self.layout, rows, self._reach_of_grid()),
+            names=names + [block.sd for block in self.layout.terms],
             steadying=(self.start_coefficients, stiffness) if stiffness.any() else None,
         )
 
@@ -146,31 +102,55 @@ class Component:
             blocks.append(to_cells @ matrix.sparse())
         return sparse.csr_array(sparse.block_diag(blocks, format="csr"))
 
-    def _random_rows(self, p: int) -> Rows:
-        """A record that the predictor does not have, such as a zero in the rate, gets a row of zeros."""
-        layout, predictor, n = self.layout, self.predictors[p], len(self.records)
+    def _record_rows(self, p: int) -> Rows:
+        """A record that the predictor does not have, such as a zero in the rate, has zeros for its random terms."""
+        predictor, n = self.predictors[p], len(self.records)
         own, cell = predictor.rows_in(self.records), predictor.cell_of_unit
-        first = self.time.block_of(self.records.years) * layout.block_size + layout.span(p).start
-        columns, values = [first[:, None] + self.located.corners], [self.located.weights]
-        for _, k, span in (term for term in self.random_terms if term[0] == p):
-            its_columns, its_values = predictor.all_random[k].entries()
-            columns.append(np.tile(layout.end_of_fields + span.start + np.arange(its_columns.shape[1]), (n, 1)))
-            values.append(np.zeros(columns[-1].shape))
-            columns[-1][own], values[-1][own] = layout.end_of_fields + span.start + its_columns[cell], its_values[cell]
-        return Rows(np.hstack(columns), np.hstack(values))
+        covariates = {name: self.records.frame.covariates[name] / size for name, size in self.sizes.items()}
+        parts = field_rows(self.layout, p, self.records.years, self.located, covariates)
+        for term, block in zip(predictor.all_random, self.terms_of(p), strict=True):
+            columns, values = term.entries()
+            part = Rows(np.tile(block.start + np.arange(columns.shape[1]), (n, 1)), np.zeros((n, columns.shape[1])))
+            part.columns[own], part.values[own] = block.start + columns[cell], values[cell]
+            parts.append(part)
+        return Rows.beside(parts, n)
+
+    def cell_rows(self, p: int, times: Array, cells: Located, covariates: Mapping[str, Array], wiggles: Array) -> Rows:
+        """Random intercepts are at zero there, so Z has the fields, the walk and the smooths."""
+        scaled, n = {name: covariates[name] / size for name, size in self.sizes.items()}, len(times)
+        smooths = np.tile(self.smooth_coefficients(p), (n, 1))
+        parts = [*field_rows(self.layout, p, times, cells, scaled), Rows(smooths, wiggles + 0 * smooths)]
+        return Rows.beside(parts, n)
+
+    def _reach_of_grid(self) -> Rows:
+        """One cell of each triangle, at every time."""
+        cells = self.geometry.located[1]
+        samples = np.unique(cells.triangle, return_index=True)[1]
+        times, cells = np.repeat(self.times, len(samples)), cells.take(np.tile(samples, len(self.times)))
+        ones = dict.fromkeys(self.sizes, np.ones(1))
+        parts = [self.cell_rows(p, times, cells, ones, np.ones(1)) for p in range(len(self.predictors))]
+        return Rows.beside(parts, len(times))
+
+    def terms_of(self, p: int) -> list[Block]:
+        return [block for block, (owner, _) in zip(self.layout.terms, self.random_terms, strict=True) if owner == p]
 
     def smooth_coefficients(self, p: int) -> Array:
-        """Where a predictor's smooths stand among the random coefficients."""
-        first = len(self.predictors[p].on_cells.random)
-        spans = [span for owner, k, span in self.random_terms if owner == p and k >= first]
-        return np.concatenate([np.arange(0), *(np.arange(span.start, span.stop) for span in spans)])
+        """Where a predictor's smooths stand among the unknowns."""
+        blocks = self.terms_of(p)[len(self.predictors[p].on_cells.random) :]
+        return np.concatenate([np.arange(0), *(block.start + np.arange(block.width) for block in blocks)])
 
-    def _response(self) -> Response:
+    def response(self, distribution: str, ignored: Array | None = None) -> Response:
+        """With that family for the rate, in which the catches of the `ignored` units count for nothing."""
+        last, n = self.predictors[-1].submodel, len(self.predictors[-1].submodel.records)
+        if last.name == "binomial":
+            return OnePredictor(Binomial(1.0 * last.records.is_positive, np.ones(n), np.ones(n), 0.0))
+        weight = 1.0 - np.isin(last.records.unit_id, [] if ignored is None else ignored)
+        family = _FAMILIES[distribution](last.records.catch, last.records.effort, weight, np.arange(n), n)
         if len(self.predictors) == 1:
-            return OnePredictor(_family(self.predictors[0]))
+            return OnePredictor(family)
         year = self.records.year
-        is_certain = (year.counts(self.records.is_positive) == year.counts())[year.codes]
-        return PoissonLink(_family(self.predictors[1]), self.records.effort, self.records.is_positive, is_certain)
+        is_certain = (year.counts(self.records.is_positive) == year.counts())[year.codes] & self.spec.has_fixed_years
+        return PoissonLink(family, self.records.effort, self.records.is_positive, is_certain)
 
     @cached_property
     def start_coefficients(self) -> Array:
@@ -187,29 +167,19 @@ class Component:
         return np.log([plain.fit.scale]) / 2 if plain.distribution == "lognormal" else plain.fit.shape.clip(-3, 3)
 
 
-def _family(predictor: Predictor) -> Family:
-    records, n = predictor.submodel.records, len(predictor.submodel.records)
-    if predictor.submodel.name == "binomial":
-        return Binomial(1.0 * records.is_positive, np.ones(n), np.ones(n), 0.0)
-    return _FAMILIES[predictor.plain.distribution](records.catch, records.effort, np.ones(n), np.arange(n), n)
-
-
-def components_of(
-    plain: PeriodFit, terms: Mapping[SubmodelName, Terms], spec: ModelSpec, located: Located, elements: Elements
-) -> list[Component]:
-    """`located` has all of the plain fit's records."""
-    records, options = plain.records, spec.spatial
+def fields_asked_for(spec: ModelSpec, submodel: SubmodelName) -> Fields:
+    options = spec.spatial
     assert options is not None
-    submodels = {name: model.submodel for name, model in plain.models.items()}
-    is_tied = spec.delta_link == "poisson" and "binomial" in submodels
-    if is_tied:  # Its first predictor acts on the catch too, so the years with only positives need one.
-        has_catch = records.year.counts(records.is_positive) > 0
-        submodels["binomial"] = Submodel("binomial", records.where(has_catch[records.year.codes]), spec)
-    predictors = [Predictor(submodels[n], terms[n], model, plain.conditions[n]) for n, model in plain.models.items()]
-    components = []
-    for group in [predictors] if is_tied else [[predictor] for predictor in predictors]:
-        own = group[0].submodel.records
-        time = TimeStructure(own.year.levels, options.field, options.spatiotemporal, spec.clock)
-        its_places = located.take(group[0].rows_in(records))
-        components.append(Component(group, own, its_places, elements, time, options.anisotropy))
+    varying, has_walk = spec.varying_in(submodel), options.year_effect == "random_walk"
+    return Fields(options.has_field(submodel), options.yearly(submodel), varying, options.share_range, has_walk)
+
+
+def components_of(plain: PeriodFit, spec: ModelSpec, geometry: Geometry) -> list[Component]:
+    """`geometry` has all of the plain fit's records."""
+    predictors, components = predictors_of(plain, spec), []
+    for group in [predictors] if spec.delta_link == "poisson" else [[predictor] for predictor in predictors]:
+        own, fields = group[0].submodel.records, [fields_asked_for(spec, each.submodel.name) for each in group]
+        times = own.year.levels if spec.has_fixed_years else geometry.times
+        located = geometry.located[0].take(group[0].rows_in(plain.records))
+        components.append(Component(group, fields, own, located, geometry, times, spec))
     return components

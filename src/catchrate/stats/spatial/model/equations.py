@@ -1,10 +1,9 @@
-"""K = P + Z'WZ, factorised a year at a time in dense blocks.
+"""K = P + Z'WZ, factorised front by front in dense blocks, with the entries of its inverse that it has itself.
 
-The yearly blocks xₜ are eliminated first, which leaves S, the Schur complement of the shared unknowns g = (ω, b).
+A front with the block A for its own unknowns, and B for their ties to later ones, keeps R = chol(A)⁻¹ and H = RB. Its
+parent takes H'H off its own blocks. What falls wholly in the border goes straight there, summed over the years.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,221 +11,118 @@ from scipy.linalg import blas, lapack
 
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky, Singular
-from catchrate.stats.spatial.model.latent import Pattern
-from catchrate.stats.spatial.model.prior import Moments, Prior
+from catchrate.stats.spatial.model.fronts import Front, Fronts
 
 
-class YearCovariance(NamedTuple):
-    year: int
-    of_fields: Array
-    """Only its lower triangle is filled."""
-    with_coefficients: Array
-    """With those that the year's records touch."""
+class Factor(NamedTuple):
+    """Each by year."""
+
+    root: Array
+    to_rim: Array
+    to_border: Array
 
 
-class Equations(ABC):
-    log_determinant: float
-    _schur: Cholesky
-
-    def __init__(self, prior: Prior, pattern: Pattern, entries: Array) -> None:
-        self.prior, self.pattern, self.layout, self._entries = prior, pattern, pattern.layout, entries
-        self._n_shared = self.layout.end_of_fields - self.layout.end_of_years
-
-    @abstractmethod
-    def solve(self, right: Array) -> Array:
-        """For a vector, or for each column of a matrix."""
-
-    @abstractmethod
-    def covariances(self, of_shared: Array, moments: Moments) -> Iterator[YearCovariance]:
-        """Each year's blocks of K⁻¹, given S⁻¹. On the way, `moments` gets every block that the prior has."""
-
-    def shared_covariance(self) -> Array:
-        return self._schur.inverse()
-
-    def selected_inverse(self) -> tuple[Array, Moments]:
-        """K⁻¹ at the pattern's entries, and its moments."""
-        pattern, moments, of_shared = self.pattern, Moments(self.prior), self.shared_covariance()
-        inverse, n = np.empty(pattern.size), self._n_shared
-        for year, of_fields, with_coefficients in self.covariances(of_shared, moments):
-            entries = pattern.years[year]
-            inverse[entries.in_fields] = of_fields.take(entries.field_places)
-            inverse[entries.in_coupling] = with_coefficients.take(entries.coupling_places)
-        inverse[pattern.in_coefficients] = of_shared[n:, n:][pattern.coefficient_places]
-        moments.coefficient_variances = of_shared.diagonal()[n:].copy()
-        if n:
-            moments.add(self.layout.time.n_years, self.layout.time.n_years, of_shared[:n, :n])
-        return inverse, moments
-
-    def _add_records(self, year: int, block: Array) -> Array:
-        """To the lower triangle of the year's own block. Returns Vₜ, the block of its fields by its coefficients."""
-        entries = self.pattern.years[year]
-        block.reshape(-1)[entries.field_places] += self._entries[entries.in_fields]
-        coupling = np.zeros((self.layout.block_size, len(entries.coefficients)))
-        coupling.reshape(-1)[entries.coupling_places] = self._entries[entries.in_coupling]
-        return coupling
-
-    def _shared_block(self) -> Array:
-        """The lower triangle of K for g."""
-        n, last = self._n_shared, self.layout.time.n_years
-        block = np.zeros((n + self.layout.n_coefficients,) * 2)
-        if n:
-            block[:n, :n] = self.prior.block(last, last)
-        np.fill_diagonal(block[n:, n:], self.prior.of_coefficients)
-        block[n:, n:][self.pattern.coefficient_places] += self._entries[self.pattern.in_coefficients]
-        return block
-
-
-def _invert(block: Array) -> float:
-    """In place, from the lower triangle. Returns the log-determinant."""
-    upper, failed = lapack.dpotrf(block.T, overwrite_a=True)
-    log_determinant = 2 * float(np.log(upper.diagonal()).sum()) if not failed else np.nan
-    if not np.isfinite(log_determinant):
-        raise Singular
-    lapack.dpotri(upper, overwrite_c=True)
-    _mirror(block)
-    return log_determinant
-
-
-def _mirror(block: Array) -> None:
-    """Make a lower triangle, with zeros above it, symmetric."""
-    diagonal = block.diagonal().copy()
-    block += block.T.copy()
-    np.fill_diagonal(block, diagonal)
-
-
-class IndependentYears(Equations):
-    """The years' blocks Dₜ meet only through g, by Bₜ = [E Vₜ], and E is the same for all of them.
-
-    So S = K_gg − Σ Bₜ'Dₜ⁻¹Bₜ needs just the sum of the Dₜ⁻¹ and each Yₜ = Dₜ⁻¹Vₜ.
-    """
-
-    def __init__(self, prior: Prior, pattern: Pattern, entries: Array) -> None:
-        super().__init__(prior, pattern, entries)
-        layout, n, m = self.layout, self._n_shared, self.layout.block_size
-        self._link = prior.block(0, layout.time.n_years) if n else np.empty((m, 0))
-        self._inverses, self._solved = np.empty((layout.time.n_years, m, m)), []
-        self._total_solved, self.log_determinant = np.zeros((m, layout.n_coefficients)), 0.0
-        schur, own = self._shared_block(), prior.block(0, 0)
-        for year, block in enumerate(self._inverses):
-            block[:] = own
-            coupling, touched = self._add_records(year, block), pattern.years[year].coefficients
-            self.log_determinant += _invert(block)
-            self._solved.append(block @ coupling)
-            if len(touched):
-                self._total_solved[:, touched] += self._solved[-1]
-                schur[n:, n:][np.ix_(touched, touched)] -= coupling.T @ self._solved[-1]
-        self._total_linked = self._inverses.sum(axis=0) @ self._link
-        schur[:n, :n] -= self._link.T @ self._total_linked
-        schur[n:, :n] -= self._total_solved.T @ self._link
-        self._schur = Cholesky(schur)
-        self.log_determinant += self._schur.log_determinant()
+class Equations:
+    def __init__(self, fronts: Fronts, entries: Array) -> None:
+        self._fronts, self._ties, self._factors = fronts, fronts.ties_to_border(entries), list[Factor]()
+        border, updates = np.zeros((len(fronts.border),) * 2), dict[int, Array]()
+        border[fronts.border_places] = entries[fronts.border_entries]
+        for k, front in enumerate(fronts.all):
+            (n_years, s), b = front.own.shape, front.rim.shape[1]
+            own, handed = np.zeros((n_years, s, front.width)), []
+            own.reshape(-1)[front.places] = entries[front.entries]
+            for number in front.children:
+                child, update = fronts.all[number], updates.pop(number)
+                rows = child.in_parent[: child.rim.shape[1]]
+                n_own = np.searchsorted(rows, s)
+                own[:, rows[:n_own]] -= update[:, :n_own].take(child.from_parent, axis=2)
+                handed.append((update[:, n_own:], rows[n_own:] - s, child.from_parent[s:]))
+            self._factors.append(factor := _eliminated(own, b))
+            # Its last column stays zero, for the parent's columns that it lacks.
+            updates[k] = np.zeros((n_years, b, front.width - s + 1))
+            np.matmul(factor.to_rim.mT, factor.to_rim, out=updates[k][:, :, :b])
+            np.matmul(factor.to_rim.mT, factor.to_border, out=updates[k][:, :, b:-1])
+            for update, rows, columns in handed:
+                updates[k][:, rows, :-1] += update.take(columns, axis=2)
+            stacked = _stacked(factor.to_border)
+            border[_square(front.border, len(border))] -= stacked.T @ stacked
+        self._border = Cholesky(border.T)
+        within = sum(np.log(factor.root.diagonal(axis1=1, axis2=2)).sum() for factor in self._factors)
+        self.log_determinant = float(self._border.log_determinant() - 2 * within)
+        if not np.isfinite(self.log_determinant):
+            raise Singular
 
     def solve(self, right: Array) -> Array:
-        # g = S⁻¹(r_g − Σ Bₜ'Dₜ⁻¹rₜ), and xₜ = Dₜ⁻¹(rₜ − Bₜg)
-        layout, n, columns = self.layout, self._n_shared, right.reshape(len(right), -1)
-        by_year = columns[: layout.end_of_years].reshape(len(self._inverses), layout.block_size, -1)
-        shared = columns[layout.end_of_years :].copy()
-        if n:
-            shared[:n] -= self._link.T @ (self._inverses @ by_year).sum(axis=0)
-        coupled = list(zip(self.pattern.years, self._solved, strict=True)) if layout.n_coefficients else []
-        for year, (entries, solved) in enumerate(coupled):
-            shared[n + entries.coefficients] -= solved.T @ by_year[year]
-        shared = self._schur.solve(shared)
-        fields = self._inverses @ (by_year - self._link @ shared[:n])
-        for year, (entries, solved) in enumerate(coupled):
-            fields[year] -= solved @ shared[n + entries.coefficients]
-        return np.concatenate([fields.reshape(layout.end_of_years, -1), shared]).reshape(right.shape)
+        """For a vector, or for each column of a matrix. The sparse ties take less reading than their fill."""
+        x = self._solve_within(right)
+        if len(self._fronts.border):
+            border = self._border.solve(right[self._fronts.border] - self._ties @ x)
+            x = self._solve_within(right - self._ties.T @ border)
+            x[self._fronts.border] = border
+        return x
 
-    def covariances(self, of_shared: Array, moments: Moments) -> Iterator[YearCovariance]:
-        # K⁻¹ₜₜ = Dₜ⁻¹ + Dₜ⁻¹(Bₜ S⁻¹ Bₜ')Dₜ⁻¹. The part through ω is E S⁻¹ E = RR' in every year.
-        n, total = self._n_shared, np.zeros(self._inverses.shape[1:])
-        linked = self._link @ of_shared[:n]
-        root = Cholesky(linked[:, :n] @ self._link.T).lower if n else None
-        for year, (inverse, solved) in enumerate(zip(self._inverses, self._solved, strict=True)):
-            own, cross, touched = inverse.copy(), solved, n + self.pattern.years[year].coefficients
-            if root is not None:
-                half = blas.dtrmm(1.0, root, inverse.T, side=1, lower=True)
-                blas.dsyrk(1.0, half, 1.0, own.T, overwrite_c=True)
-            if len(touched):
-                among_them = solved @ of_shared[np.ix_(touched, touched)]
-                cross = -among_them - (inverse @ linked[:, touched] if n else 0)
-                blas.dsyr2k(-1.0, (cross + among_them / 2).T, solved.T, 1.0, own.T, trans=True, overwrite_c=True)
-            total += own
-            yield YearCovariance(year, own, cross)
-        _mirror(total := np.tril(total))
-        moments.add(0, 0, total)
-        if n:
-            with_field = self._total_linked @ of_shared[:n, :n] + self._total_solved @ of_shared[n:, :n]
-            moments.add(0, len(self._inverses), -with_field)
+    def _solve_within(self, right: Array) -> Array:
+        """As if the border were zero."""
+        x, steps = np.column_stack([right]), list(zip(self._fronts.all, self._factors, strict=True))
+        for front, (root, to_rim, _) in steps:
+            x[front.own] = half = root @ x[front.own]
+            x[front.rim] -= to_rim.mT @ half
+        for front, (root, to_rim, _) in reversed(steps):
+            x[front.own] = root.mT @ (x[front.own] - to_rim @ x[front.rim])
+        return x.reshape(right.shape)
 
-
-class ChainedYears(Equations):
-    """Each year also meets the next, by Eₜ. With Uₜ = D̃ₜ⁻¹Eₜ and Yₜ = D̃ₜ⁻¹B̃ₜ, the elimination runs
-
-    D̃ₜ₊₁ = Dₜ₊₁ − Eₜ'Uₜ,    B̃ₜ₊₁ = Bₜ₊₁ − Eₜ'Yₜ,    S = K_gg − Σ B̃ₜ'Yₜ
-    """
-
-    def __init__(self, prior: Prior, pattern: Pattern, entries: Array) -> None:
-        super().__init__(prior, pattern, entries)
-        n, last, schur = self._n_shared, self.layout.time.n_years, self._shared_block()
-        self._inverses: list[Array] = []
-        self._to_next: list[Array] = []
-        self._to_shared: list[Array] = []
-        self.log_determinant = 0.0
-        for year in range(last):
-            block, border = prior.block(year, year), np.zeros((self.layout.block_size, len(schur)))
-            border[:, n + pattern.years[year].coefficients] = self._add_records(year, block)
-            if n:
-                border[:, :n] = prior.block(year, last)
-            if year:
-                link = prior.block(year - 1, year)
-                self._to_next.append(self._inverses[-1] @ link)
-                block -= link @ self._to_next[-1]
-                border -= link @ self._to_shared[-1]
-            self.log_determinant += _invert(block)
-            self._inverses.append(block)
-            self._to_shared.append(block @ border)
-            schur -= border.T @ self._to_shared[-1]
-        self._schur = Cholesky(schur)
-        self.log_determinant += self._schur.log_determinant()
-
-    def solve(self, right: Array) -> Array:
-        result = right.copy()
-        years, shared = (
-            np.split(result[: self.layout.end_of_years], len(self._inverses)),
-            result[self.layout.end_of_years :],
-        )
-        for year, own in enumerate(years):
-            shared -= self._to_shared[year].T @ own
-            if year < len(self._to_next):
-                years[year + 1] -= self._to_next[year].T @ own
-        shared[:] = self._schur.solve(shared)
-        for year, own in reversed(list(enumerate(years))):
-            own[:] = self._inverses[year] @ own - self._to_shared[year] @ shared
-            if year < len(self._to_next):
-                own -= self._to_next[year] @ years[year + 1]
-        return result
-
-    def covariances(self, of_shared: Array, moments: Moments) -> Iterator[YearCovariance]:
-        # Takahashi's recursion, from the last year back: xₜ = D̃ₜ⁻¹rₜ − Uₜxₜ₊₁ − Yₜg.
-        n, last = self._n_shared, len(self._inverses)
-        own = with_shared = np.empty(0)
-        for year in reversed(range(last)):
-            to_shared, (next_own, next_with_shared) = self._to_shared[year], (own, with_shared)
-            own, with_shared = self._inverses[year].copy(), -to_shared @ of_shared
-            if year + 1 < last:
-                to_next = self._to_next[year]
-                with_shared -= to_next @ next_with_shared
-                with_next = -to_next @ next_own - to_shared @ next_with_shared.T
-                own -= with_next @ to_next.T
-                moments.add(year, year + 1, with_next)
-            own -= with_shared @ to_shared.T
-            moments.add(year, year, own)
-            if n:
-                moments.add(year, last, with_shared[:, :n])
-            yield YearCovariance(year, own, with_shared[:, n + self.pattern.years[year].coefficients])
+    def selected_inverse(self) -> Array:
+        """Takahashi's recursion, from the border back: with U = −R'H, a front's rows are UΣ, and then R'R + UΣU'."""
+        fronts, of_border = self._fronts, self._border.inverse()
+        inverse, outer = np.empty(fronts.n_entries), dict[int, Array]()
+        inverse[fronts.border_entries] = of_border[fronts.border_places]
+        for k, front in reversed(list(enumerate(fronts.all))):
+            (root, *ties), (n_years, s), b = self._factors[k], front.own.shape, front.rim.shape[1]
+            solved, rim = np.concatenate(ties, axis=2), outer.pop(k, np.empty((n_years, 0, front.width - s)))
+            _multiply(root, solved, is_reversed=True)
+            own, among_border = np.empty((n_years, s, front.width)), of_border[_square(front.border, len(of_border))]
+            np.matmul(_stacked(solved)[:, b:], among_border, out=_stacked(own)[:, s + b :])
+            own[:, :, s + b :] += solved[:, :, :b] @ rim[:, :, b:]
+            np.matmul(solved, rim.mT, out=own[:, :, s : s + b])
+            own[:, :, :s] = root.mT @ root + own[:, :, s:] @ solved.mT
+            inverse[front.entries] = own.take(front.places)
+            for child in front.children:
+                outer[child] = _for_child(fronts.all[child], own, rim)
+        return inverse
 
 
-def factorise(prior: Prior, pattern: Pattern, curvature: Array) -> Equations:
-    kind = ChainedYears if pattern.layout.time.is_chained else IndependentYears
-    return kind(prior, pattern, pattern.entries(curvature))
+def _eliminated(own: Array, n_rim: int) -> Factor:
+    """From the upper triangle of A, with B beside it."""
+    root, *ties = (part.copy() for part in np.split(own, [own.shape[1], own.shape[1] + n_rim], axis=2))
+    for block in root:
+        lower, failed = lapack.dpotrf(block.T, lower=True)
+        if failed:
+            raise Singular
+        block[:] = lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
+    for part in ties:
+        _multiply(root, part, is_reversed=False)
+    return Factor(root, *ties)
+
+
+def _multiply(root: Array, blocks: Array, is_reversed: bool) -> None:
+    """In place, by R or else by −R'."""
+    for lower, block in zip(root, blocks, strict=True) if blocks.size else ():
+        blas.dtrmm(-1.0 if is_reversed else 1.0, lower.T, block.T, side=1, trans_a=is_reversed, overwrite_b=True)
+
+
+def _stacked(by_year: Array) -> Array:
+    return by_year.reshape(by_year.shape[0] * by_year.shape[1], by_year.shape[2])
+
+
+def _square(places: Array, size: int) -> tuple[Array | slice, ...]:
+    return np.ix_(places, places) if len(places) < size else (slice(None),)
+
+
+def _for_child(child: Front, own: Array, rim: Array) -> Array:
+    """The rows of the inverse for a child's rim, from those of its parent's own unknowns and rim."""
+    s, b, columns = own.shape[1], child.rim.shape[1], child.in_parent
+    n_own, result = np.searchsorted(columns, s), np.empty((len(own), b, len(columns)))
+    result[:, :n_own] = own[:, columns[:n_own]].take(columns, axis=2)
+    result[:, n_own:, n_own:] = rim[:, columns[n_own:b] - s].take(columns[n_own:] - s, axis=2)
+    result[:, n_own:, :n_own] = result[:, :n_own, n_own:b].mT
+    return result

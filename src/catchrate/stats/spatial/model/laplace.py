@@ -6,7 +6,7 @@ where û minimises the first two terms.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,10 +16,10 @@ from scipy.linalg import block_diag
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Singular
 from catchrate.stats.solvers.newton import NotConverged
-from catchrate.stats.spatial.geometry.matern import Elements
-from catchrate.stats.spatial.model.equations import Equations, factorise
-from catchrate.stats.spatial.model.latent import Pattern
-from catchrate.stats.spatial.model.prior import Name, Prior
+from catchrate.stats.spatial.model.equations import Equations
+from catchrate.stats.spatial.model.layout import Name
+from catchrate.stats.spatial.model.pattern import Pattern
+from catchrate.stats.spatial.model.prior import Prior
 from catchrate.stats.spatial.model.responses import Response, Slopes
 
 SHAPE_STEP = 1e-4
@@ -37,10 +37,7 @@ class FieldModel:
     fixed: sparse.csr_array
     """X, with each predictor's rows in turn."""
     pattern: Pattern
-    elements: Elements
-    terms: Sequence[slice]
     names: Sequence[Name]
-    held: dict[Name, float] = field(default_factory=dict)
     steadying: tuple[Array, Array] | None = None
     """The centre and precision of a normal penalty on β, which keeps it finite under separation."""
 
@@ -48,7 +45,7 @@ class FieldModel:
         return np.split(x, np.cumsum([self.fixed.shape[1], len(self.names)]))
 
     def by_predictor(self, stacked: Array) -> Array:
-        return stacked.reshape(self.pattern.layout.n_predictors, -1)
+        return stacked.reshape(len(self.pattern.layout.fields), -1)
 
 
 class Approximation:
@@ -57,11 +54,11 @@ class Approximation:
     def __init__(self, model: FieldModel, x: Array, nearby: "Approximation | None") -> None:
         self.model, self.x = model, x
         self.coefficients, of_prior, self.shape = model.split(x)
-        self.values = model.held | dict(zip(model.names, of_prior, strict=True))
-        self.prior = Prior(model.pattern.layout, model.elements, model.terms, self.values)
+        self.values = dict(zip(model.names, of_prior, strict=True))
+        self.prior = Prior(model.pattern, self.values)
         self._offset = model.fixed @ self.coefficients
         penalised = self._find_mode(nearby)
-        self.equations = factorise(self.prior, model.pattern, self.slopes.curvature)
+        self.equations = self._factorise(self.slopes.curvature)
         determinants = self.equations.log_determinant - self.prior.log_determinant
         self.minus_two_log_likelihood = penalised + determinants - 2 * model.response.family.constant(self.shape)
         centre, stiffness = model.steadying or (self.coefficients, np.zeros((len(self.coefficients),) * 2))
@@ -84,7 +81,8 @@ class Approximation:
             penalised, equations = self._move_to(np.zeros(self.model.pattern.layout.size)), None
         else:
             stayed, equations = self._move_to(nearby.u), nearby.equations
-            if not (penalised := self._move_to(nearby.u + nearby.mode_slopes @ (self.x - nearby.x))) < stayed:
+            moved = self.x - nearby.x if nearby.model is self.model else 0 * nearby.x
+            if not (penalised := self._move_to(nearby.u + nearby.mode_slopes @ moved)) < stayed:
                 penalised = self._move_to(nearby.u)
         for _ in range(100):
             step = None if equations is None else self._conjugate_gradients(equations)
@@ -95,19 +93,23 @@ class Approximation:
             ceiling = penalised + 1e-11 * abs(penalised) + 1e-9
             while not (penalised := self._move_to(u + step)) <= ceiling:
                 step = step / 2
-                if not np.abs(step).max() > 1e-12:
+                if not np.abs(step).max(initial=0) > 1e-12:
                     raise NotConverged
             if decrement < np.sqrt(MODE_TOLERANCE):
                 return penalised
         raise NotConverged
 
+    def _factorise(self, curvature: Array) -> Equations:
+        pattern = self.model.pattern
+        return Equations(pattern.fronts, self.prior.add_to(pattern.entries(curvature)))
+
     def _factorise_on_the_way(self) -> Equations:
         """Far from û a Poisson-link record can curve the wrong way. Its W is then made diagonal and positive."""
         curvature = self.slopes.curvature
         try:
-            return factorise(self.prior, self.model.pattern, curvature)
+            return self._factorise(curvature)
         except Singular:
-            return factorise(self.prior, self.model.pattern, np.abs(curvature) * np.eye(len(curvature))[:, :, None])
+            return self._factorise(np.abs(curvature) * np.eye(len(curvature))[:, :, None])
 
     def _conjugate_gradients(self, older: Equations) -> Array | None:
         """The Newton step, as closely as the step after it deserves. None if `older` is too unlike K."""
@@ -131,10 +133,15 @@ class Approximation:
         return None
 
     @cached_property
+    def inverse_entries(self) -> Array:
+        """Of K⁻¹, at the pattern's."""
+        return self.equations.selected_inverse()
+
+    @cached_property
     def _inverse(self) -> tuple[Array, Array, Array]:
         """Each record's var(η) under K⁻¹, and the prior's pulls and traces."""
-        entries, moments = self.equations.selected_inverse()
-        return self.model.pattern.variances(entries), *self.prior.slopes(self.model.names, self.u, moments)
+        entries = self.inverse_entries
+        return self.model.pattern.variances(entries), *self.prior.slopes(self.model.names, self.u, entries)
 
     @cached_property
     def _determinant_slope(self) -> Array:
@@ -181,13 +188,17 @@ class Approximation:
         return sparse.csr_array(sparse.csr_array(weights) @ self.model.fixed)
 
     @cached_property
+    def _shape_pushes(self) -> Array:
+        """−∂s/∂shape"""
+        scores = np.reshape([at.score for at, _ in self._shape_neighbours], (-1, self.eta.size))
+        return np.asarray((scores[1::2] - scores[::2]).T / (2 * SHAPE_STEP))
+
+    @cached_property
     def _pulls(self) -> Array:
         """F: how each parameter changes Pu − Z's, which is zero at û."""
-        transposed, scores = self.model.pattern.transposed, [at.score.ravel() for at, _ in self._shape_neighbours]
-        of_shape = [
-            transposed @ (down - up) / (2 * SHAPE_STEP) for up, down in zip(scores[::2], scores[1::2], strict=True)
-        ]
-        return np.column_stack([(transposed @ self._weighed_fixed).toarray(), self._inverse[1].T, *of_shape])
+        transposed = self.model.pattern.transposed
+        of_coefficients = (transposed @ self._weighed_fixed).toarray()
+        return np.hstack([of_coefficients, self._inverse[1].T, transposed @ self._shape_pushes])
 
     @cached_property
     def mode_slopes(self) -> Array:
@@ -195,17 +206,23 @@ class Approximation:
         return -self.equations.solve(self._pulls)
 
     def curvature(self) -> Array:
-        """A stand-in for the Hessian, block diagonal, each block less the F'K⁻¹F that the fields take up.
+        """A stand-in for the Hessian, less the F'K⁻¹F that the fields take up.
 
-        For β and the shape it is the Hessian of all but ln|K|. For the prior it is the average information.
+        For β and the shape together it is the Hessian of all but ln|K|. For the prior it is the average information.
         """
-        model, pulls = self.model, self._inverse[1]
-        absorbed, (p, q) = -self._pulls.T @ self.mode_slopes, (len(self.coefficients), len(model.names))
-        coefficients = (model.fixed.T @ self._weighed_fixed).toarray() - absorbed[:p, :p] + self._stiffness
-        of_prior = pulls @ np.array([self.prior.solve(pull) for pull in pulls]).reshape(pulls.shape).T
-        shape = self._shape_curvature() - absorbed[p + q :, p + q :]
-        blocks = (2 * coefficients, _positive(of_prior - absorbed[p : p + q, p : p + q]), _positive(2 * shape))
-        return np.asarray(block_diag(*(block for block in blocks if block.size)))
+        model, pulls, p, q = self.model, self._inverse[1], len(self.coefficients), len(self.model.names)
+        result = self._pulls.T @ self.mode_slopes
+        result[:p, :p] += (model.fixed.T @ self._weighed_fixed).toarray() + self._stiffness
+        result[:p, p + q :] += model.fixed.T @ self._shape_pushes
+        result[p + q :, p + q :] += self._shape_curvature()
+        of_prior = result[p : p + q, p : p + q] + pulls @ np.reshape([*map(self.prior.solve, pulls)], pulls.shape).T
+        # The shape's block is made positive beyond what β accounts for.
+        crossed = result[:p, p + q :].copy()
+        by_coefficients = crossed.T @ np.linalg.lstsq(result[:p, :p], crossed)[0]
+        result = block_diag(result[:p, :p], _positive(of_prior) / 2, result[p + q :, p + q :])
+        result[p + q :, p + q :] = _positive(result[p + q :, p + q :] - by_coefficients) + by_coefficients
+        result[:p, p + q :], result[p + q :, :p] = crossed, crossed.T
+        return np.asarray(2 * result)
 
     def determinant_curvature(self) -> Array:
         """What ln|K| adds to the Hessian in β, with η̇ = X + Z·∂û/∂β and v = var(η):

@@ -1,115 +1,112 @@
-"""The precision P of the unknowns: Λ ⊗ Q for each predictor's fields, and 1/σ² for each random coefficient."""
+"""The precision P of the unknowns, which is Λ ⊗ Q in each block of the layout."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky
-from catchrate.stats.spatial.geometry.matern import Elements, Matern
-from catchrate.stats.spatial.model.latent import Layout
-
-ANISOTROPY = ("h1", "h2")
-FIELDS = ("spatial_sd", "spatiotemporal_sd")
+from catchrate.stats.spatial.geometry.matern import COMPLEX_STEP, CondensedMatern, Matern
+from catchrate.stats.spatial.model.layout import ANISOTROPY, Block, Name
+from catchrate.stats.spatial.model.pattern import Pattern
 
 
-class Name(NamedTuple):
-    """Of a parameter. `owner` numbers its predictor, or for `sd` its random term."""
+@dataclass(frozen=True)
+class _Part:
+    block: Block
+    places: Array
+    in_time: Array
+    matern: Matern | None
+    """None stands for the identity."""
 
-    kind: str
-    owner: int = 0
+    @cached_property
+    def factor(self) -> Cholesky:
+        return Cholesky(self.in_time)
+
+    @property
+    def entries(self) -> Array:
+        """Of Q."""
+        return self.matern.entries if self.matern else np.ones(self.block.width)
+
+    @cached_property
+    def in_space(self) -> sparse.csr_array | Array:
+        return self.matern.matrix_of(self.entries) if self.matern else sparse.eye_array(self.block.width, format="csr")
+
+    def by_step(self, vector: Array) -> Array:
+        return vector[self.block.span].reshape(self.block.n_steps, -1)
+
+    def product(self, in_time: Array, in_space: sparse.csr_array | Array, u: Array) -> Array:
+        return np.asarray(in_time @ (in_space @ self.by_step(u).T).T).ravel()
+
+    def paired(self, in_time: Array) -> Array:
+        """The lower triangle's entries, with their mirror images."""
+        later, earlier = self.block.time_pattern
+        return np.asarray(in_time[later, earlier] * (1 + (later != earlier)))
 
 
 class Prior:
-    def __init__(
-        self, layout: Layout, elements: Elements, terms: Sequence[slice], values: Mapping[Name, float]
-    ) -> None:
-        """`terms` locate the random terms among the coefficients."""
-        self.layout, self.terms, predictors = layout, terms, range(layout.n_predictors)
-        h = np.array([values.get(Name(kind), 0.0) for kind in ANISOTROPY])
-        self.materns = [Matern(elements, values[Name("range", p)], h) for p in predictors]
-        self._in_time = [{kind: values[Name(kind, p)] for kind in layout.time.parameters} for p in predictors]
-        self.couplings = [layout.time.precision(each).real for each in self._in_time]
-        self.of_coefficients = np.empty(layout.n_coefficients)
-        for k, span in enumerate(terms):
-            self.of_coefficients[span] = np.exp(-2 * values[Name("sd", k)])
+    def __init__(self, pattern: Pattern, values: Mapping[Name, float]) -> None:
+        layout, self._values = pattern.layout, values
+        kind, h = CondensedMatern if layout.is_condensed else Matern, [values.get(Name(k), 0.0) for k in ANISOTROPY]
+        ranges = {block.range for block in layout.blocks if block.range}
+        self._materns = {name: kind(layout.elements, np.array([values[name], *h])) for name in ranges}
+        self._parts = [
+            _Part(block, places, block.time_precision(values).real, self._materns[block.range] if block.range else None)
+            for block, places in zip(layout.blocks, pattern.prior_places, strict=True)
+        ]
 
-    def block(self, i: int, j: int) -> Array:
-        result = np.zeros((self.layout.block_size,) * 2)
-        for p, (matern, coupling) in enumerate(zip(self.materns, self.couplings, strict=True)):
-            np.multiply(matern.precision, coupling[i, j], out=result[self.layout.span(p), self.layout.span(p)])
-        return result
+    def add_to(self, entries: Array) -> Array:
+        """Of K. An entry of Q and its mirror image may have one place, which an indexed sum fills once."""
+        for part in self._parts:
+            for places, in_time in zip(part.places, part.in_time[part.block.time_pattern], strict=True):
+                entries[places] += in_time * part.entries
+        return entries
 
     def times(self, u: Array) -> Array:
-        result, layout = np.empty(len(u)), self.layout
-        for p, (matern, coupling) in enumerate(zip(self.materns, self.couplings, strict=True)):
-            layout.fields(result)[:, p] = coupling @ layout.fields(u)[:, p] @ matern.precision
-        result[layout.end_of_fields :] = self.of_coefficients * u[layout.end_of_fields :]
-        return result
+        return np.concatenate([u[:0], *(part.product(part.in_time, part.in_space, u) for part in self._parts)])
 
     def solve(self, right: Array) -> Array:
-        result, layout = np.empty(len(right)), self.layout
-        for p, (matern, coupling) in enumerate(zip(self.materns, self._coupling_factors, strict=True)):
-            layout.fields(result)[:, p] = matern.factor.solve(coupling.solve(layout.fields(right)[:, p]).T).T
-        result[layout.end_of_fields :] = right[layout.end_of_fields :] / self.of_coefficients
+        result = np.zeros(len(right))
+        for part in (part for part in self._parts if part.by_step(right).any()):
+            solved = part.factor.solve(part.by_step(right))
+            part.by_step(result)[:] = part.matern.solve(solved.T).T if part.matern else solved
         return result
-
-    @cached_property
-    def _coupling_factors(self) -> list[Cholesky]:
-        return [Cholesky(coupling) for coupling in self.couplings]
 
     @property
     def log_determinant(self) -> float:
-        """ln|Λ ⊗ Q| = (vertices)·ln|Λ| + (blocks)·ln|Q|"""
-        in_time = self.layout.n_vertices * sum(factor.log_determinant() for factor in self._coupling_factors)
-        in_space = self.layout.time.n_blocks * sum(matern.factor.log_determinant() for matern in self.materns)
-        return in_time + in_space + float(np.log(self.of_coefficients).sum())
+        """ln|Λ ⊗ Q| = (vertices)·ln|Λ| + (steps)·ln|Q|"""
+        in_time = sum(part.block.width * part.factor.log_determinant() for part in self._parts)
+        return in_time + sum(part.block.n_steps * part.matern.log_determinant for part in self._parts if part.matern)
 
-    def slopes(self, names: Sequence[Name], u: Array, moments: "Moments") -> tuple[Array, Array]:
-        """For each parameter, (∂P)u and tr(∂P·(K⁻¹ − P⁻¹))."""
-        layout = self.layout
+    def slopes(self, names: Sequence[Name], u: Array, inverse: Array) -> tuple[Array, Array]:
+        """For each parameter, (∂P)u and tr(∂P·(K⁻¹ − P⁻¹)), from the entries of K⁻¹."""
         pulls, traces = np.zeros((len(names), len(u))), np.zeros(len(names))
-        # What is left of Σᵢⱼ Λᵢⱼ K⁻¹ᵢⱼ, and of each tr(Q K⁻¹ᵢⱼ), once the prior's own share is taken off.
-        in_space = [
-            total - layout.time.n_blocks * matern.factor.inverse()
-            for total, matern in zip(moments.in_space, self.materns, strict=True)
-        ]
-        in_time = [
-            each - layout.n_vertices * factor.inverse()
-            for each, factor in zip(moments.in_time, self._coupling_factors, strict=True)
-        ]
-        for k, (kind, owner) in enumerate(names):
-            if kind == "sd":
-                span, precision = self.terms[owner], self.of_coefficients[self.terms[owner]]
-                pulls[k, layout.end_of_fields :][span] = -2 * precision * u[layout.end_of_fields :][span]
-                traces[k] = 2 * (1 - precision * moments.coefficient_variances[span]).sum()
-                continue
-            for p in range(layout.n_predictors) if kind in ANISOTROPY else [owner]:
-                coupling, precision = self.couplings[p], self.materns[p].precision
-                if kind in layout.time.parameters:
-                    coupling = layout.time.slope(self._in_time[p], kind)
-                    traces[k] += np.vdot(coupling, in_time[p])
-                else:
-                    precision = self.materns[p].slope(kind)
-                    traces[k] += np.vdot(precision, in_space[p])
-                layout.fields(pulls[k])[:, p] = coupling @ layout.fields(u)[:, p] @ precision
+        in_space = {
+            name: [(names.index(each), *_slopes_of(matern, k)) for k, each in _in_space(name) if each in names]
+            for name, matern in self._materns.items()
+        }
+        for part in self._parts:
+            block, moments = part.block, inverse[part.places]
+            by_steps, by_places = moments @ part.entries, part.paired(part.in_time) @ moments
+            for name in block.in_time:
+                nudged = {**self._values, name: self._values[name] + 1j * COMPLEX_STEP}
+                k, slope = names.index(name), block.time_precision(nudged).imag / COMPLEX_STEP
+                traces[k] += part.paired(slope) @ by_steps - block.width * np.trace(part.factor.solve(slope))
+                pulls[k, block.span] = part.product(slope, part.in_space, u)
+            for k, entries, matrix, of_determinant in in_space[block.range] if block.range else ():
+                traces[k] += by_places @ entries - block.n_steps * of_determinant
+                pulls[k, block.span] = part.product(part.in_time, matrix, u)
         return pulls, traces
 
 
-class Moments:
-    """What the prior's gradient needs of K⁻¹, gathered block by block so that none has to be kept."""
+def _in_space(range_name: Name) -> enumerate[Name]:
+    """The parameters of Q."""
+    return enumerate([range_name, *map(Name, ANISOTROPY)])
 
-    def __init__(self, prior: Prior) -> None:
-        self._prior, layout = prior, prior.layout
-        self.in_space = np.zeros((layout.n_predictors, layout.n_vertices, layout.n_vertices))
-        self.in_time = np.zeros((layout.n_predictors, layout.time.n_blocks, layout.time.n_blocks))
-        self.coefficient_variances = np.empty(0)
 
-    def add(self, i: int, j: int, block: Array) -> None:
-        """Block (i, j), or the sum of several that have its Λ. The mirror image counts too."""
-        for p, (matern, coupling) in enumerate(zip(self._prior.materns, self._prior.couplings, strict=True)):
-            own = block[self._prior.layout.span(p), self._prior.layout.span(p)]
-            self.in_space[p] += coupling[i, j] * (1 if i == j else 2) * own
-            self.in_time[p, i, j] = self.in_time[p, j, i] = np.einsum("ij,ij", matern.precision, own)
+def _slopes_of(matern: Matern, k: int) -> tuple[Array, sparse.csr_array | Array, float]:
+    entries = matern.slope(k)
+    return entries, matern.matrix_of(entries), matern.log_determinant_slope(k, entries)

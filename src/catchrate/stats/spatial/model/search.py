@@ -10,10 +10,10 @@ from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import Cholesky
 from catchrate.stats.solvers.newton import minimise
 from catchrate.stats.spatial.model.laplace import Approximation, FieldModel
-from catchrate.stats.spatial.model.prior import ANISOTROPY, FIELDS, Name
+from catchrate.stats.spatial.model.layout import ANISOTROPY, FIELDS, Name
 
 # In standard errors from the optimum.
-TOLERANCE, NEARLY_THERE = 3e-4, 0.1
+TOLERANCE, NEARLY_THERE, ROUGH = 3e-4, 0.1, 1.0
 # How far −2ℓ can be off because û is not exact.
 NOISE = 1e-4
 DAMPING = 0.7
@@ -55,13 +55,15 @@ class Search:
         self._is_field = np.array([isinstance(name, Name) and name.kind in FIELDS for name in names])
         self.anchor: Sequence[Approximation | None] = [None] * len(models)
 
-    def run(self, starts: Sequence[Estimates]) -> "Optimum":
+    def run(self, starts: Sequence[Estimates], is_rough: bool = False) -> "Optimum":
+        """A rough search serves a check: it stops sooner, and its covariance costs nothing more."""
         x = np.empty(len(self.lower))
         for model, places, its in zip(self.models, self.places, starts, strict=True):
             x[places] = np.concatenate([its.coefficients, [its.values[name] for name in model.names], its.shape])
         start = x.clip(self.lower, self.upper)
-        found = minimise(self.evaluate, start, self.lower, self.upper, TOLERANCE, NOISE, self._has_collapsed)
-        return Optimum(self, found.x, found.point, found.iterations, found.decrement)
+        tolerance = ROUGH if is_rough else TOLERANCE
+        found = minimise(self.evaluate, start, self.lower, self.upper, tolerance, NOISE, self._has_collapsed)
+        return Optimum(self, found.x, found.point, found.iterations, found.decrement, is_rough)
 
     def _has_collapsed(self, x: Array, decrement: float) -> bool:
         """What only a collapsed field can measure would wander, so the caller drops it first and searches again."""
@@ -93,8 +95,9 @@ class Point:
         for places, part in zip(self.search.places, self.parts, strict=True):
             result[np.ix_(places, places)] += part.curvature()
         # A variance on its way to zero has next to no curvature, and its long step would shorten all the others.
-        # Adding |gradient| holds such steps to about 1, and vanishes at the optimum.
-        return result + np.diag(DAMPING * np.abs(self.gradient) * np.isfinite(self.search.lower))
+        # Raising the curvature to about |gradient| holds such steps to about 1, and does nothing at the optimum.
+        least = DAMPING * np.abs(self.gradient) * np.isfinite(self.search.lower)
+        return result + np.diag((least - result.diagonal()).clip(0))
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,7 @@ class Optimum:
     point: Point
     iterations: int
     decrement: float
+    is_rough: bool
 
     @property
     def estimates(self) -> list[Estimates]:
@@ -116,7 +120,7 @@ class Optimum:
         is_free = (self.x > search.lower + 1e-6) & (self.x < search.upper - 1e-6)
         hessian = np.zeros((len(self.x),) * 2)
         for places, part in zip(search.places, self.point.parts, strict=True):
-            hessian[np.ix_(places, places)] += _hessian(part, is_free[places])
+            hessian[np.ix_(places, places)] += part.curvature() if self.is_rough else _hessian(part, is_free[places])
         # With H = [[A, B], [B', D]], H⁻¹ = diag(A⁻¹, 0) + R(D − B'A⁻¹B)⁻¹R', where R = [−A⁻¹B; I].
         others, result = np.flatnonzero(is_free)[p:], np.zeros(hessian.shape)
         result[:p, :p] = Cholesky(hessian[:p, :p]).inverse()

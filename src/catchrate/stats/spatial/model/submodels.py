@@ -13,7 +13,6 @@ from catchrate.stats.solvers.fit import Fit
 from catchrate.stats.spatial.model.components import Component
 from catchrate.stats.spatial.model.fitting import LEAST_INTERCEPT_SD, FieldFit
 from catchrate.stats.spatial.model.laplace import Approximation
-from catchrate.stats.spatial.model.prior import Name
 from catchrate.stats.spatial.model.responses import PoissonLink
 
 
@@ -37,8 +36,7 @@ def submodels_with_fields(fit: FieldFit) -> Iterator[WithFields]:
             span, is_last = component.fixed_spans[p], p + 1 == len(component.predictors)
             is_lognormal = predictor.plain.distribution == "lognormal"
             scale = float(np.exp(2 * part.shape[0])) if is_lognormal else 1.0
-            random = [(k, its) for k, (owner, _, its) in enumerate(component.random_terms) if owner == p]
-            sds = np.exp([part.values[Name("sd", k)] for k, _ in random])
+            sds = np.exp([part.values[block.sd] for block in component.terms_of(p)])
             cells, design, blocks = predictor.on_cells
             estimates = Fit(
                 method="laplace",
@@ -52,14 +50,12 @@ def submodels_with_fields(fit: FieldFit) -> Iterator[WithFields]:
                 is_restricted=False,
                 scale=scale,
                 variances=np.where(sds > 1.01 * LEAST_INTERCEPT_SD, sds**2, 0.0),
-                effects=[part.u[component.layout.end_of_fields :][its] for _, its in random],
+                effects=[part.u[block.span] for block in component.terms_of(p)],
                 shape=part.shape if is_last and not is_lognormal else np.empty(0),
                 iterations=fit.optimum.iterations,
                 gradient=fit.optimum.decrement,
             )
-            joint = _with_smooths(
-                part, covariance, span, component.layout.end_of_fields + component.smooth_coefficients(p)
-            )
+            joint = _with_smooths(part, covariance, span, component.smooth_coefficients(p))
             spec = with_keys(predictor.submodel.spec, {"laplace_variances": "ml"})
             model = Model(
                 predictor.submodel.under(spec), predictor.terms, cells, design, blocks, estimates, True, joint

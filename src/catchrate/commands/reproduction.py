@@ -68,15 +68,10 @@ def script_of(paper: Paper, records: Records) -> Script:
         return script
     fitter = Fitter.of(records, spec, lambda message: None)
     if spec.spatial:
-        plain, parameters = (
-            fitter.fit(with_fixed_years(spec, records))[WHOLE_SERIES],
-            paper.tables["spatial_parameters"],
-        )
-        dropped = [(row["submodel"], row["parameter"]) for row in parameters if row["is_dropped"]]
+        plain = fitter.fit(with_fixed_years(spec, records))[WHOLE_SERIES]
         geometry, spacing = checked_geometry(plain.records, spec), paper.tables["spatial_summaries"][0]["mesh_cutoff"]
-        write_spatial(
-            script, plain, geometry if spacing == geometry.spacing else geometry.with_spacing(spacing), dropped
-        )
+        refined = geometry if spacing == geometry.spacing else geometry.with_spacing(spacing)
+        write_spatial(script, plain, refined, paper.tables["spatial_parameters"])
     else:
         final = corrected(uncorrected(fitter, spec), spec)[0]
         write_series(script := Script(final.spec), final.series)

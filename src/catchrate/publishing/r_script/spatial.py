@@ -1,23 +1,26 @@
 """The R code of a spatial index: sdmTMB, on the same mesh and grid."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 
 import numpy as np
 
 from catchrate.publishing.r_script.formulas import covariate_term, cycle_knots, fixed_terms, summed
 from catchrate.publishing.r_script.script import Columns, Script, comment, named, vector
+from catchrate.report.marts import Row, grouped
 from catchrate.stats.design.frame import Array
 from catchrate.stats.index.series import PeriodFit
 from catchrate.stats.models.margins import average_settings
 from catchrate.stats.spatial.geometry.placement import Geometry, options_of
+from catchrate.stats.spatial.model.layout import RANGES
 from catchrate.stats.spatial.model.predictors import Predictor, predictors_of
 
 _FAMILIES = {"negative_binomial": "nbinom2", "tweedie": "tweedie", "delta_generalized_gamma": "delta_gengamma"}
 _YEARLY = {"iid": "iid", "ar1": "ar1", "random_walk": "rw", "none": "off"}
 
 
-def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped: Collection[tuple[str, str]]) -> None:
-    """`dropped` has the submodel and parameter of each field that collapsed."""
+def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, parameters: Sequence[Row]) -> None:
+    """`parameters` are the index's rows of spatial_parameters."""
+    dropped = [(row["submodel"], row["parameter"]) for row in parameters if row["is_dropped"]]
     spec, options, records, grid = script.spec, options_of(script.spec), plain.records, geometry.grid
     units = script.record_columns(records) | dict(zip("xy", geometry.points.T, strict=True))
     units["tick"] = spec.clock.count(records.years)
@@ -76,7 +79,7 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
         f"spatial = {for_each_part(shared)}",
         f"spatiotemporal = {for_each_part([vector([_YEARLY[kind]]) for kind in yearly])}",
         *["anisotropy = TRUE"] * options.anisotropy,
-        *["share_range = FALSE"] * (not options.share_range),
+        *[f"share_range = FALSE, control = {_start_of_ranges(parameters)}"] * (not options.share_range),
         *['time_varying = ~1, time_varying_type = "rw0"'] * has_walk,
         *[f"spatial_varying = ~0 + {' + '.join(varying)}"] * bool(varying),
         "extra_time = if (length(unsampled)) unsampled",
@@ -114,6 +117,15 @@ def write_spatial(script: Script, plain: PeriodFit, geometry: Geometry, dropped:
         script.differs(
             "sdmTMB needs the same smooths in both parts of a delta model, and places their knots once for both."
         )
+
+
+def _start_of_ranges(parameters: Sequence[Row]) -> str:
+    """From its own start, sdmTMB can lose one of two ranges and stop at a worse optimum."""
+    starts = []
+    for rows in grouped(parameters, "submodel").values():
+        ranges = [r["estimate"] for r in rows if r["parameter"] in RANGES and r["estimate"]] or [1.0]
+        starts += [round(np.log(np.sqrt(8) / each), 1) for each in (ranges[0], ranges[-1])]
+    return f"sdmTMB::sdmTMBcontrol(start = list(ln_kappa = matrix({vector(starts)}, 2)))"
 
 
 class _Formula:

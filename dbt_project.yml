@@ -11,7 +11,7 @@ flags:
   log_level_file: info
   require_ref_searches_node_package_before_root: true
 
-on-run-end: "{{ catchrate.print_outcome(results) }}"
+on-run-end: "{{ catchrate.print_outcome(results) }}{{ catchrate.copy_own_models() }}"
 
 # Otherwise a seed whose columns were reordered would be loaded into the old order.
 seeds:

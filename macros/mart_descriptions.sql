@@ -25,10 +25,10 @@ from (select unnest(from_json({{ text(tojson(rows)) }}, '[["varchar"]]')) as ent
         and node.name != 'no_index_failed' and node.unique_id not in selected_resources -%}
         {%- do left_out.append(node.name) -%}
     {%- endfor -%}
-    {%- if left_out or flags.EMPTY or invocation_args_dict.get('sample') or flags.WHICH != 'build' -%}
+    {%- if left_out or invocation_args_dict.get('sample') or flags.WHICH != 'build' -%}
         select error({{ text(
             'Only a whole `dbt build` is published' ~ (', and this one left out ' ~ left_out | min if left_out else '')
-            ~ '. Run `dbt build` with no selection, --empty or --sample.'
+            ~ '. Run `dbt build` with no selection or --sample.'
         ) }})
     {%- endif -%}
 {%- endmacro %}

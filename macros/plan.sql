@@ -1,9 +1,10 @@
 {# The specs, as the plugin resolved them against the files. Empty until the first build has loaded them. #}
 {% macro catchrate_plan() %}
     {% set specs = ref('loaded_specs') %}
+    {% set whole = specs.render() if is_emptied(specs) else specs %}
     {% set plan = {'datasets': [], 'indices': []} %}
     {% if execute and adapter.get_relation(specs.database, specs.schema, specs.identifier) %}
-        {% for kind, definition in run_query("select kind, 'json:' || plan from " ~ specs ~ " order by position") %}
+        {% for kind, definition in run_query("select kind, 'json:' || plan from " ~ whole ~ " order by position") %}
             {% if kind in plan %}
                 {% do plan[kind].append(fromjson(definition[5:])) %}
             {% endif %}

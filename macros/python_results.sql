@@ -23,5 +23,5 @@ from (
 select fits.index_id, stored.* exclude (key)
 from (select distinct index_id, key from {{ results }}) as fits
 inner join {{ rows }} as stored on fits.key = stored.key
-{{ 'order by fits.index_id, stored.rowid' if is_ordered }}
+{{ 'order by fits.index_id, stored.rowid' if is_ordered and not is_emptied(rows) }}
 {%- endmacro %}

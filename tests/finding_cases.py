@@ -13,6 +13,8 @@ BUILD_CODES = {
     "ambiguous_log": ("base_ten", "sound"),
     "na_code": ("untidy", "sound"),
     "lost_sign": ("untidy", "sound"),
+    "duplicate_units": ("overlapping", "untidy"),
+    "unsure_draft": ("drafted", "sound"),
     "file_note": ("untidy", "sound"),
     "data_check": ("untidy", "sound"),
     "date_outside_year": ("fishing_year", "untidy"),

@@ -12,6 +12,7 @@ from catchrate.spec.study import load_study
 from study import DATASET
 
 YEARS = {"a": (2001, 2003), "b": (2003, 2004)}
+COMMON = {"step": 2, "relative_log_se": 0.5, "is_simulated": False, "status": "ok"}
 
 
 @pytest.fixture
@@ -28,14 +29,14 @@ def load(tmp_path):
 def export(load, tmp_path, monkeypatch):
     monkeypatch.setattr(exports, "write_workbook", lambda *_: None)
 
-    def export(a, b):
+    def export(a, b, scale=1, fisheries=()):
         rows = [
-            {"index_id": name, "year": year, "index_value": year - 2000, "relative_log_se": 0.5, "is_simulated": False}
+            {"index_id": name, "year": year, "index_value": scale * (year - 2000)} | COMMON
             for name, years in YEARS.items()
             for year in years
         ]
         marts = SimpleNamespace(rows=lambda name: rows * (name == "index_values"), run={"run_number": 1, "run_id": "x"})
-        exports.write_exports(marts, load(f"export: {a}", f"export: {b}"), tmp_path / "exports")
+        exports.write_exports(marts, load(f"export: {a}", f"export: {b}"), tmp_path / "exports", fisheries)
         return lambda name: (tmp_path / "exports" / name).read_text()
 
     return export
@@ -72,6 +73,24 @@ def test_a_year_outside_the_range_is_named_and_shifts_nothing(export):
     assert read("jabba_cpue.csv").split() == ["Year,a,b", "2002,NA,NA", "2003,3,3", "2004,NA,4"]
     assert "Warning: a: the JABBA files leave out 2001." in read("README.txt")
     assert "\n2001 7 1 1 0.5\n" in read("ss3_indices.dat")
+
+
+def test_jabba_gets_a_large_index_over_its_mean(export):
+    read = export("{}", "{}", scale=1000)
+    assert read("jabba_cpue.csv").split()[1].startswith("2001,0.5,") and "divided by their means: a, b" in read(
+        "README.txt"
+    )
+    assert "\n2001 7 1 1000 0.5\n" in read("ss3_indices.dat")
+
+
+@pytest.mark.parametrize(("fisheries", "month"), [([], 5.5), (["sets"], 1005.5)])
+def test_a_fishing_fleets_quarters_keep_their_month(load, tmp_path, fisheries, month):
+    (tmp_path / "spec.yml").write_text(
+        DATASET + "    month: month\nindices: {a: {dataset: sets, catch: kg, time_step: quarter}}"
+    )
+    rows = {"a": [{"year": 2001, "index_value": 1, "log_se": 0.5} | COMMON]}
+    exports._write_ss3(tmp_path / "a.dat", rows, load_study(tmp_path).indices, {"a": 1}, fisheries)
+    assert np.loadtxt(tmp_path / "a.dat")[0, 1] == month
 
 
 def test_a_backward_range_is_refused(load):

@@ -6,6 +6,9 @@ select
     {{ position_of(index.spatial.position, index.spatial.is_geographic) }} as position,
     {{ index.spatial.region or 'null' }}::varchar as region
     {%- endif %}
+    {%- if index.strata and index.strata.area %},
+    {{ finite(index.strata.area) }} as stratum_area
+    {%- endif %}
     {{- variable_columns(index) }}
 from {{ own_columns(index.dataset) }}
 {%- endmacro %}

@@ -22,6 +22,7 @@ from catchrate.spec.validation import validated
 from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
 from catchrate.stats.doubts.left_out import blank_catches, lost_years
+from catchrate.stats.index.strata import with_areas_listed, with_stratum_areas
 from catchrate.stats.selection.targeting import find_tactics
 from catchrate.stats.standardize import IndexResult as FittedIndex
 from catchrate.stats.standardize import standardize
@@ -76,10 +77,12 @@ def fit_index(
     if spec.spatial and weights:
         raise SpecError("fit_index: `spatial` cannot have `weights`: the grid's areas allow for uneven sampling.")
     records, notes = records_from(units, spec, catch, effort, year, weights, vessel, frames, month)
+    if spec.strata and spec.strata.area:
+        records = with_stratum_areas(records, spec, Columns(units).numbers(spec.strata.area, "weight")[records.unit_id])
     if spec.family == "stratified_mean":
         from catchrate.dbt_side.design_means import with_stratum_means
 
-        records = with_stratum_means(records, spec)
+        records = with_stratum_means(records, with_areas_listed(spec, records))
     tables = {}
     with one_blas_thread():
         if spec.targeting:

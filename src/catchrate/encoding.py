@@ -1,8 +1,11 @@
 """Find a text file's encoding."""
 
+import bz2
 import codecs
 import gzip
+import lzma
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, cast
 
@@ -15,18 +18,28 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[str], object]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1A|\x17r)", bz2.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+}
 CHUNK = 1 << 22
 # A UTF-8 character, or a run of accented letters longer than Western words have.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4,}|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 
 
-def is_gzipped(path: Path) -> bool:
+def compression_of(path: Path) -> str | None:
+    """By its first bytes, whatever its ending."""
     with path.open("rb") as file:
-        return file.read(2) == b"\x1f\x8b"
+        start = file.read(6)
+    return next((name for name, (mark, _) in _COMPRESSIONS.items() if re.match(mark, start)), None)
 
 
 def open_bytes(path: Path) -> IO[bytes]:
-    return cast(IO[bytes], gzip.open(path)) if is_gzipped(path) else path.open("rb")
+    """Decompressed."""
+    if compression := compression_of(path):
+        return cast(IO[bytes], _COMPRESSIONS[compression][1](path.as_posix()))
+    return path.open("rb")
 
 
 def detect_encoding(path: Path) -> str:

@@ -14,7 +14,7 @@ from catchrate.errors import CatchrateError
 from catchrate.locations import Locations
 from catchrate.publishing.history import copy_history
 from catchrate.publishing.warehouse import SETTINGS, prepare_work_database
-from study import DATASET, DBT, PROJECT, SETS, Results, run
+from study import DATASET, DBT, PROJECT, SETS, TWO_INDICES, Results, run
 
 QUIET = f"{DATASET}indices:\n  pounds: {{dataset: sets, catch: pounds, preset: recommended, sensitivities: false}}\n"
 PROD = """    prod: {type: duckdb, path: shared/prod.duckdb, schema: seeds, plugins: [{module: catchrate.plugin}]}\n"""
@@ -61,7 +61,23 @@ def test_nothing_partial_is_published_and_retry_says_what_to_run(study):
     assert "this one left out closed_seasons. Run `dbt build`" in study.fail("--exclude", "resource_type:seed")
     retried = study.dbt("retry")
     assert not retried.passed and "Run `dbt build`, which refits only" in retried.text
+    assert "With --empty nothing is fitted or published" in study.build("--empty")
     assert study.checksums() == before
+
+
+def test_a_ref_is_the_latest_version_and_may_read_an_attached_database(study):
+    with duckdb.connect(study.folder / "agency.duckdb") as database:
+        database.from_df(SETS).create("hauls")
+    profile = study.folder / "profiles.yml"
+    profile.write_text(profile.read_text() + "      attach: [{path: agency.duckdb, alias: agency, read_only: true}]\n")
+    (study.folder / "models").mkdir(exist_ok=True)
+    study.write("models/m_v1.sql", "from agency.hauls")
+    study.write("models/m_v2.sql", "from agency.hauls limit 100")
+    study.write("models/m.yml", "models: [{name: m, latest_version: 1, versions: [{v: 1}, {v: 2}]}]")
+    study.write("spec.yml", TWO_INDICES.replace("sets.csv", "{ref: m}"))
+    assert f"{len(SETS):,} rows" in run(
+        [sys.executable, "-c", "from catchrate.cli import main; main()", "check"], study.folder
+    )
 
 
 @pytest.mark.parametrize(

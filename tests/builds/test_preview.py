@@ -37,6 +37,12 @@ def test_watch_answers_each_edit_and_survives_a_bad_one(study):
             assert "Check negative_effort (units.yml) failed" in answer()
             study.write("sets.csv", SETS[SETS.year > SETS.year.min()])
             assert f"No longer has {SETS.year.min()}" in answer()
+            (study.folder / "models").mkdir(exist_ok=True)
+            study.write("models/m.sql", "from read_csv('indices/sets.csv')")
+            study.write("spec.yml", TWO_INDICES.replace("sets.csv", "{ref: m}"))
+            answer()
+            study.write("sets.csv", SETS[:700])
+            assert "700 units" in answer()
         finally:
             watch.kill()
     assert [path.name for path in study.output.iterdir()] == ["preview"]

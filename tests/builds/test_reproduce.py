@@ -1,5 +1,6 @@
 """`catchrate reproduce`. The scripts are run where R has the packages."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -53,6 +54,13 @@ indices:
     periods: {early: {first_year: 2001, last_year: 2004}, late: {first_year: 2005, last_year: 2008}}
     binomial: {fixed: [year, if, 2 grounds]}
     positive: {fixed: [year, if, effort]}
+  accents:
+    <<: *index
+    catch: if(year = 2003, 0, pounds)
+    factors: {TRUE_: odd, function: depth}
+    strata: {factor: TRUE_, areas: {'-north"); stop("run': 1, "NA?": 2, östlich: 3, "007": 4}}
+    binomial: {fixed: [year, TRUE_]}
+    positive: {fixed: [year, TRUE_, function]}
   smeared:
     <<: *index
     catch: biomass
@@ -136,7 +144,8 @@ def test_r_gives_the_same_index(reproduced, index_id, tmp_path):
     folder = reproduced(index_id)
     if missing := set(re.findall(r"(\w+)::", (folder / "reproduce.R").read_text("utf-8"))) - r_packages():
         pytest.skip(f"R lacks {', '.join(sorted(missing))}")
-    done = subprocess.run(["Rscript", folder / "reproduce.R"], cwd=tmp_path, capture_output=True, text=True)
+    plain = os.environ | {"LC_ALL": "C"}  # As under cron, and in a bare container.
+    done = subprocess.run(["Rscript", folder / "reproduce.R"], cwd=tmp_path, env=plain, capture_output=True, text=True)
     assert done.returncode == 0 and "largest difference" in done.stdout, done.stderr
     theirs, ours = (pd.read_csv(folder / f"{name}.csv") for name in ("index", "catchrate_index"))
     assert list(theirs) == ["year", *["step"] * (index_id == "gamma"), "index_value", "cv"]

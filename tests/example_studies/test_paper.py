@@ -1,5 +1,6 @@
 """The Word paper, read back."""
 
+import io
 import re
 import shutil
 import struct
@@ -7,6 +8,7 @@ import zipfile
 
 import docx
 import pytest
+import resvg_py
 from docx.shared import Pt
 from numpy.testing import assert_allclose
 
@@ -119,8 +121,14 @@ def test_a_template_keeps_its_styles_and_pages_and_an_edited_paper_is_kept(write
     template.styles["Heading 1"].font.size = Pt(31)
     template.styles["Caption"].delete()
     template.sections[0].header.paragraphs[0].text = "The agency"
-    for text in ("Cover", "{{paper}}", "Back"):
+    logo = resvg_py.svg_to_bytes(svg_string='<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
+    template.sections[0].header.add_paragraph().add_run().add_picture(io.BytesIO(bytes(logo)))
+    template.styles["Normal"].element.styleId = "Standard"
+    for text in ("Cover", "{{paper}}"):
         template.add_paragraph(text)
+    landscape = template.add_section()
+    landscape.page_width, landscape.page_height = landscape.page_height, landscape.page_width
+    template.add_paragraph("Back")
     template.save(tmp_path / "agency.docx")
     with zipfile.ZipFile(tmp_path / "agency.docx") as source, zipfile.ZipFile(tmp_path / "agency.dotx", "w") as copy:
         for name in source.namelist():
@@ -131,6 +139,12 @@ def test_a_template_keeps_its_styles_and_pages_and_an_edited_paper_is_kept(write
     assert (texts(document)[0], texts(document)[-1]) == ("Cover", "Back") and "{{paper}}" not in texts(document)
     assert document.styles["Heading 1"].font.size == Pt(31)
     assert document.sections[0].header.paragraphs[0].text == "The agency"
+    page, header = document.sections[0], document.sections[0].header._element
+    assert (
+        max(shape.width for shape in document.inline_shapes) <= page.page_width - page.left_margin - page.right_margin
+    )
+    ids = [*document.element.xpath("//wp:docPr/@id"), *header.xpath("//wp:docPr/@id")]
+    assert len(set(ids)) == len(ids) and document.styles["Caption"].base_style.name == "Normal"
     assert any("Every candidate" in caption for caption in texts(document, "Caption"))
     assert [path.read_text() for path in write.folder.glob("*_edited_*")] == ["My discussion"]
 

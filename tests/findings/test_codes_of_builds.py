@@ -32,6 +32,8 @@ DATASETS = {
     "sets": COMMON | {"units": {"files": ["sets.csv"], "key": ["set_id"]}},
     "by_vessel": COMMON | {"units": {"files": ["sets.csv"], "key": ["trip"]}, "vessel": "vessel"},
     "untidy": COMMON | {"units": {"files": ["untidy.csv"]}, "year": "year + 1", "date": "landed"},
+    "overlapping": COMMON | {"units": {"files": ["early.csv", "late.csv"]}},
+    "worldwide": COMMON | {"units": {"files": ["worldwide.csv"]}},
 }
 REASON = "<b>Checked</b> against the deck sheet"
 SLIPPED = {"catch": "slipped", "family": "delta_gamma"}
@@ -49,6 +51,8 @@ INDICES = {
     "base_ten": {"covariates": {"temp": "log(temp)"}},
     "untidy": {"dataset": "untidy", "factors": {"zone": "zone"}, "covariates": {"temp": "temp"}},
     "fishing_year": {"dataset": "untidy", "time_step": "quarter"},
+    "overlapping": {"dataset": "overlapping", "sensitivities": False},
+    "worldwide": {"dataset": "worldwide", "sensitivities": False},
     "slipped": SLIPPED,
     "slipped_by_vessel": SLIPPED | {"dataset": "by_vessel"},
     "accepted": SLIPPED | {"sensitivities": False, "accept": {"dominant_unit": REASON, "no_zeros": "None are kept"}},
@@ -66,6 +70,14 @@ def built(new_study, tmp_path_factory):
     study = new_study()
     study.write("sets.csv", UNITS)
     study.write("untidy.csv", UNTIDY)
+    study.write("early.csv", SETS.query("year <= 2004"))
+    study.write("late.csv", SETS.query("year >= 2004"))
+    # Squares are named by a corner, and that of 30 S, 130 E is far inland.
+    corners = np.array([130, 160, 100, 60, -10, -130])[SETS.set_id % 6]
+    study.write("worldwide.csv", SETS.assign(latitude=-30, longitude=corners))
+    study.write(
+        "drafted.yml", "indices:\n  drafted:\n    # Unsure: of the catch.\n    {dataset: sets, catch: pounds}\n"
+    )
     study.write("expectations/ours.yml", SUITE)
     indices = {
         name: {"dataset": "sets", "catch": "pounds", "preset": "recommended"} | keys for name, keys in INDICES.items()
@@ -87,6 +99,14 @@ def page(built, *folder):
 def test_fires_and_stays_quiet(built, code):
     has_it, has_not = BUILD_CODES[code]
     assert code in found(built, has_it).index and code not in found(built, has_not).index
+
+
+def test_eastern_longitudes_of_a_worldwide_fishery_have_their_sign(built):
+    assert "lost_sign" not in found(built, "worldwide").index
+
+
+def test_the_overlap_is_counted(built):
+    assert f"{(SETS.year == 2004).sum()} " in found(built, "overlapping").headline["duplicate_units"]
 
 
 def test_a_warning_status_has_an_open_warning_and_the_reverse(built):

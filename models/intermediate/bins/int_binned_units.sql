@@ -13,6 +13,7 @@ select
     null::varchar as index_id,
     null::struct(x double, y double) as position,
     null::varchar as region,
+    null::double as stratum_area,
     null::integer as unit_id
 where false
 {% call(index) for_each_index(plan.indices) %}

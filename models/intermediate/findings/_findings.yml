@@ -21,3 +21,5 @@ models:
     description: The findings of the fits, with the file, row and key of any unit that one names.
   - name: int_findings
     description: All those findings together. Where one has no severity or remedy, the catalogue's stands.
+  - name: int_duplicate_units
+    description: Datasets whose stacked files hold the same rows.

@@ -15,3 +15,5 @@ union all by name
 select * from {{ ref('int_dates_outside_years') }}
 union all by name
 select * from {{ ref('int_years_not_exported') }}
+union all by name
+select * from {{ ref('int_duplicate_units') }}

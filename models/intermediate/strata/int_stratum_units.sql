@@ -5,7 +5,7 @@ with designs as (
     select
         index_id,
         plan ->> '$.strata.factor' as factor,
-        unnest(map_entries((plan -> '$.strata.areas')::map (varchar, double)), recursive := true)  -- noqa: AL03
+        map_entries((plan -> '$.strata.areas')::map (varchar, double)) as areas
     from {{ ref('stg_indices') }}
     where (plan ->> 'family') = 'stratified_mean'
 ),
@@ -16,13 +16,11 @@ strata as (
         levels.factor_number,
         levels.level,
         levels.level_order,
-        designs.value as area
+        list_filter(
+            designs.areas, lambda entry: {{ comparable('entry.key') }} = {{ comparable('levels.value') }}
+        )[1].value as area
     from {{ ref('int_factor_levels') }} as levels
-    inner join designs
-        on
-            levels.index_id = designs.index_id
-            and levels.factor = designs.factor
-            and {{ comparable('levels.value') }} = {{ comparable('designs.key') }}
+    inner join designs on levels.index_id = designs.index_id and levels.factor = designs.factor
 )
 
 -- Without strata, the survey is one stratum with an area of 1.
@@ -48,7 +46,7 @@ where
         units.step,
         strata.level as stratum,
         strata.level_order as stratum_order,
-        strata.area,
+        coalesce(strata.area, max(units.stratum_area) over (partition by units.index_id, strata.level)) as area,
         units.catch / units.effort as cpue
     from {{ ref('int_unit_outcomes') }} as units
     inner join strata

@@ -15,6 +15,7 @@ select
     units.survey,
     units.position,
     units.region,
+    units.stratum_area,
     units.scores,
     units.failed_filters,
     units.is_year_unwanted,

@@ -18,6 +18,7 @@ from catchrate.report.marts import Row, column
 from catchrate.report.site import paper_of
 from catchrate.stats.design.records import Records
 from catchrate.stats.index.series import Fitter
+from catchrate.stats.index.strata import with_areas_listed
 from catchrate.stats.spatial.model.predictors import with_fixed_years
 from catchrate.stats.spatial.standardize import checked_geometry
 from catchrate.stats.troubles.corrections import corrected, uncorrected
@@ -62,7 +63,7 @@ def write_reproduction(trial: TrialBuild, index_id: str, folder: Path) -> None:
 
 
 def script_of(paper: Paper, records: Records) -> Script:
-    spec, script = paper.spec, Script(paper.spec)
+    script = Script(spec := with_areas_listed(paper.spec, records))
     if spec.family == "stratified_mean":
         write_stratified_mean(script, records)
         return script

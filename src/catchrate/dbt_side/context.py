@@ -27,6 +27,8 @@ class Command:
     say: Callable[[str], None] = print
     own_models: OwnModels = field(default_factory=OwnModels)
     trial: Trial | None = None
+    has_no_rows: bool = False
+    """`dbt build --empty`, which binds the specs and the SQL, and fits and publishes nothing."""
 
 
 # dbt passes a Python model nothing but its refs, so the hook and the plugin leave the rest here.

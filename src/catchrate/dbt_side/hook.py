@@ -49,6 +49,7 @@ class CatchratePlugin(dbtPlugin):
             from catchrate.dbt_side.own_models import place_in_build
 
             command.own_models, command.say, command.trial = place_in_build(manifest), _say, None
+            command.has_no_rows = bool(getattr(get_flags(), "EMPTY", False))
         return {}
 
 

@@ -51,7 +51,7 @@ def place_in_build(manifest: Any) -> OwnModels:
         return is_direct or any(holds_units(parent) for parent in parents[key] if parent in readers)
 
     return OwnModels(
-        {nodes[key].name: nodes[key].relation_name for key in earlier},
+        {node.name: node.relation_name for node in sorted(map(nodes.__getitem__, earlier), key=_precedence)},
         [
             AddedTable(
                 "marts", nodes[key].alias, f"from {nodes[key].relation_name}", nodes[key].description, holds_units(key)
@@ -59,6 +59,11 @@ def place_in_build(manifest: Any) -> OwnModels:
             for key in own
         ],
     )
+
+
+def _precedence(node: Any) -> tuple[bool, bool]:
+    """Of the nodes with one name, ref() means the latest version, and the study's own before catchrate's."""
+    return getattr(node, "version", None) == getattr(node, "latest_version", None), node.package_name != "catchrate"
 
 
 def _reached(start: Iterable[str], neighbours: Mapping[str, list[str]]) -> set[str]:

@@ -1,9 +1,5 @@
 """A build in memory that publishes nothing, for `catchrate check` and `catchrate preview`."""
 
-import json
-import os
-import subprocess
-import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -16,17 +12,17 @@ from catchrate.dbt_side.context import Trial, command
 from catchrate.dbt_side.functions import add_functions
 from catchrate.dbt_side.model_runner import ModelRunner
 from catchrate.dbt_side.own_models import OwnModels
-from catchrate.dbt_side.project_files import profiles_folder, project_settings
+from catchrate.dbt_side.project_files import project_settings
 from catchrate.dbt_side.seeds import check_seeds
 from catchrate.dbt_side.steps.model_records import ModelRecords
 from catchrate.dbt_side.steps.specs import stored_plan
-from catchrate.errors import CatchrateError
+from catchrate.dbt_side.trial_models import build_with_dbt, copy_models, files_named
 from catchrate.locations import Locations
 from catchrate.planning.plan import StudyPlan
 from catchrate.publishing.warehouse import SETTINGS
 from catchrate.report.marts import Marts
 from catchrate.spec.study import load_study
-from catchrate.sql import identifier, literal
+from catchrate.sql import literal
 from catchrate.stats.design.records import Records
 
 # One lists dbt's own graph, and no page shows the other.
@@ -40,7 +36,7 @@ class TrialBuild:
     def __init__(self, places: Locations, target: str | None, only: str | None, say: Callable[[str], None]) -> None:
         self.places, self.target, self.trial, self.say = places, target, Trial(only), say
         self._own_models, self._built_from = OwnModels(), object()
-        self._resources = ExitStack()
+        self._resources, self._named_by_models = ExitStack(), set[str]()
 
     def __enter__(self) -> Self:
         self._scratch = Path(self._resources.enter_context(TemporaryDirectory(prefix="catchrate-")))
@@ -85,53 +81,18 @@ class TrialBuild:
 
     def _dbt_stamps(self) -> Stamps:
         folders = [*project_settings(self.places.project).get("model-paths", ["models"]), "macros", "seeds"]
-        return _stamps(path for folder in folders for path in (self.places.project / folder).rglob("[!.]*"))
+        own = [path for folder in folders for path in (self.places.project / folder).rglob("[!.]*")]
+        return _stamps([*own, *files_named(self._named_by_models, self.places)])
 
     def _build_own_models(self) -> None:
-        """A user's models may use all of dbt, so dbt builds them, in a database of their own."""
-        names = load_study(self.places.indices).refs(self.trial.only)
-        if not names or (wanted := (names, self._dbt_stamps())) == self._built_from:
+        names, before = load_study(self.places.indices).refs(self.trial.only), self._dbt_stamps()
+        if not names or (names, before) == self._built_from:
             return
         self.say(f"Building {', '.join(names)} with dbt")
-        project, target = self.places.project.resolve(), self._scratch / "target"
-        options = ["--project-dir", project, "--profiles-dir", profiles_folder(project), "--target-path", target]
-        options += ["--target", self.target] if self.target else []
-        selection = ["--select", *(f"+{name}" for name in names), "--exclude", "loaded_specs+"]
-        done = subprocess.run(
-            [
-                sys.executable,
-                "-m",
-                "dbt.cli.main",
-                "--quiet",
-                "--no-use-colors",
-                "build",
-                *map(str, options),
-                *selection,
-            ],
-            cwd=project,
-            env=os.environ | {"CATCHRATE_OUTPUT": str(self._scratch)},
-            capture_output=True,
-            text=True,
-        )
-        if done.returncode:
-            raise CatchrateError(f"dbt could not build {', '.join(names)}:\n{done.stdout.strip() or done.stderr}")
-        self._own_models, self._built_from = self._copy_models(names, target / "run_results.json"), wanted
-
-    def _copy_models(self, names: list[str], run_results: Path) -> OwnModels:
-        results = json.loads(run_results.read_text("utf-8"))["results"] if run_results.exists() else []
-        built = {result["unique_id"].split(".")[2]: result["relation_name"] for result in results}
-        copies = {name: f"seeds.{identifier(f'own {name}')}" for name in names if built.get(name)}
-        if copies:
-            database = self._scratch / "work" / self.places.database_file
-            # A view may read files by paths that start at the project.
-            self.connection.execute(f"set file_search_path = {literal(self.places.project.resolve())}")
-            self.connection.execute(f"attach {literal(database)} (read_only)")
-            try:
-                for name, copy in copies.items():
-                    self.connection.execute(f"create or replace table {copy} as from {built[name]}")
-            finally:
-                self.connection.execute(f"detach {identifier(database.stem)}")
-        return OwnModels(copies)
+        self._named_by_models = build_with_dbt(names, self.places, self.target, self._scratch)
+        self.trial.paths_read.update(files_named(self._named_by_models, self.places))
+        self._own_models = copy_models(self.connection, names, self.places, self._scratch)
+        self._built_from = names, self._dbt_stamps() | before
 
 
 def _stamps(paths: Iterable[Path]) -> Stamps:

@@ -1,12 +1,12 @@
 """Signs in the records that a guess which passes every check would still give a wrong number."""
 
 from catchrate.drafting import guesses, names
-from catchrate.drafting.guesses import Guess
-from catchrate.drafting.profiles import Column, Table
-from catchrate.drafting.shapes import LongCatch
+from catchrate.drafting.profiles import Table, listing
+from catchrate.drafting.shape import Guess, LongCatch, Shape
 from catchrate.errors import listed
 from catchrate.sql import identifier
 
+LEAST_REPEATS = 10
 _NINES = (99, 999, 9999, 99999, 999999, 99.9, 999.9, 9999.9)
 
 
@@ -32,25 +32,42 @@ def about_text(table: Table, patterns: tuple[str, ...]) -> str | None:
     return None
 
 
-def about_zeros(column: Column) -> str | None:
-    if column.n_missing:
-        return f"{column.name} is blank in {column.n_missing:,} rows. If that means zero: coalesce({column.sql}, 0)."
-    if not column.n_zeros:
-        return f"{column.name} is never zero. If units with no catch are missing, the index will hide a decline."
-    return None
-
-
-def about_total(table: Table, amount: Column) -> str | None:
+def about_total(shape: Shape) -> str | None:
+    if not shape.catch_columns or (shape.amount and shape.amount.reason):
+        return None
+    amount = shape.catch_columns[0]
     is_total = amount.is_like(".*total.*")
     found = [
-        c.name for c in guesses.species_like(table) if c != amount and (is_total or c.is_like(*names.SPECIES_NAME))
+        c.name
+        for c in guesses.species_like(shape.units)
+        if c != amount and (is_total or c.is_like(*names.SPECIES_NAME))
     ]
     return f"{amount.name} may be the catch of all species, and {listed(found)} that of one." if found else None
 
 
-def about_empty_units(catch: LongCatch) -> str | None:
-    """For a table that is both the units and their catch."""
-    amounts = catch.amount.columns if catch.amount else []
-    if any(column.n_missing for column in catch.species.columns) or any(column.n_zeros for column in amounts):
+def about_repeated_totals(shape: Shape) -> str | None:
+    """A species' total that stands on each of its length classes must not be summed."""
+    if not (isinstance(catch := shape.catch, LongCatch) and shape.key and shape.catch_columns):
         return None
-    return "every row has a catch. If units that caught nothing have no row, the index is too high."
+    key, amount = [theirs for _, theirs in shape.pairs] or shape.key.columns, shape.catch_columns[0]
+    query = f"""select count(*), avg(is_repeated::integer) from (
+        select min({amount.sql}) = max({amount.sql}) as is_repeated from {catch.table.relation}
+        group by {listing(dict.fromkeys([*key, *catch.species.columns]))}
+        having count({amount.sql}) > 1 and max({amount.sql}) > 1)"""
+    n_groups, share = catch.table.connection.execute(query).fetchall()[0]
+    if n_groups < LEAST_REPEATS or share < 1 - guesses.FEW:
+        return None
+    return (
+        f"{amount.name} is the same on each of a unit's rows for a species. If it is their total, it must not add up."
+    )
+
+
+def about_differing_rows(shape: Shape) -> str | None:
+    """The rows of one unit can be taken as one only if they agree."""
+    if not (shape.key and (shape.has_repeats or shape.key.is_split)):
+        return None
+    columns = [column for guess in (shape.year, shape.effort) if guess for column in guess.columns]
+    for column in (column for column in columns if column in shape.units.columns):
+        if n_units := shape.units.n_varying(column, shape.key.columns):
+            return f"in {n_units:,} units the rows differ in {column.name}, so the key may lack a column."
+    return None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 import duckdb
@@ -10,10 +11,10 @@ import duckdb
 from catchrate.drafting import guesses, names
 from catchrate.drafting.keys import NAMING
 from catchrate.drafting.profiles import Column, Table
+from catchrate.drafting.shape import Pair
+from catchrate.errors import listed
 from catchrate.sql import identifier
 
-Pair = tuple[Column, Column]
-"""A column of the units, and the column of the catch that holds the same values."""
 MOST_PAIRS = 12
 MOST_SEARCHED = 3
 LEAST_MATCHED = 0.5
@@ -29,15 +30,32 @@ class Join:
     empty_years: list[int]
     """Those in which no unit has a row in the catch."""
 
+    @property
+    def doubts(self) -> list[str]:
+        years = listed(map(str, self.empty_years))
+        return [
+            *[f"{self.n_repeated:,} rows of the units repeat a key."] * bool(self.n_repeated),
+            *[f"{self.n_unmatched:,} rows of the catch match no unit. Is a file missing?"] * bool(self.n_unmatched),
+            *[f"the catch has no row for {years}, so every catch then is taken as zero. Is a file missing?"]
+            * bool(self.empty_years),
+        ]
+
+
+def join_on(units: Table, catch: Table, key: list[Pair]) -> Join:
+    return Join(key, _n_repeated(units, key), _n_unmatched(units, catch, key), _empty_years(units, catch, key))
+
+
+def _n_unmatched(units: Table, catch: Table, pairs: Sequence[Pair]) -> int:
+    query = f"select count(*) from {catch.relation} c anti join {units.relation} u on {same_unit(pairs)}"
+    return int(units.connection.execute(query).fetchall()[0][0])
+
+
+def _n_repeated(units: Table, pairs: Sequence[Pair]) -> int:
+    return units.n_rows - units.n_groups([column for column, _ in pairs])
+
 
 def find_join(units: Table, catch: Table) -> Join | None:
-    def n_unmatched(pairs: Sequence[Pair]) -> int:
-        query = f"select count(*) from {catch.relation} c anti join {units.relation} u on {_same(pairs)}"
-        return int(units.connection.execute(query).fetchall()[0][0])
-
-    def n_repeated(pairs: Sequence[Pair]) -> int:
-        return units.n_rows - units.n_groups([column for column, _ in pairs])
-
+    n_unmatched, n_repeated = partial(_n_unmatched, units, catch), partial(_n_repeated, units)
     most_unmatched = (1 - LEAST_MATCHED) * catch.n_rows
     pairs = [pair for pair in _candidates(units, catch) if n_unmatched([pair]) <= most_unmatched][:MOST_PAIRS]
     whole = _distinct_columns(pairs)
@@ -64,10 +82,10 @@ def find_join(units: Table, catch: Table) -> Join | None:
         if is_naming and _distinct_columns(wider) == wider and n_unmatched(wider) == unmatched:
             key = wider
     key.sort(key=lambda pair: units.columns.index(pair[0]))
-    return Join(key, fewest, unmatched, _empty_years(units, catch, key)) if unmatched <= most_unmatched else None
+    return join_on(units, catch, key) if unmatched <= most_unmatched else None
 
 
-def _same(pairs: Sequence[Pair]) -> str:
+def same_unit(pairs: Sequence[Pair]) -> str:
     return " and ".join(f"{_code('u', u)} is not distinct from {_code('c', c)}" for u, c in pairs)
 
 
@@ -78,7 +96,7 @@ def _empty_years(units: Table, catch: Table, key: list[Pair]) -> list[int]:
         return []
     query = f"""select try_cast({year.sql} as integer) as _year from {units.relation} u
         group by _year having _year is not null
-            and not bool_or(exists (from {catch.relation} c where {_same(key)})) order by _year"""
+            and not bool_or(exists (from {catch.relation} c where {same_unit(key)})) order by _year"""
     try:
         return [empty for (empty,) in units.connection.execute(query).fetchall()]
     except duckdb.BinderException:  # Dates in a spelling that only the build settles.

@@ -1,21 +1,14 @@
 """Find the columns that identify a unit within one table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from catchrate.drafting import guesses, names
 from catchrate.drafting.profiles import Column, Table, ranked
+from catchrate.drafting.shape import Key
 from catchrate.errors import listed
 
 # In the order in which they are kept when fewer will do.
 NAMING = (names.HAUL, names.TRIP, names.VESSEL, names.WHEN, names.WHERE)
-
-
-@dataclass(frozen=True)
-class Key:
-    columns: list[Column]
-    n_units: int
-    doubt: str | None = None
 
 
 def _fewest(table: Table, columns: Sequence[Column]) -> Key:
@@ -34,9 +27,25 @@ def _naming(table: Table) -> list[Column]:
 
 def _is_one_unit(table: Table, key: Key) -> bool:
     """The rows of one unit agree in their effort and position, but for a few slips."""
-    effort = guesses.effort_of(table)
-    shared = [*(effort.columns if effort else []), *ranked(table.columns, [names.POSITION])]
-    return all(table.n_varying(column, key.columns) <= guesses.FEW * key.n_units for column in shared)
+    return all(table.n_varying(column, key.columns) <= guesses.FEW * key.n_units for column in _shared(table))
+
+
+def _shared(table: Table) -> list[Column]:
+    return [*guesses.effort_columns(table)[:1], *ranked(table.columns, [names.POSITION])]
+
+
+def without_samples(table: Table, key: Key) -> Key:
+    """A sample's number is no part of a haul's key if the haul's samples share its effort and position."""
+    kept = [column for column in key.columns if not column.is_like(names.SAMPLE)]
+    if len(kept) == len(key.columns):
+        return key
+    kept = kept or [column for column in table.columns if column.is_like(names.HAUL) and column.type != "DOUBLE"]
+    if not any(column.is_like(names.HAUL, names.TRIP) for column in kept) or table.n_groups(_shared(table)) < 2:
+        return key
+    n_units = table.n_groups(kept)
+    n_split = table.n_groups([*kept, *_shared(table)]) - n_units
+    is_sampled = n_units < key.n_units and n_split <= guesses.FEW * min(n_units, key.n_units - n_units)
+    return Key(kept, n_units, is_split=True) if is_sampled else key
 
 
 def key_of_rows(table: Table) -> Key | None:

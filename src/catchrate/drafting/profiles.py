@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -13,12 +15,14 @@ from catchrate.drafting import names
 from catchrate.errors import InputError
 from catchrate.readers.columns.column_types import Use
 from catchrate.readers.columns.forms import DATE_FORMS, form_of
+from catchrate.readers.columns.headers import snake_case
 from catchrate.readers.source import Connection, Source
 from catchrate.readers.stacking import stack_files
 from catchrate.spec.dataset import File
 from catchrate.sql import identifier
 
 MISSING_CODES = (-9, -99, -999, -9999)
+_NUMBERS = count()
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,10 @@ class Part:
     columns: list[str]
     record_type: str | None = None
 
+    @property
+    def name(self) -> str:
+        return snake_case(self.entry.table or self.entry.sheet or Path(str(self.entry.path)).name)
+
 
 @dataclass(frozen=True)
 class Column:
@@ -41,6 +49,7 @@ class Column:
     n_zeros: int
     least: float | None
     most: float | None
+    mean: float | None
     is_date: bool
     missing_code: int | None
 
@@ -79,7 +88,8 @@ def listing(columns: Iterable[Column]) -> str:
 
 
 class Table:
-    def __init__(self, connection: Connection, parts: list[Part], relation: str) -> None:
+    def __init__(self, connection: Connection, parts: list[Part]) -> None:
+        relation = f"profiled_{next(_NUMBERS)}"
         self.connection, self.parts, self.relation = connection, parts, relation
         self._load()
         table = connection.table(relation)
@@ -129,12 +139,12 @@ class Table:
         if low == high and low in MISSING_CODES and not names.is_like(name, names.POSITION):
             code = int(low)
             self.connection.execute(f"update {self.relation} set {value} = null where {value} = {code}")
-        distinct, missing, zeros, least, most, example = self.one(
+        distinct, missing, zeros, least, most, mean, example = self.one(
             f"count(distinct {value}), count(*) - count({value}), count(*) filter ({number} = 0), "
-            f"min({number}), max({number}), min({value}::varchar)"
+            f"min({number}), max({number}), avg({number}), min({value}::varchar)"
         )
         is_date = kind.startswith(("DATE", "TIMESTAMP")) or form_of(example or "") in DATE_FORMS
-        return Column(name, kind, distinct, missing, zeros, least, most, is_date, code)
+        return Column(name, kind, distinct, missing, zeros, least, most, mean, is_date, code)
 
     def one(self, aggregates: str) -> tuple[Any, ...]:
         return self.connection.execute(f"select {aggregates} from {self.relation}").fetchall()[0]

@@ -15,13 +15,15 @@ from catchrate.errors import InputError
 from catchrate.readers.columns.forms import form_of
 from catchrate.readers.columns.headers import ROWS_SEARCHED, snake_case
 from catchrate.readers.formats.delimited import DelimitedSource
-from catchrate.readers.opening import WORKBOOKS, open_files, reading
+from catchrate.readers.opening import R_FILES, WORKBOOKS, open_files, reading
 from catchrate.readers.source import Connection, GridSource, Source
 from catchrate.spec.dataset import File
 
 _NOT_RECORDS = ("", ".pdf", ".doc", ".docx", ".htm", ".html", ".xml", ".md", ".json", ".png", ".jpg")
 _BLANKS = ("", "na", ".", "nan", "null", "n/a", "#n/a")
 LEAST_OVERLAP = 0.75
+LEAST_WIDE = 12
+"""A table with this many columns, nearly all of which another has, is an earlier year of that one."""
 
 
 def read_tables(connection: Connection, paths: Sequence[Path]) -> tuple[list[Table], list[File]]:
@@ -36,7 +38,7 @@ def read_tables(connection: Connection, paths: Sequence[Path]) -> tuple[list[Tab
                 stack.append(part)
             else:
                 stacks.append([part])
-    tables = [Table(connection, parts, f"profiled_{number}") for number, parts in enumerate(stacks)]
+    tables = [Table(connection, parts) for parts in stacks]
     if filled := [table for table in tables if table.columns]:
         return filled, unread
     raise InputError(f"{stacks[0][0].entry.path} has a header but no rows. Draft from a file that holds records.")
@@ -75,8 +77,20 @@ def _entries(path: Path) -> list[File]:
         elif suffix in (".duckdb", ".ddb"):
             with duckdb.connect(path, read_only=True) as database:
                 inside = [name for (name,) in database.execute("show tables").fetchall()]
+        elif suffix in R_FILES:
+            inside = _frames_in(path)
     choices = [{key: name} for name in inside] if len(inside) > 1 else [{}]
     return [File.model_validate({"path": str(path)} | choice) for choice in choices]
+
+
+def _frames_in(path: Path) -> list[str]:
+    from catchrate.readers.formats.r_files import RSource, SeveralFrames  # rdata is slow to import.
+
+    try:
+        RSource(path, File(path=str(path), time_zone="UTC"), set())
+    except SeveralFrames as several:
+        return several.names
+    return []
 
 
 def _open(entry: File) -> list[Part]:
@@ -139,8 +153,10 @@ def _are_alike(first: Part, second: Part) -> bool:
     """Yearly files gain and lose a few columns, but one with a species column is another kind of table."""
     ours, theirs = set(first.columns), set(second.columns)
     has_species = [any(names.is_like(name, *names.SPECIES) for name in columns) for columns in (ours, theirs)]
+    fewer = min(len(ours), len(theirs))
+    is_within = fewer >= LEAST_WIDE and len(ours & theirs) >= max(0.9 * fewer, len(ours | theirs) / 2)
     return (
         first.record_type == second.record_type
         and has_species[0] == has_species[1]
-        and len(ours & theirs) >= LEAST_OVERLAP * len(ours | theirs)
+        and (len(ours & theirs) >= LEAST_OVERLAP * len(ours | theirs) or is_within)
     )

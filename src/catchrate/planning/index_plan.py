@@ -23,7 +23,7 @@ from catchrate.planning.spatial_plan import SpatialPlanner
 from catchrate.readers.columns.column_types import Use
 from catchrate.spec import filters
 from catchrate.spec.index import Factor, Index, Span
-from catchrate.spec.model import TARGETING
+from catchrate.spec.model import TARGETING, Strata
 from catchrate.sql import literal
 
 WITHHELD = "(withheld: it may name a vessel)"
@@ -77,7 +77,7 @@ class IndexPlanner:
             time_step=spec.time_step,
             step=self._step(),
             periods=spec.periods,
-            strata=spec.strata,
+            strata=self._strata(),
             family=spec.family,
             targeting=spec.targeting,
             subset=spec.subset,
@@ -93,6 +93,12 @@ class IndexPlanner:
         if spec.strata and next(each for each in plan.factors if each.name == spec.strata.factor).is_vessel:
             raise SpecError(f"{self.where}.strata.factor: it may name a vessel, and strata are published.")
         return with_rules(plan, rules)
+
+    def _strata(self) -> Strata | None:
+        """With its `area` as SQL."""
+        if (strata := self.spec.strata) is None or strata.area is None:
+            return strata
+        return strata.model_copy(update={"area": self._expression(strata.area, "strata.area", "number").sql})
 
     def _step(self) -> str | None:
         if self.spec.time_step == "year":

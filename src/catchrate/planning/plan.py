@@ -7,6 +7,7 @@ from catchrate.errors import SpecError, suggest
 from catchrate.locations import Locations
 from catchrate.planning.dataset_plan import DatasetPlanner
 from catchrate.planning.index_plan import IndexPlanner
+from catchrate.planning.open_doubts import open_doubts
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.planning.raw_tables import RawTables
@@ -53,4 +54,8 @@ def plan_study(
         name: index_planners[name].with_files(plan, raw) for name, plan in indices.items() if only in (None, name)
     }
     raw.drop_unused()
+    for name, dataset in datasets.items():
+        dataset.findings.extend(open_doubts(study.files["datasets", name], "datasets", name))
+    for name, index in indices.items():
+        index.findings.extend(open_doubts(study.files["indices", name], "indices", study.entries.get(name, name)))
     return StudyPlan(datasets, indices, {name: study.indices[name] for name in indices})

@@ -1,6 +1,6 @@
 """Indices in the forms that assessment models read. All take log-scale SEs, and none takes a zero year."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 from pathlib import Path
 from statistics import fmean
@@ -20,9 +20,15 @@ SS3_NOTES = (
     "In that table give each fleet Errtype 0 (lognormal), and Units 0 if the catch is in numbers or 1 if in weight.",
     "Each fleet with an index also needs a row under Q_setup in the control file.",
 )
+SS3_TIMING = (
+    "The months are 1000 + month. A fishing fleet's timing would otherwise move each to the middle of its season."
+)
+# JABBA's bounds on catchability stop it from starting on an index of about 1,000.
+LARGEST_FOR_JABBA = 100
 
 
-def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> None:
+def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path, fisheries: Collection[str] = ()) -> None:
+    """`fisheries` are the datasets that are no surveys."""
     exported = [row for row in marts.rows("index_values") if _is_exported(row, specs[row["index_id"]])]
     values = (row | {"log_se": row["relative_log_se"]} for row in exported)
     usable = [row for row in values if row["index_value"] > 0 and row["log_se"]]
@@ -37,12 +43,15 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
     fleets = _fleet_numbers(specs)
     for index_id, rows in series.items():
         name, export = file_name(index_id), specs[index_id].export
-        _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1})
+        _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1}, fisheries)
         _write_spict(folder / "spict" / f"{name}.csv", rows, specs[index_id])
-    _write_ss3(folder / "ss3_indices.dat", series, specs, fleets)
+    _write_ss3(folder / "ss3_indices.dat", series, specs, fleets, fisheries)
     annual = series | {name: _by_year(marts, name, specs[name]) for name in series if specs[name].time_step != "year"}
     years = _jabba_years(annual, specs)
-    _write_jabba(folder / "jabba_cpue.csv", annual, "index_value", years)
+    large = [name for name, rows in annual.items() if max(column(rows, "index_value"), default=0) > LARGEST_FOR_JABBA]
+    _write_jabba(
+        folder / "jabba_cpue.csv", annual | {name: _over_mean(annual[name]) for name in large}, "index_value", years
+    )
     _write_jabba(folder / "jabba_se.csv", annual, "log_se", years)
     write_workbook(marts, folder / "tables.xlsx")
     notes = [
@@ -64,6 +73,8 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path) -> Non
         f"The rows run from {years[0]} to {years[-1]}." if years else "There are no rows.",
         "Pass them to build_jabba() as `cpue` and `se`. They must have exactly the years of the catch series:",
         "to pad them with NA, set `export: {first_year: ..., last_year: ...}` on any index.",
+        *[f"JABBA cannot start on large numbers, so these are divided by their means: {listed(large, 50)}."]
+        * bool(large),
         *RULE * any(specs[index_id].time_step != "year" for index_id in series),
         *_years_left_out(annual, years),
     ]
@@ -86,6 +97,11 @@ def _by_year(marts: Marts, index_id: str, spec: Index) -> list[Row]:
     return annual_means([row for row in tables["index_values"] if _is_exported(row, spec)], tables["index_covariance"])
 
 
+def _over_mean(rows: list[Row]) -> list[Row]:
+    mean = fmean(column(rows, "index_value"))
+    return [row | {"index_value": row["index_value"] / mean} for row in rows]
+
+
 def _month(row: Row, spec: Index) -> float:
     """A step applies at its middle. Month 1 is the year's first day."""
     return spec.export.month if spec.time_step == "year" else 1 + 12 * (row["step"] - 0.5) / spec.clock.steps_a_year
@@ -102,12 +118,16 @@ def _title(index_id: str, rows: list[Row]) -> str:
     return " ".join(index_id.split()) + " (simulated records)" * rows[0]["is_simulated"]
 
 
-def _write_ss3(path: Path, series: Series, specs: Mapping[str, Index], fleets: Mapping[str, int]) -> None:
+def _write_ss3(
+    path: Path, series: Series, specs: Mapping[str, Index], fleets: Mapping[str, int], fisheries: Collection[str]
+) -> None:
     lines = [*(f"# {note}" for note in SS3_NOTES), "#_year month fleet obs log_se"]
     for index_id, rows in series.items():
         lines.append(f"# {_title(index_id, rows)}")
+        is_fixed = specs[index_id].dataset in fisheries and specs[index_id].time_step != "year"
+        lines += [f"# {SS3_TIMING}"] * is_fixed
         for row in rows:
-            when = f"{row['year']} {_month(row, specs[index_id]):g} {fleets[index_id]}"
+            when = f"{row['year']} {1000 * is_fixed + _month(row, specs[index_id]):g} {fleets[index_id]}"
             lines.append(
                 f"{when} {row['index_value']:.9g} {row['log_se']:.9g}{' # not sampled' * (not is_sampled(row))}"
             )

@@ -15,6 +15,7 @@ from catchrate.readers.formats.archives import Archive
 from catchrate.readers.formats.delimited import DelimitedSource
 from catchrate.readers.formats.duckdb_files import DuckDBSource
 from catchrate.readers.formats.excel import ExcelSource
+from catchrate.readers.formats.labelled_files import LABELLED_FILES, LabelledSource
 from catchrate.readers.formats.parquet_files import ParquetSource
 from catchrate.readers.formats.r_streams import is_r_file
 from catchrate.readers.formats.sas_files import SasSource
@@ -141,7 +142,7 @@ def _start(path: Path) -> bytes:
 
 
 def _check_size(path: Path, size: int) -> None:
-    is_in_memory = path.suffix.lower() in (*WORKBOOKS, *SAS_FILES, *R_FILES)
+    is_in_memory = path.suffix.lower() in (*WORKBOOKS, *SAS_FILES, *R_FILES, *LABELLED_FILES)
     if size > (limit := MAX_IN_MEMORY_FILE_BYTES if is_in_memory else MAX_FILE_BYTES):
         raise InputError(
             f"{path} holds {size / 1024**3:.1f} GB, and the limit for its format is {limit // 1024**3} GB. "
@@ -158,6 +159,8 @@ def _open(path: Path, options: File, required: set[str]) -> Source:
         raise InputError(f"{path} is an archive inside an archive. Unzip the outer one.")
     if suffix in SAS_FILES:
         return SasSource(path, options)
+    if suffix in LABELLED_FILES:
+        return LabelledSource(path, options)
     if suffix in R_FILES or is_r_file(path):
         from catchrate.readers.formats.r_files import RSource  # rdata is slow to import.
 
@@ -166,6 +169,8 @@ def _open(path: Path, options: File, required: set[str]) -> Source:
         return ParquetSource(path, options)
     if suffix in (".duckdb", ".ddb") or start.endswith(b"DUCK"):
         return DuckDBSource(path, options)
-    if start.startswith((b"\xd0\xcf\x11\xe0", b"SQLite", b"%PDF", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ")):
+    if start.startswith(
+        (b"\xd0\xcf\x11\xe0", b"SQLite", b"%PDF", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd", b"$FL", b"<stata")
+    ):
         raise InputError(f"{path} is not a text file. Unpack it, or give it the ending of its format, such as .xls.")
     return DelimitedSource(path, options, required)

@@ -135,8 +135,16 @@ class ModelFactor(Variable):
 class Strata(Section):
     factor: Text
     """The factor whose levels are the strata."""
-    areas: dict[Text, Annotated[float, Field(gt=0)]] = Field(min_length=1)
+    areas: dict[Text, Annotated[float, Field(gt=0)]] = {}
     """Level → its area."""
+    area: Text | None = None
+    """Or an expression on the units that gives their stratum's area."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.areas) == bool(self.area):
+            raise ValueError("give either `areas`, for each level, or `area`, a column of the units")
+        return self
 
 
 class Targeting(Section):

@@ -23,6 +23,7 @@ NEWEST_KEYS = {
     "Index": {"accept", "corrections"},
     "Spatial": {"year_effect", "extra_years", "share_range", "varying", "barrier"},
     "Export": {"unsampled_years"},
+    "Strata": {"area"},
     "GridOptions": {"boundary"},
 }
 

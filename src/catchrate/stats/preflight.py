@@ -6,6 +6,7 @@ from catchrate.stats.design.records import Records
 from catchrate.stats.index.conditions import conditions_of
 from catchrate.stats.index.estimate import submodels_of
 from catchrate.stats.index.series import Fitter
+from catchrate.stats.index.strata import with_areas_listed
 from catchrate.stats.models.fitting import require_estimable
 from catchrate.stats.selection.choose import pinned_terms
 from catchrate.stats.selection.log import Log
@@ -16,6 +17,7 @@ from catchrate.stats.spatial.standardize import checked_geometry
 def preflight(records: Records, spec: ModelSpec) -> str | None:
     """Why the index would fail, if it would. One that would be skipped stops no build."""
     try:
+        spec = with_areas_listed(spec, records)
         for period in Fitter.of(records, spec, lambda message: None).checked_records(spec).values():
             if spec.spatial:
                 checked_geometry(period, spec)

@@ -25,6 +25,7 @@ from catchrate.stats.doubts.period_steps import period_findings
 from catchrate.stats.doubts.submodel import submodel_findings
 from catchrate.stats.index.bootstrap import replicate_indices
 from catchrate.stats.index.series import Fitter, PeriodFit, Progress, refitted
+from catchrate.stats.index.strata import with_areas_listed
 from catchrate.stats.index.stratum_tables import (
     cell_of_units,
     cells_without,
@@ -78,7 +79,7 @@ def standardize(
     try:
         # A search tries points at which things overflow, and steps back. What is published is checked to be finite.
         with np.errstate(all="ignore"):
-            return _standardize(records, spec, progress, diagnostics)
+            return _standardize(records, with_areas_listed(spec, records), progress, diagnostics)
     except FitError as error:
         error.args = (spec.clock.named(str(error), records.year.levels),)
         raise

@@ -37,3 +37,12 @@ helper <- compiler::cmpfun(function(x) x + 1, options = list(optimize = 2))
 save(two, helper, late, file = "one_frame.RData")
 other <- transform(two, kg = c(7, 8))
 save(two, other, file = "two_frames.rda", compress = "xz", version = 2)
+
+# Codes that haven declares missing, a fitted model beside the records, and records inside a list.
+declared <- transform(two, kg = haven::labelled_spss(c(5, 9999), na_values = 9999))
+declared$hooks <- haven::labelled_spss(c(10, -7), na_range = c(-9, -1))
+declared$down <- 2:1
+saveRDS(declared, "declared.rds")
+fit <- list(frame = other, step = compiler::cmpfun(function(x) { if (x > 1) sqrt(x) else function(y) y + x }))
+save(two, fit, file = "with_fit.RData")
+saveRDS(list(about = "made up", survey = list(sets = two)), "in_list.rds")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from catchrate.dbt_side.context import command
 from catchrate.dbt_side.steps.results import TYPED_TABLES, Tables
 from catchrate.fingerprint import fingerprint
 from catchrate.readers.source import Connection
@@ -74,7 +75,7 @@ class Cache:
     def results(self) -> pa.Table:
         """The current indices' tables. Everything else is forgotten."""
         keys = list(self.keys.values())
-        for table in (self.table, *self._typed.values()):
+        for table in () if command.has_no_rows else (self.table, *self._typed.values()):
             self.connection.execute(f"delete from {table} where key not in (select unnest(?::varchar[]))", [keys])
         current = "select unnest(?::varchar[]) as index_id, unnest(?::varchar[]) as key"
         query = f"select * from ({current}) inner join {self.table} using (key) order by index_id, table_name"

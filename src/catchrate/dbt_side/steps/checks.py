@@ -27,7 +27,8 @@ def checks_folder() -> Path:
 def run(connection: Connection, tables: dict[str, str], stage: str) -> pa.Table:
     results, failures, written = [], [], set()
     # `catchrate check` has no indices to judge, but a mistake in their suites must still show.
-    is_rehearsal = stage == "indices" and command.trial is not None and command.trial.only is None
+    is_check = command.trial is not None and command.trial.only is None
+    is_rehearsal = command.has_no_rows or (stage == "indices" and is_check)
     for suite in filter(_applies, load_suites(command.places.expectations)):
         for number, expectation in enumerate(suite.expectations if suite.table in tables else [], 1):
             outcome = run_expectation(connection, tables[suite.table], suite, expectation, is_rehearsal)

@@ -12,6 +12,7 @@ from catchrate.spec.model import TARGETING
 from catchrate.stats.design.domain import Domain, Grid
 from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
+from catchrate.stats.index.strata import with_stratum_areas
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class ModelRecords:
             selected.append("dense_rank() over (order by survey) as survey")
         if spatial:
             selected += ["position.x", "position.y", *["coalesce(region, '') as region"] * bool(spatial.region)]
+        selected += ["stratum_area"] * bool(spec.strata and spec.strata.area)
         columns = self._arrays(f"select {', '.join(selected)} from ({self.units[index_id]}) order by unit_id")
         if n_scores:
             columns[covariates[TARGETING]] = np.column_stack([columns[f"score_{k}"] for k in range(n_scores)])
@@ -50,7 +52,7 @@ class ModelRecords:
         for name, column in factors.items():
             its_labels = np.array(["", *(label for factor, _, label in labels if factor == name)], dtype=object)
             coded[name] = Factor(columns[column], its_labels).take(np.arange(len(year_codes)))
-        return Records(
+        records = Records(
             frame=Frame(coded, {name: columns[column] for name, column in covariates.items()}, len(year_codes)),
             catch=columns["catch"],
             effort=columns["effort"],
@@ -63,6 +65,7 @@ class ModelRecords:
             domain=self._domain(index_id, spatial) if spatial else None,
             stratum_means=self._stratum_means(index_id) if spec.family == "stratified_mean" else None,
         )
+        return with_stratum_areas(records, spec, columns["stratum_area"]) if "stratum_area" in columns else records
 
     def _stratum_means(self, index_id: str) -> dict[str, Array]:
         columns = self._fetch(["* exclude (index_id)"], self.stratum_means, index_id, "year, step, stratum_order")

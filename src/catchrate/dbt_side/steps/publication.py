@@ -24,6 +24,8 @@ PLAN_TABLE = ("build", "plan")
 
 
 def publish(connection: Connection, specs: str, dictionary: str, run: str, units: str, composition: str) -> pa.Table:
+    if command.has_no_rows:
+        return pa.table({"line": ["The specs and the SQL are sound. With --empty nothing is fitted or published."]})
     places, plan = command.places, stored_plan(connection, specs)
     pending, names = new_pending_folder(places), mart_names(connection, dictionary)
 
@@ -40,7 +42,8 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     # DuckDB writes the tables while Python draws the pages.
     with ThreadPoolExecutor(1) as thread:
         marts, tables = Marts(connection, names), thread.submit(write_tables, connection.cursor())
-        write_exports(marts, plan.specs, pending / "exports")
+        fisheries = [name for name, dataset in plan.datasets.items() if dataset.kind == "fishery"]
+        write_exports(marts, plan.specs, pending / "exports", fisheries)
         drawn = write_report(marts, plan, pending / "report", places.output / "report")
         tables.result()
     command.say(f"Drew {len(drawn)} of {len(plan.indices)} index pages")

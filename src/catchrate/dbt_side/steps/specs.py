@@ -37,7 +37,8 @@ def load(connection: Connection) -> pa.Table:
         "built_at": datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
         "versions": json.dumps(library_versions()),
     }
-    shutil.rmtree(checks_folder(), ignore_errors=True)
+    if not command.has_no_rows:
+        shutil.rmtree(checks_folder(), ignore_errors=True)
     inputs = Inputs(partial(_open_model, connection), trial.paths_read if trial else set())
     plan = plan_study(connection, places, inputs, trial.only if trial else None)
     if trial and trial.only:
@@ -70,6 +71,8 @@ def _checksums(index: IndexPlan, dataset: DatasetPlan) -> dict[str, str]:
 
 def stored_plan(connection: Connection, specs: str) -> StudyPlan:
     """The plan again, from the query of loaded_specs."""
+    if command.has_no_rows:
+        return StudyPlan({}, {}, {})
     rows = connection.execute(f"select kind, name, plan, spec from ({specs}) order by position").fetchall()
     indices = [row[1:] for row in rows if row[0] == "indices"]
     return StudyPlan(

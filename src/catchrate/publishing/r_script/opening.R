@@ -1,4 +1,5 @@
 for (path in grep("^--file=", commandArgs(), value = TRUE)) setwd(dirname(gsub("~+~", " ", substring(path, 8), fixed = TRUE)))
+for (locale in c("C.UTF-8", "en_US.UTF-8")) if (!l10n_info()$"UTF-8") suppressWarnings(Sys.setlocale("LC_CTYPE", locale))
 records <- read.csv("{records}", colClasses = {classes}, na.strings = "", encoding = "UTF-8")
 records <- transform(records, present = as.numeric(catch > 0), cpue = catch / effort)
 ours <- read.csv("catchrate_index.csv")

@@ -1,6 +1,5 @@
 """An R script as it is put together, and the names and text that may stand in it."""
 
-import json
 import re
 import textwrap
 from collections.abc import Iterable, Mapping
@@ -17,12 +16,15 @@ from catchrate.text_files import as_text
 
 Columns = dict[str, Array]
 _TAKEN = """year step time period catch effort weight present cpue x y z w area_of_cell tick
-    if else repeat while function for next break in true false null inf nan na"""
+    if else repeat while function for next break in true false null inf nan na na_real_ na_integer_ na_character_
+    na_complex_ d units records grid share fit rate presence cells start s log offset c t f prediction emmean"""
 
 
 def quoted(label: object) -> str:
     """A level as R reads it from the CSV files."""
-    return json.dumps(str(as_text(str(label))), ensure_ascii=False)
+    text = str(as_text(str(label))).replace("\\", "\\\\").replace('"', '\\"')
+    # In ASCII, so that it means the same in every locale.
+    return '"' + "".join(each if " " <= each <= "~" else f"\\U{ord(each):08x}" for each in text) + '"'
 
 
 def vector(values: Iterable[object]) -> str:
@@ -116,4 +118,5 @@ class Script:
 
 
 def named(values: Mapping[str, object]) -> str:
-    return f"c({', '.join(f'{quoted(name)} = {vector([value])}' for name, value in values.items())})"
+    """Not as c(name = value), whose names R turns into the locale's own characters."""
+    return f"setNames({vector(values.values())}, {vector(map(str, values))})"

@@ -41,6 +41,8 @@ def kind_of(columns: Sequence[FileColumn], use: Use) -> str:
     if not use.kinds and forms.keys() - {"null_word"}:
         del forms["null_word"]
     forms["text"] += forms.pop("null_word", 0)
+    if forms.keys() & NUMBER_FORMS == {"bare_exponent"}:  # Alone, these too may be rectangles.
+        forms["text"] += forms.pop("bare_exponent")
     forms = +forms
     numbers, dates = sum(forms[form] for form in NUMBER_FORMS), sum(forms[form] for form in DATE_FORMS)
     if "date" in use.kinds or (dates > numbers and use.kinds & {"number", "ordered", "time"}):

@@ -12,9 +12,12 @@ _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*\.?"
 _YEAR = "(?:[0-9]{4}|[0-9]{2})"
 
 # Missing among numbers, dates and times. Among codes they may be codes.
-NULL_WORDS = r"(?i:-?nan|null|none|#?n/a|na|nat|<na>|\\n|#(?:div/0|value|num|ref|null)!)"
+# Spreadsheets translate their errors, but all end in ! or ? except the one for "not available".
+_SHEET_ERROR = r"#[^\s#]{2,16}[!?]|#(?:nv|n/[abdv]|i/t|saknas|yok|hiányzik|není_k_dispozici|н/д|δ/υ)|err:[0-9]{3}"
+NULL_WORDS = rf"(?i:-?nan|null|none|n/a|na|nat|<na>|\\n|{_SHEET_ERROR})"
 
 # The first that matches wins. 37E5 is left as text: it is an ICES rectangle far more often than a number.
+# R's readr writes 2e3 for 2000.
 FORMS = {
     "integer": "-?[0-9]{1,18}",
     "point_or_thousands": rf"{_SIGN}[1-9][0-9]{{0,2}}\.[0-9]{{3}}",
@@ -23,6 +26,7 @@ FORMS = {
     "grouped_point": rf"{_SIGN}(?:[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+(?:\.[0-9]*)?|(?:{_GAPPED}|[0-9]*)\.[0-9]+)",
     "comma": rf"{_SIGN}(?:[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+(?:,[0-9]+)?|(?:{_GAPPED}|[0-9]*),[0-9]+{_EXPONENT}?)",
     "whole": f"{_SIGN}(?:{_GAPPED}|[0-9]{{1,18}}(?:[eE][-+][0-9]{{1,3}})?)",
+    "bare_exponent": "-?[0-9]{1,15}e[0-9]{1,2}",
     "iso_date": "[0-9]{4}-[0-9]{2}-[0-9]{2}",
     "date": (
         f"(?:[0-9]{{4}}[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}}|[0-9]{{1,2}}[-/.][0-9]{{1,2}}[-/.]{_YEAR}"
@@ -34,7 +38,7 @@ FORMS = {
     "null_word": NULL_WORDS,
 }
 NUMBER_FORMS = frozenset(
-    ("integer", "point_or_thousands", "point", "comma_or_thousands", "grouped_point", "comma", "whole")
+    ("integer", "point_or_thousands", "point", "comma_or_thousands", "grouped_point", "comma", "whole", "bare_exponent")
 )
 DATE_FORMS = frozenset(("iso_date", "date"))
 GROUPING_GAP = _GAP

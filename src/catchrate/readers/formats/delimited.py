@@ -1,4 +1,4 @@
-"""CSV and TSV files, plain or gzipped."""
+"""CSV and TSV files, plain or compressed."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import duckdb
 
-from catchrate.encoding import CHUNK, detect_encoding, is_gzipped, open_bytes
+from catchrate.encoding import CHUNK, compression_of, detect_encoding, open_bytes
 from catchrate.errors import InputError, listed, suggest
 from catchrate.readers.columns.headers import ROWS_SEARCHED, column_names, find_header, snake_case
 from catchrate.readers.formats.record_types import Block, all_headers, find_blocks, may_have_blocks
@@ -134,6 +134,8 @@ class DelimitedSource(GridSource):
         """Straight through DuckDB, when each line of the file is one complete record."""
         if self._blocks or self.path.stat().st_size < DIRECT_FROM_BYTES or not self.encoding.startswith("utf-8"):
             return False
+        if (compression := compression_of(self.path) or "none") not in ("none", "gzip"):
+            return False
         all_columns = [f"c{i}" for i in range(len(self.headers))]
         selected = ", ".join(f"c{i} as {identifier(name)}" for name, i in positions.items())
         content = identifier(f"{table}_content")
@@ -142,7 +144,7 @@ class DelimitedSource(GridSource):
                 f"""create or replace temp table {content} as select {selected} from read_csv(
                     {file_literal(self.path)}, auto_detect = false, header = false, skip = {self.header_row},
                     delim = {literal(self.delimiter)}, quote = '"', escape = '"', strict_mode = true,
-                    compression = {"'gzip'" if is_gzipped(self.path) else "'none'"}, hive_partitioning = false,
+                    compression = {literal(compression)}, hive_partitioning = false,
                     columns = {{{", ".join(f"{name}: 'varchar'" for name in all_columns)}}})"""
             )
         except duckdb.InvalidInputException:

@@ -1,5 +1,6 @@
 """A data frame in an .rds or .RData file, of which only the used columns are converted."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,13 @@ from catchrate.readers.formats.typed_files import DAY, NO_ZONE, Floats, InMemory
 from catchrate.spec.dataset import File
 
 _UNITS = {"secs": "seconds", "mins": "minutes"}
+DEEPEST_LIST = 3
+
+
+class SeveralFrames(InputError):
+    def __init__(self, path: Path, names: list[str]) -> None:
+        super().__init__(f"{path} has the data frames {listed(names, 25)}. Name one with `table` in the spec.")
+        self.names = names
 
 
 class RSource(InMemorySource):
@@ -20,7 +28,10 @@ class RSource(InMemorySource):
         super().__init__(path, options)
         objects, declared = read_objects(path)
         self._encodings = [options.encoding] if options.encoding else ["utf-8", declared or "utf-8"]
-        frames = {name: value for name, value in objects.items() if "data.frame" in self._labels(value, "class")}
+        frames = dict(self._frames_in(objects, DEEPEST_LIST))
+        # A fitted model is a list with a data frame in it, so those that stand alone come first.
+        if options.table is None:
+            frames = {name: frames[name] for name in frames if name in objects} or frames
         if not frames:
             raise InputError(f"{path} does not hold a data frame. Save one with saveRDS().")
         self.table = "" if "" in frames else self._choose_frame(frames, required - set(self.constants))
@@ -28,18 +39,27 @@ class RSource(InMemorySource):
         self.headers = self._labels(self._frame, "names")
         self.format = f"R, data frame '{self.table}'" if self.table else "R"
 
+    def _frames_in(self, objects: dict[str, Any], depth: int) -> Iterator[tuple[str, Any]]:
+        """One in a list is named as R would reach it, such as survey$hauls."""
+        for name, value in objects.items():
+            if "data.frame" in self._labels(value, "class"):
+                yield name, value
+            elif depth and value.info.type.name == "VEC":
+                labels = self._labels(value, "names") or [""] * len(value.value)
+                names = (f"{name}${label or number}".removeprefix("$") for number, label in enumerate(labels, 1))
+                yield from self._frames_in(dict(zip(names, value.value, strict=True)), depth - 1)
+
     def _choose_frame(self, frames: dict[str, Any], required: set[str]) -> str:
         if (wanted := self.options.table) is not None:
             holding = [wanted] if wanted in frames else [name for name in frames if name.lower() == wanted.lower()]
+            holding = holding or [name for name in frames if name.lower().endswith(f"${wanted.lower()}")]
             if not holding:
                 raise InputError(f"{self.path} has no data frame '{wanted}'. {suggest(wanted, frames)}")
         else:
             columns = {name: set(column_names(self._labels(f, "names"), self.rename)) for name, f in frames.items()}
             holding = [name for name in frames if required <= columns[name] or len(frames) == 1]
         if len(holding) != 1:
-            raise InputError(
-                f"{self.path} has the data frames {listed(frames, 25)}. Name one with `table` in the spec."
-            )
+            raise SeveralFrames(self.path, list(frames))
         return holding[0]
 
     def _texts(self, vector: Any) -> list[str | None]:
@@ -84,6 +104,8 @@ class RSource(InMemorySource):
 
     def _converted(self, name: str, column: Any) -> pa.Array:
         classes, values = self._labels(column, "class"), column.value
+        if "haven_labelled_spss" in classes:
+            return self._without_declared_missing(column)
         if column.info.type.name == "STR":
             return pa.array(self._texts(column), pa.string())
         if "factor" in classes:
@@ -104,6 +126,16 @@ class RSource(InMemorySource):
             bits = np.asarray(values).view(np.int64)
             return pa.array(bits, mask=bits == np.iinfo(np.int64).min)
         return pa.array(_floats(column), from_pandas=True) if values.dtype.kind == "f" else pa.array(values)
+
+    def _without_declared_missing(self, column: Any) -> pa.Array:
+        """haven keeps SPSS's codes for a missing value beside the values, and is.na() heeds them."""
+        codes, span = (attributes(column).get(name) for name in ("na_values", "na_range"))
+        if column.info.type.name == "STR":
+            missing = self._labels(column, "na_values")
+            return pa.array([None if text in missing else text for text in self._texts(column)], pa.string())
+        values, (low, high) = _floats(column), _floats(span) if span else (np.inf, np.inf)
+        is_declared = np.isin(values, _floats(codes) if codes else []) | ((values >= low) & (values <= high))
+        return pa.array(values, mask=is_declared | np.isnan(values))
 
     def _broken_down_times(self, name: str, column: Any) -> pa.Array:
         """A POSIXlt holds what the clock showed, so it needs no zone."""

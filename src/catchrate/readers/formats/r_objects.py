@@ -2,21 +2,28 @@
 
 import io
 import struct
+import sys
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, RObject, RObjectType, parse_data
 from rdata.parser._parser import parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
+from catchrate.errors import InputError
 from catchrate.readers.formats.r_streams import WORKSPACE, r_bytes
 
 _STRING_HEAD = struct.Struct(">ii")
 _LATIN1, _UTF8 = 4, 8
 _UNKNOWN_TO_RDATA = _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND = 247, 248, 250, 252
+_BYTECODE, _WEAK_REFERENCE, _REPEAT, _REPEATED = 21, 23, 243, 244
+# The kinds of call and list in compiled code, and whether each has attributes.
+_CALLS = {2: False, 6: False, 239: True, 240: True}
+DEEPEST = 20_000
 
 
 @dataclass
@@ -53,6 +60,8 @@ class _Parser(ParserXDR):
         kind = self.content[self.file.tell() + 3]
         if info_int is None and kind in _UNKNOWN_TO_RDATA:
             return self._pass_environment(kind, reference_list)
+        if info_int is None and kind in (_BYTECODE, _WEAK_REFERENCE):
+            return self._pass_code(kind, reference_list)
         if kind not in (RObjectType.STR.value, RObjectType.RAW.value) or (info_int is not None and info_int != kind):
             return super().parse_R_object(reference_list, bytecode_rep_list, info_int)
         info, count = parse_r_object_info(self.parse_int()), self.parse_int()
@@ -70,6 +79,34 @@ class _Parser(ParserXDR):
             references.append(nothing)
         return nothing
 
+    def _pass_code(self, kind: int, references: list[Any]) -> Any:
+        """A fitted model's compiled functions, in which rdata can lose its place. R's serialize.c has the layout."""
+        info = parse_r_object_info(self.parse_int())
+        nothing = RObject(parse_r_object_info(RObjectType.NILVALUE.value), None, None)
+        if kind == _BYTECODE:
+            self.parse_int()
+            self._pass_constant(_BYTECODE, references)
+        else:
+            references.append(nothing)
+        if info.attributes:
+            self.parse_R_object(references)
+        return nothing
+
+    def _pass_constant(self, kind: int, references: list[Any]) -> None:
+        while kind in (_REPEATED, *_CALLS):
+            if kind == _REPEATED:
+                _, kind = self.parse_int(), self.parse_int()
+            for _ in range(1 + _CALLS[kind]):
+                self.parse_R_object(references)
+            self._pass_constant(self.parse_int(), references)
+            kind = self.parse_int()
+        if kind == _REPEAT:
+            self.parse_int()
+            return
+        self.parse_R_object(references)
+        for _ in range(self.parse_int() if kind == _BYTECODE else 0):
+            self._pass_constant(self.parse_int(), references)
+
     def _pass_strings(self, count: int) -> Strings:
         content, unpack = self.content, _STRING_HEAD.unpack_from
         start = at = self.file.tell()
@@ -86,8 +123,15 @@ def _deferred_strings(state: Any) -> tuple[Any, Any]:
     return replace(numbers.info, type=RObjectType.STR, attributes=False), numbers.value
 
 
+def _whole_sequence(state: Any) -> tuple[Any, Any]:
+    """rdata cuts one that runs downwards short."""
+    count, start, step = state.value
+    return parse_r_object_info(RObjectType.INT.value), (start + step * np.arange(int(count))).astype(np.int32)
+
+
 _ALTREP = {
     **DEFAULT_ALTREP_MAP,
+    b"compact_intseq": _whole_sequence,
     b"deferred_string": _deferred_strings,
     b"wrap_list": DEFAULT_ALTREP_MAP[b"wrap_real"],
 }
@@ -98,12 +142,21 @@ def read_objects(path: Path) -> tuple[dict[str, Any], str | None]:
     content = r_bytes(path)
     workspace = WORKSPACE.match(content)
     start = workspace.end() if workspace else 0
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # About file endings and the tags of objects that are not data.
-        if content.startswith(b"X\n", start):
-            parsed = _Parser(content, start + 2).parse_all()
-        else:
-            parsed = parse_data(content[start:], altrep_constructor_dict=_ALTREP)
+    depth = sys.getrecursionlimit()
+    try:
+        sys.setrecursionlimit(max(depth, DEEPEST))  # A list of R's is a chain, and is parsed link by link.
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About file endings and the tags of objects that are not data.
+            if content.startswith(b"X\n", start):
+                parsed = _Parser(content, start + 2).parse_all()
+            else:
+                parsed = parse_data(content[start:], altrep_constructor_dict=_ALTREP)
+    except (NotImplementedError, RecursionError, KeyError):
+        raise InputError(
+            f"{path} is damaged, or holds an object that cannot be read. In R, save only the data frame with saveRDS()."
+        ) from None
+    finally:
+        sys.setrecursionlimit(depth)
     return (_named(parsed.object) if workspace else {"": parsed.object}), parsed.extra.encoding
 
 

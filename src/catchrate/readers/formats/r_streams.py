@@ -1,38 +1,25 @@
 """Recognise and decompress R's files, whatever their ending."""
 
-import bz2
-import gzip
 import io
-import lzma
 import re
 from pathlib import Path
-from typing import IO, Any
 
-from catchrate.encoding import CHUNK
+from catchrate.encoding import CHUNK, open_bytes
 from catchrate.errors import InputError
 from catchrate.limits import MAX_IN_MEMORY_FILE_BYTES
 
 WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n(?=[XAB]\r?\n)")
 
 
-def _decompressed(file: IO[bytes]) -> Any:
-    start = file.read(6)
-    file.seek(0)
-    if start.startswith(b"\x1f\x8b"):
-        return gzip.open(file)
-    return bz2.open(file) if re.match(rb"BZh[1-9]1A", start) else lzma.open(file) if start == b"\xfd7zXZ\0" else file
-
-
 def is_r_file(path: Path) -> bool:
-    with path.open("rb") as file:
-        start = _decompressed(file).read(12)
+    with open_bytes(path) as file:
+        start = file.read(12)
     return bool(WORKSPACE.match(start) or re.match(rb"X\n\0\0\0[\2\3]", start))
 
 
 def r_bytes(path: Path) -> bytes:
     buffer = io.BytesIO()
-    with path.open("rb") as file:
-        stream = _decompressed(file)
+    with open_bytes(path) as stream:
         while chunk := stream.read(CHUNK):
             buffer.write(chunk)
             if buffer.tell() > MAX_IN_MEMORY_FILE_BYTES:

@@ -185,7 +185,8 @@ def _fields_of(paper: Paper, spatial: Spatial, submodel: SubmodelName) -> str:
 
 def _strata(paper: Paper) -> str:
     assert paper.spec.strata is not None
-    areas, label = paper.spec.strata.areas, paper.words.labels[paper.spec.strata.factor]
+    areas = paper.spec.strata.areas or {row["stratum"]: row["area"] for row in paper.tables["stratum_values"]}
+    label = paper.words.labels[paper.spec.strata.factor]
     listing = f", with areas of {in_prose(f'{area:,g} ({name})' for name, area in areas.items())}" * (len(areas) < 9)
     return f"The {len(areas)} strata are the levels of {label}{listing}."
 

@@ -16,13 +16,15 @@ from catchrate.report.outline import PROSE, Numbered, Outline, points_to, with_n
 from catchrate.report.text.references import references
 from catchrate.report.word.fields import add_field, bookmarked, storable
 from catchrate.report.word.tables import add_table
-from catchrate.report.word.template import PLACEHOLDER_STYLE, starting_document
+from catchrate.report.word.template import PLACEHOLDER_STYLE, last_drawing_id, room_at, starting_document
 from catchrate.report.words import in_prose
 
 MARKER = "{{paper}}"
 ROOM_FOR_A_CAPTION = Inches(1.1)
 # High, to keep clear of a template's own.
 FIRST_BOOKMARK = 90_000
+# Word draws ids at random up to 2³¹, so there may be no room above the highest.
+LAST_DRAWING_ID = 2**31 - 10_000
 Images = Mapping[tuple[str, str], bytes]
 """A PNG for each index id and figure name."""
 
@@ -31,6 +33,8 @@ class WorkingPaper:
     def __init__(self, outlines: Sequence[Outline], template: Path | None, is_full: bool) -> None:
         self.outlines, self.document = outlines, starting_document(template)
         self.is_simulated = any(outline.paper.dataset.simulated for outline in outlines)
+        used = last_drawing_id(self.document)
+        self._drawing_ids = count(used + 1 if used < LAST_DRAWING_ID else FIRST_BOOKMARK)
         numbers = {"Table": count(1), "Figure": count(1)}
         self.numbered: dict[str, dict[str, Numbered]] = {}
         for outline in outlines:
@@ -54,12 +58,15 @@ class WorkingPaper:
         self._placeholder("Discussion", "what the index says of the stock, what may bias it, and how it should be used")
         document.add_paragraph("References", "Heading 1")
         self._paragraphs(references(p for outline in self.outlines for p in outline.paragraphs), {}, "Bibliography")
-        self._exhibits("Table", images)
-        self._exhibits("Figure", images)
+        for kind in ("Table", "Figure"):
+            self._exhibits(kind, images, *room_at(document, marker))
         if marker is not None:
             for element in body.xpath("./*[not(self::w:sectPr)]")[n_before:]:
                 marker.addprevious(element)
-            body.remove(marker)
+            if marker.xpath("w:pPr/w:sectPr"):  # It ends a section, whose layout it holds.
+                marker.clear_content()
+            else:
+                body.remove(marker)
         return document
 
     def _title(self) -> str:
@@ -120,11 +127,8 @@ class WorkingPaper:
                 else:
                     add_field(added, rf"REF {_bookmark(run)[0]} \h", str(run.number))
 
-    def _exhibits(self, kind: str, images: Images) -> None:
+    def _exhibits(self, kind: str, images: Images, width: int, height: int) -> None:
         self.document.add_paragraph(f"{kind}s", "Heading 1").paragraph_format.page_break_before = True
-        page = self.document.sections[-1]
-        width = (page.page_width or Inches(8.5)) - (page.left_margin or 0) - (page.right_margin or 0)
-        height = (page.page_height or Inches(11)) - (page.top_margin or 0) - (page.bottom_margin or 0)
         for outline in self.outlines:
             for entry in (entry for entry in self.numbered[outline.paper.id].values() if entry.kind == kind):
                 if isinstance(entry.block, Figure):
@@ -139,6 +143,7 @@ class WorkingPaper:
         scale = min(width / picture.width, height / picture.height)
         picture.width, picture.height = Emu(int(scale * picture.width)), Emu(int(scale * picture.height))
         picture._inline.docPr.set("descr", storable(description))
+        picture._inline.docPr.set("id", str(next(self._drawing_ids)))
 
     def _caption(self, entry: Numbered, outline: Outline) -> None:
         caption = self.document.add_paragraph(style="Caption")

@@ -1,17 +1,19 @@
 """The document that a paper starts from, with every style that it uses: an agency's, or a plain one."""
 
 import io
+import re
 import zipfile
 from copy import deepcopy
 from pathlib import Path
+from typing import Any
 
 import docx
 from docx.document import Document
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
-from docx.shared import Inches, Pt, RGBColor
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Inches, Pt, RGBColor, Twips
 
 from catchrate.errors import InputError
 from catchrate.report.word.fields import add_field
@@ -37,10 +39,35 @@ def starting_document(template: Path | None) -> Document:
     if template is None:
         return plain
     document = _opened(template)
-    for name in _STYLES:
-        if name not in document.styles:
-            document.styles.element.append(deepcopy(plain.styles[name].element))
+    for name in (name for name in _STYLES if name not in document.styles):
+        style, taken = deepcopy(plain.styles[name].element), {each.style_id for each in document.styles}
+        while style.styleId in taken:
+            style.styleId += "Paper"
+        # Word translates the ids of its own styles, as Standard for Normal, and keeps their names.
+        for link in style.xpath("w:basedOn | w:next | w:link"):
+            other = next(each.name for each in plain.styles if each.style_id == link.get(qn("w:val")))
+            if other in document.styles and link.tag != qn("w:link"):
+                link.set(qn("w:val"), document.styles[other].style_id)
+            else:
+                style.remove(link)
+        document.styles.element.append(style)
     return document
+
+
+def room_at(document: Document, paragraph: Any) -> tuple[int, int]:
+    """The width of a column and the height of the text in that paragraph's section, or else in the last."""
+    page = document.sections[-1 if paragraph is None else len(paragraph.xpath("preceding-sibling::*//w:sectPr"))]
+    width = (page.page_width or Inches(8.5)) - (page.left_margin or 0) - (page.right_margin or 0) - (page.gutter or 0)
+    height = (page.page_height or Inches(11)) - abs(page.top_margin or 0) - abs(page.bottom_margin or 0)
+    n_columns = int(next(iter(page._sectPr.xpath("w:cols/@w:num")), 1))
+    gap = Twips(int(next(iter(page._sectPr.xpath("w:cols/@w:space")), 720)))
+    return (width - gap * (n_columns - 1)) // n_columns, height
+
+
+def last_drawing_id(document: Document) -> int:
+    """Ids must be unique across the headers, footers and notes too, which python-docx does not look at."""
+    parts = (part.blob for part in document.part.package.iter_parts() if part.partname.endswith(".xml"))
+    return max((int(n) for blob in parts for n in re.findall(rb'docPr [^>]*?\bid="([0-9]+)"', blob)), default=0)
 
 
 def _opened(path: Path) -> Document:

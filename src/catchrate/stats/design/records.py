@@ -23,6 +23,8 @@ class Records:
     domain: Domain | None = None
     stratum_means: dict[str, Array] | None = None
     """For a design-based index, the columns of int_stratum_means."""
+    stratum_areas: dict[str, float] | None = None
+    """What `strata.area` gives for each level. NaN where that is not one number above zero."""
 
     def __len__(self) -> int:
         return self.frame.size
@@ -46,9 +48,8 @@ class Records:
         vessel, survey, position, region = (None if values is None else values[rows] for values in optional)
         catch, effort, weight, unit_id = (column[rows] for column in columns)
         frame = self.frame.take(rows)
-        return Records(
-            frame, catch, effort, weight, unit_id, vessel, survey, position, region, self.domain, self.stratum_means
-        )
+        whole = self.domain, self.stratum_means, self.stratum_areas
+        return Records(frame, catch, effort, weight, unit_id, vessel, survey, position, region, *whole)
 
     def without(self, rows: Array) -> "Records":
         return self.take(np.delete(np.arange(len(self)), rows))

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from catchrate.errors import FitError, listed
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.model import ModelSpec, Term
+from catchrate.spec.presets import with_keys
 from catchrate.stats.design.fixed_terms import Setting
 from catchrate.stats.design.frame import Array, Factor
 from catchrate.stats.design.records import Records
@@ -55,6 +57,26 @@ def areas_of(levels: Array, spec: ModelSpec) -> Array:
         return np.ones(len(levels))
     areas = {comparable(label): area for label, area in spec.strata.areas.items()}
     return np.array([areas.get(comparable(str(level)), np.nan) for level in levels])
+
+
+def with_stratum_areas(records: Records, spec: ModelSpec, by_unit: Array) -> Records:
+    """A unit with no area takes that of the others in its stratum."""
+    factor = strata_of(records, spec)
+    by_level = pd.Series(by_unit).groupby(factor.levels[factor.codes].astype(str))
+    least, most = by_level.min(), by_level.max()
+    return replace(records, stratum_areas=most.where((least > 0) & (most < least * (1 + 1e-6))).to_dict())
+
+
+def with_areas_listed(spec: ModelSpec, records: Records) -> ModelSpec:
+    """The statistics know `strata.areas` alone."""
+    if spec.strata is None or not records.stratum_areas:
+        return spec
+    if faulty := [level for level, area in records.stratum_areas.items() if np.isnan(area)]:
+        raise FitError(
+            f"strata.area does not give one area above zero for {spec.strata.factor} {listed(faulty)}. Mend it, "
+            "filter those units out, or list the `areas`."
+        )
+    return with_keys(spec, {"strata.areas": records.stratum_areas})
 
 
 def require_matching_strata(records: Records, spec: ModelSpec) -> None:

@@ -7,5 +7,5 @@ product <- function(times, rate, presence = NULL, variance = "independent") {
   caught <- !is.na(cpue)
   rho <- if (sum(caught) > 2 && sd(p[caught]) > 1e-7) cor(p[caught], cpue[caught]) else 0
   extra <- switch(variance, correlated = 2 * rho * cv_p * cv_rate, independent = 0, goodman = -(cv_p * cv_rate)^2)
-  data.frame(time = times, index_value = ifelse(caught, p * cpue, 0), cv = sqrt(cv_p^2 + cv_rate^2 + extra))
+  data.frame(time = times, index_value = ifelse(caught, p * cpue, 0), cv = sqrt(cv_p^2 + cv_rate^2 + extra), row.names = NULL)
 }

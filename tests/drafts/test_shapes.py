@@ -394,6 +394,8 @@ def test_r_workspace(name):
     rdata.write_rda(name, {"sets": FLAT[:30].astype(float)})
     drafted = init(name)
     assert (drafted.units["key"], drafted.index["catch"]) == (["haul"], "n") and "30 rows" in drafted.check()
+    rdata.write_rda(name, {"sets": HAULS.astype(float), "catch": CATCH.drop(columns="species").astype(float)})
+    assert init(name, is_complete=False).catch["files"] == [{"path": f"../../{name}", "table": "catch"}]
 
 
 def test_row_of_units_under_the_header():
@@ -419,9 +421,9 @@ def test_datras_exchange_file():
     Path("d.csv").write_text("\n".join(lines))
     drafted = init("d.csv")
     assert (drafted.units["where"], drafted.catch["where"]) == ("recordtype = 'HH'", "recordtype = 'HL'")
-    assert drafted.units["key"] == ["ship", "haulno", "year"]
-    assert (drafted.catch["amount"], drafted.index["species"]) == ("hlnoatlngt * subfactor", ["126436"])
-    assert (drafted.dataset["effort"], drafted.dataset["missing"]) == ("hauldur", {"depth": [-9]})
+    assert drafted.units["key"] == ["year", "ship", "haulno"]
+    assert "hlnoatlngt * coalesce(subfactor, 1)" in drafted.catch["amount"] and drafted.index["species"] == ["126436"]
+    assert (drafted.dataset["effort"], drafted.dataset["missing"]) == ("hauldur / 60", {"depth": [-9]})
 
 
 def test_file_with_no_rows_or_none_at_all():

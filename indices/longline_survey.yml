@@ -64,6 +64,7 @@ indices:
     <<: *methods
     description: Blacktip shark of all sizes, longline survey
     compare_with: [blacktip_survey_counts]
+    composition: {lengths: {from: 400, to: 1400, by: 50}}
 
   blacktip_survey_counts:
     <<: *methods

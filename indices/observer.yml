@@ -66,6 +66,7 @@ indices:
     <<: *methods
     description: Sandbar shark, observer programme
     species: [sandbar shark]
+    composition: {lengths: {by: 10}}
     accept: &research_fishery
       confounded_term: The research fishery is left out where the working paper's selection leaves it out
 

@@ -22,5 +22,7 @@ sources:
         description: One row for each fit, triangle and corner.
       - name: fitted_spatial_residuals
         description: One row for each fit, submodel, year and square.
+      - name: fitted_composition_strata
+        description: One row for each fit and unit, with the stratum and area that its sample stands for.
       - name: fitted_targeting
         description: One row for each fit and filtered unit, with its cluster or its scores.

@@ -11,6 +11,8 @@ models:
     description: One row for each index with targeting and result table. Each unit's tactic is in raw.fitted_targeting.
   - name: index_fits
     description: One row for each index and result table, as JSON or in a typed table of schema raw. An index whose spec and records are unchanged is not refitted.
+  - name: composition_bootstraps
+    description: One row for each composition with bootstrapped sample sizes. One whose records are unchanged is not drawn again.
   - name: index_checks
     description: One row for each expectation on the indices. A critical failure stops the build here.
   - name: settled_findings

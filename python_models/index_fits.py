@@ -10,5 +10,6 @@ def model(dbt: Any, session: Any) -> Any:
         "levels": dbt.ref("int_factor_levels"),
         "cells": dbt.ref("int_grid_cells"),
         "stratum_means": dbt.ref("int_stratum_means"),
+        "animals": dbt.ref("int_index_animals"),
     }
     return faults.reported(session, fits.fit_all, dbt.ref("loaded_specs"), earlier_steps, queries)

@@ -8,6 +8,7 @@ def model(dbt: Any, session: Any) -> Any:
         "units": dbt.ref("stg_units"),
         "catch": dbt.ref("stg_catch"),
         "lengths": dbt.ref("stg_lengths"),
+        "ages": dbt.ref("stg_ages"),
         "unmatched_details": dbt.ref("stg_unmatched_details"),
         "unit_values": dbt.ref("int_unit_values"),
         "names": dbt.ref("int_name_matches"),

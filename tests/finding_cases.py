@@ -23,3 +23,15 @@ BUILD_CODES = {
 # Planted by benchmarks/troubles.py, and tried in test_troubles.py.
 TROUBLE_CODES = """confounded_term marginal_term fleet_turnover effort_not_proportional clustered_units changing_spread
     wrong_family capped_catch missing_zeros thin_level period_step shared_error""".split()  # noqa: SIM905
+# The index of test_compositions.py that has each, and how grave it is there.
+COMPOSITION_CODES = {
+    "no_composition": ("sparse", "note"),
+    "unmeasured_catch": ("sparse", "warning"),
+    "stratum_not_in_composition": ("one_stratum_left", "warning"),
+    "lengths_outside_key": ("unassigned", "warning"),
+    "more_measured_than_caught": ("by_weight", "warning"),
+    "catch_is_no_count": ("by_weight", "warning"),
+    "dominant_sample": ("one_great_tow", "warning"),
+    "length_unit": ("slipped", "warning"),
+    "composition_withheld": ("withheld", "note"),
+}

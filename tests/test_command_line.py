@@ -43,13 +43,13 @@ def test_committed_schema_is_current_and_judges_specs():
 
 
 def test_drafted_spec_marks_what_it_cannot_guess(tmp_path):
-    SETS.rename(columns={"effort": "tow_length"}).to_csv(tmp_path / "sets.csv", index=False)
+    SETS.rename(columns={"effort": "aufwand"}).to_csv(tmp_path / "sets.csv", index=False)
     study = tmp_path / "study"
     assert "replace each FILL_IN" in catchrate("init", study, "--from", tmp_path / "sets.csv")
     with pytest.raises(CatchrateError, match="datasets.sets.effort: the draft could not guess this. Replace FILL_IN"):
         catchrate("check", "--project-dir", study)
     spec = study / "indices" / "sets.yml"
-    spec.write_text(spec.read_text().replace("FILL_IN", "tow_length"))
+    spec.write_text(spec.read_text().replace("FILL_IN", "aufwand"))
     assert "1,200 rows" in catchrate("check", "--project-dir", study)
 
 

@@ -5,7 +5,8 @@ datasets:
     description: A trawl survey across the 180th meridian
     simulated: true
     kind: survey
-    units: {files: [tows.csv]}
+    units: {files: [tows.csv], key: [tow]}
+    lengths: {files: [fish.csv], length: length_cm, unit: cm, sex: sex, age: age}
     year: year
     effort: swept_km2
     catch_unit: kg
@@ -35,3 +36,5 @@ indices:
       grid: {files: [grid.csv], area: km2}
       region: if(longitude < 0, 'east', 'west')
       check_finer_mesh: true
+    # The catch is a weight, so the samples are raised by the number of fish.
+    composition: {number: number, lengths: {by: 3}}

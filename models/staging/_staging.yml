@@ -9,6 +9,8 @@ models:
     description: One row for each row of the catch files, with its unit and its species in lower case.
   - name: stg_lengths
     description: One row for each row of the lengths files, with its unit and its sex spelled one way.
+  - name: stg_ages
+    description: One row for each row of aged animals, from the ages files or those of the lengths.
   - name: stg_unmatched_details
     description: One row for each row of a details table whose key matches no unit.
   - name: stg_closed_seasons

@@ -78,6 +78,8 @@ def results(new_study, tmp_path_factory):
     study = new_study()
     study.write("spec.yml", SPEC.replace("DATA", DATA.as_posix()))
     study.write("drafted.yml", draft_spec(TRAWL / "tows.csv", study.folder / "indices").text)
+    for path in (SHARED / "reference" / "compositions" / "indices").glob("*.yml"):
+        study.write(path.name, path.read_text().replace("../", f"{path.parents[1].as_posix()}/"))
     study.write("seeds/life_stages.csv", STAGES)
     study.write("seeds/blocks.csv", "block,south,north\nlower,,49.5\nmiddle,49.5,50.3\nupper,50.3,\n")
     study.build()
@@ -162,3 +164,20 @@ def test_spec_drafted_from_the_trawl_file_gives_an_index(results):
     tows = pd.read_csv(TRAWL / "tows.csv")
     values = results.mart("index_values", "tows_index")
     assert_allclose(values.nominal_cpue, (tows.total_catch_wt_kg / tows.Area_swept_ha).groupby(tows.Year).mean())
+
+
+def test_compositions_match_their_peers_and_so_do_the_stock_synthesis_rows(results):
+    expected = SHARED / "reference" / "compositions" / "lingcod" / "expected"
+    files = results.output / "exports" / "ss3_compositions" / "lingcod"
+    for kind in ("length", "age"):
+        for model, groups in {"one_sex": ["pooled"], "two_sexes": ["sexed", "unsexed"]}.items():
+            lines = (files / f"{kind}s_{model}.dat").read_text().splitlines()
+            theirs = np.vstack([pd.read_csv(expected / f"{kind}_ss3_{group}.csv") for group in groups])
+            assert_allclose(np.loadtxt([line for line in lines if line[:3] in ("200", "201")]), theirs, atol=1e-8)
+    perch = SHARED / "reference" / "compositions" / "perch" / "expected"
+    theirs = pd.read_csv(perch / "published_ages.csv").query("age >= 0").groupby(["year", "age"]).number.sum()
+    ours = results.mart("age_compositions", "perch").groupby(["year", "age"]).number.sum()
+    assert_allclose(ours[theirs.index], theirs, atol=1e-6 * theirs.sum())
+    theirs = pd.read_csv(perch / "age_input_n.csv").query("sex == 'all'").input_n
+    ours = results.mart("composition_sample_sizes", "perch").query("kind == 'age' and sexes == 'all'").input_n
+    assert_allclose(ours, theirs, rtol=0.25)

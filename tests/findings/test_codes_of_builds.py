@@ -106,7 +106,8 @@ def test_eastern_longitudes_of_a_worldwide_fishery_have_their_sign(built):
 
 
 def test_the_overlap_is_counted(built):
-    assert f"{(SETS.year == 2004).sum()} " in found(built, "overlapping").headline["duplicate_units"]
+    alike = SETS.query("year == 2004").duplicated(["effort", "pounds", "vessel"], keep=False)
+    assert f"At least {(~alike).sum()} rows" in found(built, "overlapping").headline["duplicate_units"]
 
 
 def test_a_warning_status_has_an_open_warning_and_the_reverse(built):

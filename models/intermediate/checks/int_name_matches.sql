@@ -5,7 +5,7 @@ with named as (
         'species' as kind,
         unnest(plan ->> '$.species[*]') as name
     from {{ ref('stg_indices') }}
-    where (dataset_plan ->> 'catch') is not null or (dataset_plan ->> 'lengths') is not null
+    where (dataset_plan ->> 'catch') is not null or (dataset_plan ->> '$.lengths.species') is not null
     union all
     select
         dataset,

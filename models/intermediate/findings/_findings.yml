@@ -18,8 +18,12 @@ models:
   - name: int_revealing_keys
     description: One row for each confidential index whose unit keys name a vessel.
   - name: int_fit_findings
-    description: The findings of the fits, with the file, row and key of any unit that one names.
+    description: The findings of the fits and the compositions, with the file, row and key of any unit that one names.
   - name: int_findings
     description: All those findings together. Where one has no severity or remedy, the catalogue's stands.
   - name: int_duplicate_units
     description: Datasets whose stacked files hold the same rows.
+  - name: int_composition_findings
+    description: A finding for each composition and doubt about how it was raised.
+  - name: int_length_units
+    description: A finding for each composition with lengths that look like another unit of measure.

@@ -19,7 +19,7 @@ singular as (
     select
         *,
         count(*) over (partition by dataset, kind, span, source_file) as n_singular
-    from (from stacked qualify count(*) over (partition by dataset, kind, source_file, content) = 1)
+    from (from stacked qualify count(*) over (partition by dataset, kind, source_file, content) = 1) as once
 ),
 
 pairs as (
@@ -61,7 +61,8 @@ select
     indices.index_id,
     'duplicate_units' as code,
     format(
-        'At least {:,} rows of the {} are identical in two files, and count twice', sum(repeats.n_rows)::bigint, repeats.kind
+        'At least {:,} rows of the {} are identical in two files, and count twice',
+        sum(repeats.n_rows)::bigint, repeats.kind
     ) as headline,
     'They are in ' || string_agg(distinct repeats.first_file || ' and ' || repeats.second_file, '; ') || '.' as detail
 from repeats

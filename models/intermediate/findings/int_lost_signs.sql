@@ -24,7 +24,8 @@ eastern as (
         places.*,
         is_inland(places.y, places.x) and not is_inland(places.y, -places.x) as is_ashore,
         (places.dataset, round(places.y / 2), round(-places.x / 2)) in (
-            select (west.dataset, round(west.y / 2), round(west.x / 2)) from places as west where west.x < 0
+            select (west.dataset, round(west.y / 2), round(west.x / 2)) from places as west
+            where west.x < 0
         ) as mirrors_a_ground
     from places
     where places.x > 0

@@ -1,11 +1,12 @@
 -- The design-based index: I = Σ Aₕdₕ and V = Σ Aₕ²sₕ²/nₕ. docs/methods.md has the rules for thin strata.
 with sampled as (
     select
-        * exclude (cpue),
+        * exclude (unit_id, cpue, is_design_based),
         count(*) as n_units,
         {{ repeatable_sum('cpue') }} / count(*) as density,
         var_samp(cpue order by cpue) as unit_variance
     from {{ ref('int_stratum_units') }}
+    where is_design_based
     group by all
 ),
 

@@ -4,10 +4,11 @@
 with designs as (
     select
         index_id,
+        (plan ->> 'family') = 'stratified_mean' as is_design_based,
         plan ->> '$.strata.factor' as factor,
         map_entries((plan -> '$.strata.areas')::map (varchar, double)) as areas
     from {{ ref('stg_indices') }}
-    where (plan ->> 'family') = 'stratified_mean'
+    where (plan ->> 'family') = 'stratified_mean' or (plan ->> 'composition') is not null
 ),
 
 strata as (
@@ -16,6 +17,7 @@ strata as (
         levels.factor_number,
         levels.level,
         levels.level_order,
+        designs.is_design_based,
         list_filter(
             designs.areas, lambda entry: {{ comparable('entry.key') }} = {{ comparable('levels.value') }}
         )[1].value as area
@@ -26,8 +28,10 @@ strata as (
 -- Without strata, the survey is one stratum with an area of 1.
 select
     units.index_id,
+    units.unit_id,
     units.year,
     units.step,
+    true as is_design_based,
     'all' as stratum,
     1 as stratum_order,
     1::double as area,
@@ -42,8 +46,10 @@ where
     union all
     select
         units.index_id,
+        units.unit_id,
         units.year,
         units.step,
+        strata.is_design_based,
         strata.level as stratum,
         strata.level_order as stratum_order,
         coalesce(strata.area, max(units.stratum_area) over (partition by units.index_id, strata.level)) as area,

@@ -44,6 +44,10 @@
 -- depends_on: {{ ref('length_summaries') }}
 -- depends_on: {{ ref('length_frequencies') }}
 -- depends_on: {{ ref('length_trends') }}
+-- depends_on: {{ ref('length_compositions') }}
+-- depends_on: {{ ref('age_compositions') }}
+-- depends_on: {{ ref('ages_at_length') }}
+-- depends_on: {{ ref('composition_sample_sizes') }}
 -- depends_on: {{ ref('map_cells') }}
 -- depends_on: {{ ref('check_results') }}
 -- depends_on: {{ ref('input_files') }}

@@ -67,7 +67,7 @@ class TrialBuild:
 
     def records_of(self, plan: StudyPlan, index_id: str) -> Records:
         """As the last run gave them to the fit."""
-        names = ("int_model_records", "int_factor_levels", "int_grid_cells", "int_stratum_means")
+        names = ("int_model_records", "int_factor_levels", "int_grid_cells", "int_stratum_means", "int_index_animals")
         units, *others = (f"from {self._runner.ref(name)}" for name in names)
         return ModelRecords(
             self.connection, plan, {index_id: f"{units} where index_id = {literal(index_id)}"}, *others

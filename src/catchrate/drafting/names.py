@@ -107,6 +107,7 @@ OF_THE_CATCH = (
     _word(f"{_WEIGHT}|value|price|total"),
 )
 BODY_LENGTH = "(fork_|total_|standard_)?(length|len)(_(mm|cm|in|class))?|fl|tl|pcl|stl"
+AGE = "age(_(years|yrs?|final|rings))?"
 NUMBER_AT_LENGTH = "frequency|freq|n|count|number|no_at_length|number_at_length"
 OF_AN_ANIMAL = (BODY_LENGTH, _word("sex|age|maturity|stage|size_class|grade|fate|disposition|condition|category"))
 

@@ -55,8 +55,10 @@ def offer_lengths(shape: Shape) -> None:
             keys["unit"] = unit or ("mm" if (length.mean or 0) > LIKELY_MILLIMETRES else "cm")
             named = {"sex": "sex", "count": names.NUMBER_AT_LENGTH}
             keys |= {key: found[0].sql for key in named if (found := ranked(table.columns, [named[key]]))}
+            if ages := [column for column in ranked(table.columns, [names.AGE]) if column.is_quantity]:
+                keys["age"] = ages[0].sql
             doubt = None if unit else f"{length.name} is taken to be in {keys['unit']}."
-            if "species" not in keys or not shape.species_names:
+            if "species" in keys and not shape.species_names:
                 continue
             shape.lengths = Lengths(listing, keys, [length], doubt)
             shape.unused = [other for other in shape.unused if other is not table]

@@ -246,6 +246,8 @@ class _Writer:
         if shape.stratum_area:
             strata = mapping(dict(zip(("factor", "area"), shape.stratum_area, strict=True)))
             self.add(2, f"# strata: {strata}", "To weight each stratum by its area.")
+        if shape.lengths:
+            self.add(2, "# composition: true", "Lengths and ages by year. If the catch is a weight: {number: ...}")
         self.add(2, "selection: {method: forward}")
         self.add(2, "preset: recommended", "The best calibrated method. For the NOAA papers' own: papers")
 

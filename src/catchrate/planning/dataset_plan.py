@@ -17,7 +17,19 @@ from catchrate.readers.columns.degrees import degrees_sql
 from catchrate.readers.columns.headers import snake_case
 from catchrate.readers.opening import Inputs, open_files
 from catchrate.readers.source import Connection
-from catchrate.spec.dataset import Dataset, Details, File, Lookup, Position, ReadOptions, Summary, Table, WideCatch
+from catchrate.spec.dataset import (
+    Ages,
+    Dataset,
+    Details,
+    File,
+    Lengths,
+    Lookup,
+    Position,
+    ReadOptions,
+    Summary,
+    Table,
+    WideCatch,
+)
 from catchrate.sql import identifier
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
@@ -36,7 +48,7 @@ class DatasetPlanner:
         self.key = [snake_case(column) for column in spec.units.key]
         self.scopes: dict[str, Scope] = {}
         self._lookups: list[Scope] = []
-        tables = {"units": spec.units, "catch": spec.catch, "lengths": spec.lengths}
+        tables = {"units": spec.units, "catch": spec.catch, "lengths": spec.lengths, "ages": spec.ages}
         self._tables: dict[str, Table] = {role: table for role, table in tables.items() if isinstance(table, Table)}
         self._tables |= {f"details.{details}": table for details, table in spec.details.items()}
         for role, table in self._tables.items():
@@ -187,16 +199,20 @@ class DatasetPlanner:
         sql = partial(self._animal_sql, "catch")
         return planned.LongCatch(self.scopes["catch"].relation, [], sql("species"), sql("amount", "number"))
 
-    def _lengths(self) -> planned.LengthsTable | None:
-        if (lengths := self.spec.lengths) is None:
+    def _animals(self, role: str) -> planned.LengthsTable | None:
+        """The lengths or the ages. Their steps are added once the files are loaded."""
+        lengths, table = self.spec.lengths, self._tables.get(role)
+        if lengths is None or not isinstance(table, Lengths | Ages):
             return None
-        sql, unit = partial(self._animal_sql, "lengths"), lengths.unit
-        columns = sql("species"), sql("length", "number"), sql("sex"), sql("count", "number")
-        width = lengths.bin_width or BIN_WIDTHS[unit]
-        return planned.LengthsTable(self.scopes["lengths"].relation, [], *columns, unit, MILLIMETRES[unit], width)
+        sql, unit = partial(self._animal_sql, role), table.unit or lengths.unit
+        columns = table.species and sql("species"), sql("length", "number"), sql("sex"), sql("count", "number")
+        sizes = unit, MILLIMETRES[unit], lengths.bin_width or BIN_WIDTHS[unit]
+        return planned.LengthsTable(
+            self.scopes[role].relation, [], *columns, *sizes, table.age and sql("age", "number")
+        )
 
     def finish(self, raw: RawTables) -> planned.DatasetPlan:
-        spec, catch, lengths = self.spec, self._catch(), self._lengths()
+        spec, catch, lengths, ages = self.spec, self._catch(), self._animals("lengths"), self._animals("ages")
         self._check_named_columns()
         for scope in reversed(self.scopes.values()):
             _pass_uses_upstream(scope, self._lookups)
@@ -206,6 +222,8 @@ class DatasetPlanner:
             for role, summaries in self._details.items()
         ]
         units = self._checked_units(details)
+        lengths = lengths and replace(lengths, steps=self.scopes["lengths"].check())
+        ages = ages and replace(ages, steps=self.scopes["ages"].check())
         return planned.DatasetPlan(
             name=self.name,
             description=spec.description,
@@ -228,7 +246,8 @@ class DatasetPlanner:
             allocation=self._allocated,
             units=units,
             catch=replace(catch, steps=self.scopes["catch"].check()) if isinstance(catch, planned.LongCatch) else catch,
-            lengths=replace(lengths, steps=self.scopes["lengths"].check()) if lengths else None,
+            lengths=lengths,
+            ages=ages or (lengths if spec.has_ages else None),
             details=details,
             columns=[name for name in self.connection.sql(self.units.shape).columns if not name.startswith("_")],
             files=files,

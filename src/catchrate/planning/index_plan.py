@@ -19,9 +19,11 @@ from catchrate.planning.planned_index import (
     PlannedWeights,
 )
 from catchrate.planning.raw_tables import RawTables
+from catchrate.planning.scope import Scope
 from catchrate.planning.spatial_plan import SpatialPlanner
 from catchrate.readers.columns.column_types import Use
 from catchrate.spec import filters
+from catchrate.spec.composition import AgeBins, Composition
 from catchrate.spec.index import Factor, Index, Span
 from catchrate.spec.model import TARGETING, Strata
 from catchrate.sql import literal
@@ -88,11 +90,25 @@ class IndexPlanner:
             spatial=self._spatial.plan() if self._spatial else None,
             trip_limit=spec.trip_limit,
             compare_with=spec.compare_with,
+            composition=self._composition(),
+            is_number_of_catch_rows=self._catch_rows() is not None,
             findings=self.dataset.findings_under(self.where),
         )
         if spec.strata and next(each for each in plan.factors if each.name == spec.strata.factor).is_vessel:
             raise SpecError(f"{self.where}.strata.factor: it may name a vessel, and strata are published.")
         return with_rules(plan, rules)
+
+    def _composition(self) -> Composition | None:
+        if (options := self.spec.composition) is None:
+            return None
+        scope, ages = self._catch_rows() or self.units, AgeBins() if self.dataset.spec.has_ages else None
+        number = options.number and scope.sql(options.number, f"{self.where}.composition.number", "number")
+        return options.model_copy(update={"number": number, "ages": options.ages or ages})
+
+    def _catch_rows(self) -> Scope | None:
+        """If the composition's `number` stands there."""
+        number, catch = self.spec.composition and self.spec.composition.number, self.dataset.scopes.get("catch")
+        return catch if number and catch and self.spec.has_species and catch.has_columns_of(number) else None
 
     def _strata(self) -> Strata | None:
         """With its `area` as SQL."""

@@ -59,13 +59,14 @@ class WideCatch:
 
 @dataclass(frozen=True)
 class LengthsTable(RawTable):
-    species: Sql
+    species: Sql | None
     length: Sql
     sex: Sql
     count: Sql
     unit: str
     millimetres: float
     bin_width: float
+    age: Sql | None = None
 
 
 @dataclass(frozen=True)
@@ -143,3 +144,5 @@ class DatasetPlan:
     findings: list[Finding]
     spec: dict[str, JsonValue]
     """As the run history stores it."""
+    ages: LengthsTable | None = None
+    """The table that has them, which may be that of the lengths."""

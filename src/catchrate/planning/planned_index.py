@@ -5,6 +5,7 @@ from typing import Literal
 
 from catchrate.findings.finding import Finding
 from catchrate.planning.planned_dataset import InputFile, RawTable, Sql
+from catchrate.spec.composition import Composition
 from catchrate.spec.filters import Filter
 from catchrate.spec.index import Subset, TripLimit
 from catchrate.spec.model import Period, Strata, Targeting
@@ -122,3 +123,6 @@ class IndexPlan:
     compare_with: list[str]
     findings: list[Finding]
     rules: list[ExclusionRule] = field(default_factory=list)
+    composition: Composition | None = None
+    """With its `number` as SQL, and its `ages` if the dataset has any."""
+    is_number_of_catch_rows: bool = False

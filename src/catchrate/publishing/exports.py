@@ -1,12 +1,15 @@
 """Indices in the forms that assessment models read. All take log-scale SEs, and none takes a zero year."""
 
 from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from itertools import count
 from pathlib import Path
 from statistics import fmean
 
 from catchrate.errors import listed
 from catchrate.publishing.annual_means import RULE, annual_means
+from catchrate.publishing.ss3_compositions import NOTES as COMPOSITION_NOTES
+from catchrate.publishing.ss3_compositions import CompositionFiles
 from catchrate.publishing.workbook import write_workbook
 from catchrate.report.marts import Marts, Row, column, grouped, is_sampled
 from catchrate.spec.index import Index
@@ -27,8 +30,14 @@ SS3_TIMING = (
 LARGEST_FOR_JABBA = 100
 
 
-def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path, fisheries: Collection[str] = ()) -> None:
-    """`fisheries` are the datasets that are no surveys."""
+def write_exports(
+    marts: Marts,
+    specs: Mapping[str, Index],
+    folder: Path,
+    fisheries: Collection[str] = (),
+    centimetres: Mapping[str, float] | None = None,
+) -> None:
+    """`fisheries` are the datasets that are no surveys. `centimetres` is the size of each dataset's unit of length."""
     exported = [row for row in marts.rows("index_values") if _is_exported(row, specs[row["index_id"]])]
     values = (row | {"log_se": row["relative_log_se"]} for row in exported)
     usable = [row for row in values if row["index_value"] > 0 and row["log_se"]]
@@ -45,6 +54,14 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path, fisher
         name, export = file_name(index_id), specs[index_id].export
         _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1}, fisheries)
         _write_spict(folder / "spict" / f"{name}.csv", rows, specs[index_id])
+    composed = [index_id for index_id in series if specs[index_id].composition]
+    for index_id in composed:
+        spec = specs[index_id]
+        when = partial(_ss3_time, spec=spec, fleet=spec.export.fleet or 1, fisheries=fisheries)
+        files = CompositionFiles(
+            _title(index_id, series[index_id]), marts.of_index(index_id), when, (centimetres or {})[spec.dataset]
+        )
+        files.write(folder / "ss3_compositions" / file_name(index_id))
     _write_ss3(folder / "ss3_indices.dat", series, specs, fleets, fisheries)
     annual = series | {name: _by_year(marts, name, specs[name]) for name in series if specs[name].time_step != "year"}
     years = _jabba_years(annual, specs)
@@ -69,6 +86,8 @@ def write_exports(marts: Marts, specs: Mapping[str, Index], folder: Path, fisher
         "Stock Synthesis (ss3_indices.dat, or one file of ss3/)",
         *SS3_NOTES,
         "",
+        *["Stock Synthesis compositions (a folder of ss3_compositions/ for each index)", *COMPOSITION_NOTES, ""]
+        * bool(composed),
         "JABBA (jabba_cpue.csv, jabba_se.csv)",
         f"The rows run from {years[0]} to {years[-1]}." if years else "There are no rows.",
         "Pass them to build_jabba() as `cpue` and `se`. They must have exactly the years of the catch series:",
@@ -118,16 +137,23 @@ def _title(index_id: str, rows: list[Row]) -> str:
     return " ".join(index_id.split()) + " (simulated records)" * rows[0]["is_simulated"]
 
 
+def _keeps_its_month(spec: Index, fisheries: Collection[str]) -> bool:
+    return spec.dataset in fisheries and spec.time_step != "year"
+
+
+def _ss3_time(row: Row, spec: Index, fleet: int, fisheries: Collection[str]) -> str:
+    return f"{row['year']} {1000 * _keeps_its_month(spec, fisheries) + _month(row, spec):g} {fleet}"
+
+
 def _write_ss3(
     path: Path, series: Series, specs: Mapping[str, Index], fleets: Mapping[str, int], fisheries: Collection[str]
 ) -> None:
     lines = [*(f"# {note}" for note in SS3_NOTES), "#_year month fleet obs log_se"]
     for index_id, rows in series.items():
         lines.append(f"# {_title(index_id, rows)}")
-        is_fixed = specs[index_id].dataset in fisheries and specs[index_id].time_step != "year"
-        lines += [f"# {SS3_TIMING}"] * is_fixed
+        lines += [f"# {SS3_TIMING}"] * _keeps_its_month(specs[index_id], fisheries)
         for row in rows:
-            when = f"{row['year']} {1000 * is_fixed + _month(row, specs[index_id]):g} {fleets[index_id]}"
+            when = _ss3_time(row, specs[index_id], fleets[index_id], fisheries)
             lines.append(
                 f"{when} {row['index_value']:.9g} {row['log_se']:.9g}{' # not sampled' * (not is_sampled(row))}"
             )

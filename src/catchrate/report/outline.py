@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from catchrate.report.blocks import Figure, Paper, Paragraph, See, Table
 from catchrate.report.sections import (
+    compositions,
     fleet,
     influence,
     lengths,
@@ -33,6 +34,7 @@ SECTIONS = {
     "Sensitivity": sensitivity.blocks,
     "Stability": stability.blocks,
     "Lengths": lengths.blocks,
+    "Compositions": compositions.blocks,
     "Maps": maps.blocks,
 }
 PROSE = {"Data": data.paragraphs, "Methods": methods.paragraphs, "Results": outcomes.paragraphs}

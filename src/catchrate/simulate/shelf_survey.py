@@ -11,6 +11,8 @@ from catchrate.stats.spatial.geometry.projection import Projection
 
 YEARS = (2012, 2013, 2014, 2015, 2017, 2018, 2019, 2020)
 TOWS_A_YEAR, CELL_KM = 130, 20
+AGES = np.arange(1, 13)
+STRONG_YEAR_CLASSES = {2010: 4, 2015: 5}
 PLANE = Projection(179, -44)
 
 
@@ -32,11 +34,30 @@ def simulate(random: Random) -> Tables:
         tows.append(
             _placed(places).assign(year=year, swept_km2=swept, kg=_tweedie(random, density[len(cells) :] * swept))
         )
+    counted, fish = _with_fish(random, pd.concat(tows, ignore_index=True))
     return {
-        "tows": pd.concat(tows, ignore_index=True),
+        "tows": counted,
+        "fish": fish,
         "grid": _placed(cells).assign(km2=CELL_KM**2),
         "true_abundance": pd.DataFrame({"index_id": "shelf_survey", "year": YEARS, "true_index": np.round(truth)}),
     }
+
+
+def _with_fish(random: Random, tows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Older fish live deeper. A tow has up to 12 measured, and a third of those aged."""
+    strengths = np.array([[STRONG_YEAR_CLASSES.get(year - age, 1) for age in AGES] for year in tows.year])
+    depth = np.log(tows.depth_m.to_numpy() / 400)[:, None]
+    shares = strengths * np.exp(-0.3 * AGES + 0.35 * depth * AGES)
+    shares /= shares.sum(axis=1, keepdims=True)
+    mean_length = 80 * (1 - np.exp(-0.22 * (AGES + 0.5)))
+    number = np.ceil(tows.kg / (shares @ (1e-5 * mean_length**3))).astype(int)
+    tow = np.repeat(np.arange(len(tows)), number.clip(upper=12))
+    age = (random.random(len(tow))[:, None] > shares.cumsum(axis=1)[tow, :-1]).sum(axis=1)
+    is_female = random.random(len(tow)) < 0.5
+    length = mean_length[age] * np.where(is_female, 1.04, 0.96) * random.lognormal(0, 0.07, len(tow))
+    fish = pd.DataFrame({"tow": tow + 1, "sex": np.where(is_female, "F", "M"), "length_cm": length.astype(int)})
+    fish["age"] = pd.Series(AGES[age], dtype="Int64").where(random.random(len(tow)) < 1 / 3)
+    return tows.assign(tow=np.arange(len(tows)) + 1, number=number), fish
 
 
 def _depth(points: Array) -> Array:

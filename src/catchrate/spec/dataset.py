@@ -137,8 +137,8 @@ CatchTable = Annotated[
 
 
 class Lengths(Table):
-    species: Expression
-    """The species column."""
+    species: Expression | None = None
+    """The species column, unless the table holds one species."""
     length: Expression
     """The length; blank for an animal that was not measured."""
     unit: Literal["mm", "cm", "m", "in"]
@@ -149,6 +149,23 @@ class Lengths(Table):
     """How many animals a row stands for."""
     bin_width: float | None = Field(None, gt=0)
     """The width of the length-frequency bins. Default: 100 mm, 10 cm, 0.1 m or 4 in."""
+    age: Expression | None = None
+    """The age in years; blank for an animal that was not aged."""
+
+
+class Ages(Table):
+    age: Expression
+    """The age in years."""
+    species: Expression | None = None
+    """The species column, unless the table holds one species."""
+    length: Expression = "null"
+    """The length, which an age-length key needs."""
+    unit: Literal["mm", "cm", "m", "in"] | None = None
+    """The unit of the lengths. Default: that of `lengths`."""
+    sex: Expression = "null"
+    """M, F, male or female, in any case. Anything else is unsexed."""
+    count: Expression = "1"
+    """How many animals a row stands for."""
 
 
 class Summary(Section):
@@ -222,6 +239,8 @@ class Dataset(ReadOptions):
     """A long catch table, joined on the units' key; or the units' own columns, one for each species."""
     lengths: Lengths | None = None
     """A table of animals, joined on the units' key."""
+    ages: Ages | None = None
+    """A table of aged animals, if `lengths.age` does not have them. They are not added to the lengths."""
     details: dict[Text, Details] = {}
     """Tables with several rows for a unit, such as gears, areas or baits."""
     year: Expression
@@ -249,13 +268,20 @@ class Dataset(ReadOptions):
 
     @property
     def all_files(self) -> list[File]:
-        tables = [t for t in (self.units, self.catch, self.lengths, *self.details.values()) if isinstance(t, Table)]
+        roles = (self.units, self.catch, self.lengths, self.ages, *self.details.values())
+        tables = [table for table in roles if isinstance(table, Table)]
         return [file for table in tables for part in (table, *table.lookups.values()) for file in part.files]
+
+    @property
+    def has_ages(self) -> bool:
+        return bool(self.ages or (self.lengths and self.lengths.age))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.allocation and not self.catch:
             raise ValueError("`allocation` needs a `catch` table")
+        if self.ages and (self.lengths is None or self.lengths.age):
+            raise ValueError("`ages` needs a `lengths` table that has no `age` of its own")
         joined = {"catch": isinstance(self.catch, Catch), "lengths": self.lengths, "details": self.details}
         for key, is_joined in (joined | {"units.collapse_repeats": self.units.collapse_repeats}).items():
             if is_joined and not self.units.key:

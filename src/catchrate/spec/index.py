@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from catchrate.spec.base import Expression, Section, Text, Texts, shorthand_for
+from catchrate.spec.composition import Composition
 from catchrate.spec.dataset import Dataset
 from catchrate.spec.filters import Filter
 from catchrate.spec.model import ModelFactor, ModelSpec
@@ -118,6 +119,10 @@ class Export(Section):
         return self
 
 
+def _on_or_off(value: object) -> object:
+    return {} if value is True else None if value is False else value
+
+
 class Index(ModelSpec):
     dataset: Text
     """A dataset's name."""
@@ -143,6 +148,10 @@ class Index(ModelSpec):
     """Prior weights, scaled to mean 1 within each submodel and period."""
     trip_limit: TripLimit | None = None
     """Check whether a trip limit makes vessels change target."""
+    composition: Annotated[
+        Composition | None, BeforeValidator(_on_or_off, json_schema_input_type=Composition | bool | None)
+    ] = None
+    """The lengths and ages of the animals that the index counts. `true` takes the defaults."""
     compare_with: Texts = []
     """Other indices to overlay and correlate with this one."""
     export: Export = Export()

@@ -20,7 +20,7 @@ LATER_KEYS = {
 }
 # Keys that format 2 did not have either. Their defaults do not depend on the preset.
 NEWEST_KEYS = {
-    "Index": {"accept", "corrections"},
+    "Index": {"accept", "corrections", "composition"},
     "Spatial": {"year_effect", "extra_years", "share_range", "varying", "barrier"},
     "Export": {"unsampled_years"},
     "Strata": {"area"},

@@ -114,6 +114,8 @@ def _unmet_needs(index: Index, study: Study) -> Iterator[str]:
             yield f"{key}: this needs a `catch` table in dataset '{index.dataset}'."
     if index.life_stages and dataset.lengths is None:
         yield f"life_stages: this needs a `lengths` table in dataset '{index.dataset}'."
+    if index.composition:
+        yield from _composition_needs(index, dataset, study)
     if (
         index.has_species
         and index.catch is not None
@@ -132,3 +134,19 @@ def _unmet_needs(index: Index, study: Study) -> Iterator[str]:
             yield f"compare_with: '{other}' has another time_step, so the two share no times."
         if other not in study.indices:
             yield f"compare_with: there is no index '{other}'. {suggest(other, study.indices)}"
+
+
+def _composition_needs(index: Index, dataset: Dataset, study: Study) -> Iterator[str]:
+    assert index.composition is not None
+    ages, where = index.composition.ages, f"in dataset '{index.dataset}'"
+    if dataset.lengths is None:
+        yield f"composition: this needs a `lengths` table {where}."
+        return
+    if ages and not dataset.has_ages:
+        yield f"composition.ages: this needs `lengths.age` or an `ages` table {where}."
+    if dataset.ages and dataset.ages.length == "null" and (index.life_stages or not ages or ages.method == "key"):
+        yield f"composition: an age-length key, and life stages, need `ages.length` {where}. Or use `method: direct`."
+    sharing = [each for each in study.indices.values() if each.dataset == index.dataset and each.composition]
+    targets = {(frozenset(map(str.lower, each.species)), each.species_group) for each in sharing if each.has_species}
+    if len(targets) > 1 and any(table and not table.species for table in (dataset.lengths, dataset.ages)):
+        yield f"composition: indices of other species share these animals. Give their table a `species` {where}."

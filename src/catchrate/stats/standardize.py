@@ -10,6 +10,7 @@ import pandas as pd
 from catchrate.errors import FitError
 from catchrate.findings.finding import WHOLE_SERIES, Finding
 from catchrate.spec.model import ModelSpec
+from catchrate.stats.compositions.model_strata import by_factors
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.records import Records
 from catchrate.stats.diagnostics.alternatives import Alternative, alternative_findings, alternative_tables
@@ -192,6 +193,10 @@ def _describe(
         cells = modelled_strata(fit, spec)
         tables.append(("stratum_values", stratum_table(cells, spec)))
         findings += [*coverage.stratum_findings(cells, spec), *coverage.shared_trend_findings(fit, spec)]
+    if fit.records.mean_length is not None:
+        strata, gaps = by_factors(fit, spec)
+        tables.append(("composition_strata", strata))
+        findings += gaps
     spread = from_formulas(result, spec)
     if replicates is not None:
         spread, summary = from_replicates(fit, replicates, spec, findings)

@@ -51,7 +51,8 @@ def _of_checks(failed: list[Row], index: IndexPlan) -> Iterator[Finding]:
     for check in failed:
         if not check["places"] or any(f"{place}.".startswith(own) for place in check["places"]):
             rows = f" on {counted(check['n_offending'], 'row')}" * bool(check["n_offending"])
-            is_used = check["table_name"] != "lengths" or index.life_stages
+            uses = {"lengths": index.life_stages or index.composition, "ages": index.composition}
+            is_used = uses.get(check["table_name"], True)
             yield Finding(
                 "data_check",
                 f"The check `{check['check_name']}` failed{rows}",

@@ -35,7 +35,7 @@ def fit_all(connection: Connection, specs: str, earlier_steps: dict[str, str], q
     found = (row for step in earlier_steps.values() for row in connection.execute(query.format(step)).fetchall())
     problems = {index_id: message for index_id, message in found if message}
     with rows_by_index(connection, queries["units"], plan.specs) as units:
-        records = ModelRecords(connection, plan, units, queries["levels"], queries["cells"], queries["stratum_means"])
+        records = ModelRecords(connection, plan, units, **{k: query for k, query in queries.items() if k != "units"})
         if command.trial and command.trial.only is None:
             for index_id, spec in plan.specs.items():
                 _refuse_if_bound_to_fail(index_id, records.of(index_id), spec, problems.get(index_id))

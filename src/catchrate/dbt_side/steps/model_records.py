@@ -1,8 +1,9 @@
 """An index's units, from the SQL models, in the form that the statistics take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from catchrate.planning.plan import StudyPlan
 from catchrate.planning.planned_index import PlannedGrid, PlannedSpatial
@@ -17,7 +18,7 @@ from catchrate.stats.index.strata import with_stratum_areas
 
 @dataclass(frozen=True)
 class ModelRecords:
-    """With the queries of int_model_records for each index, int_factor_levels, int_grid_cells and int_stratum_means."""
+    """With the query of int_model_records for each index, and those of the models that only some indices need."""
 
     connection: Connection
     plan: StudyPlan
@@ -25,6 +26,7 @@ class ModelRecords:
     levels: str
     cells: str
     stratum_means: str
+    animals: str
 
     def of(self, index_id: str) -> Records:
         spec, spatial = self.plan.specs[index_id], self.plan.indices[index_id].spatial
@@ -65,7 +67,20 @@ class ModelRecords:
             domain=self._domain(index_id, spatial) if spatial else None,
             stratum_means=self._stratum_means(index_id) if spec.family == "stratified_mean" else None,
         )
+        records = self._with_samples(index_id, records)
         return with_stratum_areas(records, spec, columns["stratum_area"]) if "stratum_area" in columns else records
+
+    def _with_samples(self, index_id: str, records: Records) -> Records:
+        spec = self.plan.specs[index_id]
+        if spec.composition is None or spec.strata or spec.family == "stratified_mean":
+            return records
+        # Decimals sum to the same in any order.
+        query = f"""select unit_id, sum(n_animals::decimal(30, 9))::double as n,
+                sum((length * n_animals)::decimal(30, 6))::double / n as mean
+            from ({self.animals}) where index_id = ? and is_in_stages and length is not null and n_animals > 0
+            group by unit_id"""
+        found = pd.DataFrame(self._arrays(query, index_id)).set_index("unit_id").reindex(records.unit_id)
+        return replace(records, mean_length=found["mean"].to_numpy(), n_measured=found.n.fillna(0).to_numpy())
 
     def _stratum_means(self, index_id: str) -> dict[str, Array]:
         columns = self._fetch(["* exclude (index_id)"], self.stratum_means, index_id, "year, step, stratum_order")

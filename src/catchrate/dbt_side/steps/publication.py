@@ -43,7 +43,8 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     with ThreadPoolExecutor(1) as thread:
         marts, tables = Marts(connection, names), thread.submit(write_tables, connection.cursor())
         fisheries = [name for name, dataset in plan.datasets.items() if dataset.kind == "fishery"]
-        write_exports(marts, plan.specs, pending / "exports", fisheries)
+        centimetres = {name: each.lengths.millimetres / 10 for name, each in plan.datasets.items() if each.lengths}
+        write_exports(marts, plan.specs, pending / "exports", fisheries, centimetres)
         drawn = write_report(marts, plan, pending / "report", places.output / "report")
         tables.result()
     command.say(f"Drew {len(drawn)} of {len(plan.indices)} index pages")

@@ -29,6 +29,7 @@ TYPED_TABLES = {
     "spatial_meshes": f"triangle integer, vertex integer, {_PLACE}, is_land boolean",
     "spatial_residuals": f"""submodel varchar, year integer, step integer, {_PLACE}, side double, n_units bigint,
         mean_residual double""",
+    "composition_strata": "unit_id integer, stratum varchar, area double",
     UNIT_TACTICS: "unit_id integer, cluster integer, scores double[]",
 }
 

@@ -26,7 +26,7 @@ class ParquetSource(TypedSource):
         about = pyarrow.parquet.read_metadata(on_disk(path))
         schema = about.schema.to_arrow_schema()
         self.headers, self._zones = schema.names, [getattr(field.type, "tz", None) for field in schema]
-        self._holds_instants = list(map(bool, self._zones))
+        self._holds_instants = self._is_in_utc = list(map(bool, self._zones))
         # Parquet itself records only that a column holds instants, as Spark's INT96 does too. Arrow then says UTC.
         if b"ARROW:schema" not in (about.metadata or {}):
             of_spark = {column.path for column in about.schema if column.physical_type == "INT96"}
@@ -56,7 +56,8 @@ class ParquetSource(TypedSource):
         column = identifier(self._names[position])
         if not self._holds_instants[position]:
             return column
-        zone, instant = self.zone_for(name, self._zones[position]), f"make_timestamptz(epoch_us({column}))"
+        cast = "::timestamptz" * self._is_in_utc[position]  # INT96 is read as a plain time, which is in UTC.
+        zone, instant = self.zone_for(name, self._zones[position]), f"make_timestamptz(epoch_us({column}{cast}))"
         if offset := re.fullmatch(r"([-+])([0-9]{2}):?([0-9]{2})?", zone):
             return f"timezone('UTC', {instant}) {offset[1]} to_minutes({int(offset[2]) * 60 + int(offset[3] or 0)})"
         try:

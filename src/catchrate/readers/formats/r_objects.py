@@ -153,7 +153,7 @@ def read_objects(path: Path) -> tuple[dict[str, Any], str | None]:
                 parsed = parse_data(content[start:], altrep_constructor_dict=_ALTREP)
     except (NotImplementedError, RecursionError, KeyError):
         raise InputError(
-            f"{path} is damaged, or holds an object that cannot be read. In R, save only the data frame with saveRDS()."
+            f"{path} cannot be read: it is damaged, or holds an odd object. In R, use saveRDS() on the data frame."
         ) from None
     finally:
         sys.setrecursionlimit(depth)

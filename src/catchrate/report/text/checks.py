@@ -38,6 +38,8 @@ def _remarks(paper: Paper) -> dict[str, tuple[bool, str]]:
         "Records": (True, "Nothing in the records raised a doubt."),
         "Coverage": (True, f"Every {step} sampled has at least {fewest} with a catch."),
     }
+    if paper.spec.composition:
+        remarks["Compositions"] = (True, "Nothing in the samples raised a doubt.")
     if not paper.tables["model_fits"]:
         return remarks
     n_tried, rhos = len(paper.other_choices), in_prose(paper.mohns_rhos)

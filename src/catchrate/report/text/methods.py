@@ -2,6 +2,7 @@
 
 from catchrate.report.blocks import Paper, Paragraphs, number, see
 from catchrate.report.marts import column
+from catchrate.report.text import compositions
 from catchrate.report.words import capitalised, in_prose
 from catchrate.spec.base import SubmodelName
 from catchrate.spec.spatial import Spatial
@@ -40,7 +41,12 @@ def paragraphs(paper: Paper) -> Paragraphs:
         return
     if paper.spec.family == "stratified_mean":
         yield (f"{_design_based(paper)} {_uncertainty(paper).strip()}",)
-        return
+    else:
+        yield from _modelled(paper)
+    yield from compositions.methods(paper)
+
+
+def _modelled(paper: Paper) -> Paragraphs:
     yield (_model(paper),)
     yield from _variables(paper)
     for parts in ((_selection, _fitting), (_fields,), (_index, _uncertainty), (_corrections,), (_diagnostics,)):

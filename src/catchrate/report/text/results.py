@@ -5,6 +5,7 @@ import numpy as np
 from catchrate.findings.finding import whole_text
 from catchrate.report.blocks import Paper, Paragraphs, number, see, title_of
 from catchrate.report.marts import column, grouped, is_sampled
+from catchrate.report.text import compositions
 from catchrate.report.words import capitalised, in_prose
 
 
@@ -56,6 +57,7 @@ def paragraphs(paper: Paper) -> Paragraphs:
             f"{unit} a year (r² = {trend['r_squared']:.2f}, p {'= ' * (p[0] != '<')}{p}).",
             see("length_summaries", "length_frequencies", "length_trend"),
         )
+    yield from compositions.results(paper)
 
 
 def cautions(paper: Paper) -> Paragraphs:

@@ -25,6 +25,9 @@ class Records:
     """For a design-based index, the columns of int_stratum_means."""
     stratum_areas: dict[str, float] | None = None
     """What `strata.area` gives for each level. NaN where that is not one number above zero."""
+    mean_length: Array | None = None
+    """Of each unit's measured animals, for a composition that takes its strata from the model."""
+    n_measured: Array | None = None
 
     def __len__(self) -> int:
         return self.frame.size
@@ -49,7 +52,8 @@ class Records:
         catch, effort, weight, unit_id = (column[rows] for column in columns)
         frame = self.frame.take(rows)
         whole = self.domain, self.stratum_means, self.stratum_areas
-        return Records(frame, catch, effort, weight, unit_id, vessel, survey, position, region, *whole)
+        samples = (None if values is None else values[rows] for values in (self.mean_length, self.n_measured))
+        return Records(frame, catch, effort, weight, unit_id, vessel, survey, position, region, *whole, *samples)
 
     def without(self, rows: Array) -> "Records":
         return self.take(np.delete(np.arange(len(self)), rows))

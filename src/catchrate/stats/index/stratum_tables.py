@@ -58,9 +58,9 @@ def cells_without(cells: pd.DataFrame, records: Records, rows: Array, spec: Mode
     for row in rows:
         rest, its = cpue[(cell == cell[row]) & (np.arange(len(cell)) != row)], cells.iloc[cell[row]]
         if len(rest) > 1:
-            changes = (
+            changes = [
                 its.area * (rest.mean() - its.density),
                 its.area**2 * (rest.var(ddof=1) / len(rest) - its.variance),
-            )
+            ]
             cells.loc[cells.year == its.year, ["index_value", "index_variance"]] += changes
     return cells.assign(index_variance=cells.index_variance.clip(lower=0))

@@ -23,6 +23,7 @@ from catchrate.stats.index.tables import NamedTables, model_tables, nominal_tabl
 from catchrate.stats.models.type3 import type3_tests
 from catchrate.stats.spatial.geometry.placement import Geometry, lay_out, options_of
 from catchrate.stats.spatial.index import cross_examination
+from catchrate.stats.spatial.index.composition_strata import by_squares
 from catchrate.stats.spatial.index.estimate import SpatialIndex, fit_spatial_index
 from catchrate.stats.spatial.index.grid_findings import following_findings, grid_findings
 from catchrate.stats.spatial.index.grid_tables import Maps, region_table, summary_table
@@ -59,6 +60,8 @@ def describe_spatial(
         ("spatial_densities", maps.densities()),
         ("spatial_meshes", maps.mesh()),
     ]
+    if records.mean_length is not None:
+        tables.append(("composition_strata", by_squares(result)))
     findings += [*year_findings(nominal, records, result.spread.log_se[result.is_sampled], spec), *cell_findings(plain)]
     findings += [*position_findings(result), *unsampled_findings(result, unsampled)]
     findings += [*grid_findings(result), *following_findings(result)]

@@ -1,0 +1,7 @@
+-- depends_on: {{ ref('loaded_specs') }}, {{ ref('stg_units') }}
+with aged as (
+    {{ animals_of_datasets(catchrate_plan().datasets, 'ages') }}
+)
+
+select * from aged
+where age is not null

@@ -2,7 +2,7 @@
 {% macro catchrate_plan() %}
     {% set specs = ref('loaded_specs') %}
     {% set whole = specs.render() if is_emptied(specs) else specs %}
-    {% set plan = {'datasets': [], 'indices': []} %}
+    {% set plan = {'datasets': [], 'indices': [], 'series': []} %}
     {% if execute and adapter.get_relation(specs.database, specs.schema, specs.identifier) %}
         {% for kind, definition in run_query("select kind, 'json:' || plan from " ~ whole ~ " order by position") %}
             {% if kind in plan %}

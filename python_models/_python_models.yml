@@ -13,6 +13,8 @@ models:
     description: One row for each index and result table, as JSON or in a typed table of schema raw. An index whose spec and records are unchanged is not refitted.
   - name: composition_bootstraps
     description: One row for each composition with bootstrapped sample sizes. One whose records are unchanged is not drawn again.
+  - name: series_fits
+    description: One row for each given or combined index and result table. A combination is refitted when an input changes.
   - name: index_checks
     description: One row for each expectation on the indices. A critical failure stops the build here.
   - name: settled_findings

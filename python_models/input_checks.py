@@ -9,6 +9,7 @@ def model(dbt: Any, session: Any) -> Any:
         "catch": dbt.ref("stg_catch"),
         "lengths": dbt.ref("stg_lengths"),
         "ages": dbt.ref("stg_ages"),
+        "given": dbt.ref("stg_given"),
         "unmatched_details": dbt.ref("stg_unmatched_details"),
         "unit_values": dbt.ref("int_unit_values"),
         "names": dbt.ref("int_name_matches"),

@@ -35,3 +35,11 @@ COMPOSITION_CODES = {
     "length_unit": ("slipped", "warning"),
     "composition_withheld": ("withheld", "note"),
 }
+# The index of test_series.py that has each, and one that has not. test_conn.py has rough_combination.
+SERIES_CODES = {
+    "series_conflict": ("opposed", "nested"),
+    "series_apart": ("apart", "both"),
+    "zeros_left_out": ("nested", "both"),
+    "input_warning": ("warned", "both"),
+    "one_series": ("both", "opposed"),
+}

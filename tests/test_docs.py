@@ -8,7 +8,7 @@ import pytest
 import yaml
 from packaging.specifiers import SpecifierSet
 
-from catchrate.spec.index import SpecFile
+from catchrate.spec.index import Index, SpecFile
 from study import PROJECT
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
@@ -24,7 +24,7 @@ def test_guides_specs_are_valid(page):
     spec = SpecFile.model_validate(
         {key: block[key] for block in blocks for key in block.keys() & {"datasets", "indices"}}
     )
-    assert {index.dataset for index in spec.indices.values()} == set(spec.datasets) != set()
+    assert {index.dataset for index in spec.indices.values() if isinstance(index, Index)} == set(spec.datasets) != set()
 
 
 def test_python_example_runs(monkeypatch, capsys):

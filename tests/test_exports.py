@@ -7,12 +7,13 @@ import pytest
 
 from catchrate import SpecError
 from catchrate.publishing import exports
+from catchrate.publishing.sources import Sources
 from catchrate.spec.stored import stored_form
 from catchrate.spec.study import load_study
 from study import DATASET
 
 YEARS = {"a": (2001, 2003), "b": (2003, 2004)}
-COMMON = {"step": 2, "relative_log_se": 0.5, "is_simulated": False, "status": "ok"}
+COMMON = {"step": 2, "relative_log_se": 0.5, "is_simulated": False, "status": "ok", "origin": "fitted"}
 
 
 @pytest.fixture
@@ -29,14 +30,14 @@ def load(tmp_path):
 def export(load, tmp_path, monkeypatch):
     monkeypatch.setattr(exports, "write_workbook", lambda *_: None)
 
-    def export(a, b, scale=1, fisheries=()):
+    def export(a, b, scale=1):
         rows = [
             {"index_id": name, "year": year, "index_value": scale * (year - 2000)} | COMMON
             for name, years in YEARS.items()
             for year in years
         ]
         marts = SimpleNamespace(rows=lambda name: rows * (name == "index_values"), run={"run_number": 1, "run_id": "x"})
-        exports.write_exports(marts, load(f"export: {a}", f"export: {b}"), tmp_path / "exports", fisheries)
+        exports.write_exports(marts, load(f"export: {a}", f"export: {b}"), tmp_path / "exports", Sources())
         return lambda name: (tmp_path / "exports" / name).read_text()
 
     return export
@@ -83,7 +84,7 @@ def test_jabba_gets_a_large_index_over_its_mean(export):
     assert "\n2001 7 1 1000 0.5\n" in read("ss3_indices.dat")
 
 
-@pytest.mark.parametrize(("fisheries", "month"), [([], 5.5), (["sets"], 1005.5)])
+@pytest.mark.parametrize(("fisheries", "month"), [([], 5.5), (["a"], 1005.5)])
 def test_a_fishing_fleets_quarters_keep_their_month(load, tmp_path, fisheries, month):
     (tmp_path / "spec.yml").write_text(
         DATASET + "    month: month\nindices: {a: {dataset: sets, catch: kg, time_step: quarter}}"

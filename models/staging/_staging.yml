@@ -11,6 +11,8 @@ models:
     description: One row for each row of the lengths files, with its unit and its sex spelled one way.
   - name: stg_ages
     description: One row for each row of aged animals, from the ages files or those of the lengths.
+  - name: stg_given
+    description: One row for each value of an index that was published elsewhere.
   - name: stg_unmatched_details
     description: One row for each row of a details table whose key matches no unit.
   - name: stg_closed_seasons

@@ -17,6 +17,7 @@ datasets:
     units: {files: [faulty.csv], key: [set]}
     catch: {files: [catch.csv], species: species, amount: kg}
     lengths: {files: [lengths.csv], species: species, length: cm, unit: cm, sex: sex, count: n}
+    ages: {files: [ages.csv], species: species, length: cm, sex: sex, count: n, age: age}
     details: {gears: {files: [gears.csv], summaries: {gears: {distinct: gear}}}}
     year: year
     date: date
@@ -41,6 +42,7 @@ FILES = {
     "placed.csv": "set,y,x,kg,w\n1,91,0,1,1\n2,0,-181,1,1\n3,0,0,-1,1\n4,0,0,1,-1\n",
     "catch.csv": "set,species,kg\n1,Atlantic cod,1\n99,Atlantic cod,1\n1,Atlantic cod,-1\n1,,1\n1,Atlantic_cod,1\n",
     "lengths.csv": "set,species,cm,sex,n\n99,x,9,M,1\n1,x,0,M,1\n1,x,9,M,\n1,x,9,M,-1\n1,x,9,2,1\n",
+    "ages.csv": "set,species,cm,sex,n,age\n99,x,9,M,1,1\n1,x,0,M,1,1\n1,x,9,M,,1\n1,x,9,M,-1,1\n1,x,9,2,1,1\n1,x,9,M,1,-9\n",
     "gears.csv": "set,gear\n1,hook\n99,hook\n",
 }
 OFFENDING_ROWS = {
@@ -64,6 +66,12 @@ OFFENDING_ROWS = {
     "blank_count": [4],
     "negative_count": [5],
     "unknown_sex_code": [6],
+    "aged_animal_without_effort": [2],
+    "impossible_length_at_age": [3],
+    "blank_aged_count": [4],
+    "negative_aged_count": [5],
+    "unknown_aged_sex_code": [6],
+    "impossible_age": [7],
     "details_without_effort": [3],
 }
 INDEX_FAULTS = {

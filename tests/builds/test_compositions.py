@@ -249,6 +249,14 @@ def test_stock_synthesis_rows(results):
     assert set(ss3(results, "quarterly", "ages_one_sex")[1][:, 1]) == {2.5, 8.5}
 
 
+def test_fims_rows(results):
+    rows = pd.read_csv(results.output / "exports" / "fims.csv").query("fleet == 'ignored' and timing == 2001")
+    lengths, expected = rows.query("type == 'length_comp'"), by_hand("ignored")[2001].groupby("bin").sum()
+    assert_allclose(lengths[["length", "value"]], (expected / expected.sum()).reset_index())
+    assert rows.query("type == 'age_comp'").age.tolist() == [2, 3, 4, 5] and set(rows.unit) == {"number", "proportion"}
+    assert set(lengths.uncertainty) == {np.floor(2.5 * FISH.query("year == 2001").tow.nunique())}
+
+
 def test_the_page_tells_of_it(results):
     page = (results.output / "report" / "defaults" / "index.html").read_text("utf-8")
     assert all(text in page for text in ("Stewart and Hamel 2014", "age_composition.svg", "Input sample size"))

@@ -157,3 +157,9 @@ def test_a_study_and_warehouse_of_format_1_build_and_keep_their_history(tmp_path
     assert not {"spec", "input files"} & set(
         ", ".join(results.mart("index_changes").what_changed.fillna("")).split(", ")
     )
+    spec = folder / "indices" / "blacktip_logbook.yml"
+    spec.write_text(
+        spec.read_text().replace("  blacktip_logbook:\n", "  blacktip_logbook:\n    variance: goodman\n", 1)
+    )
+    bridge = ["bridge", "blacktip_logbook", "--run", "1", "--project-dir", str(folder)]
+    assert "variance: from correlated to goodman" in CliRunner().invoke(app, bridge, catch_exceptions=False).output

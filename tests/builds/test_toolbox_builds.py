@@ -166,7 +166,8 @@ def test_a_lost_step_is_named_unless_a_filter_on_the_time_chose_so(results):
 def test_steps_are_exported_at_their_middles_and_averaged_for_jabba(results):
     exports, values = results.output / "exports", results.mart("index_values", "bigeye_stratified")
     ss3 = pd.read_csv(exports / "ss3" / "bigeye.dat", comment="#", sep=" ", header=None)
-    assert ss3.iloc[:5, :2].values.tolist() == [[2011, 2.5], [2011, 5.5], [2011, 8.5], [2011, 11.5], [2012, 2.5]]
+    # A fishing fleet keeps its months only as 1000 + month.
+    assert ss3[0][:5].tolist() == [2011] * 4 + [2012] and (ss3[1][:5] - 1000).tolist() == [2.5, 5.5, 8.5, 11.5, 2.5]
     assert pd.read_csv(exports / "spict" / "bigeye.csv").timeI[:2].tolist() == [2011.125, 2011.375]
     cpue, se = (pd.read_csv(exports / f"jabba_{name}.csv", index_col="Year") for name in ("cpue", "se"))
     years = values.assign(variance=values.se**2).groupby("year")

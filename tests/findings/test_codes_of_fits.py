@@ -11,7 +11,7 @@ from catchrate.findings.catalogue import catalogue
 from catchrate.stats.diagnostics import statsmodels_glm
 from catchrate.stats.models import fitting
 from catchrate.stats.spatial.geometry.lattice import mesh_around
-from finding_cases import BUILD_CODES, COMPOSITION_CODES, TROUBLE_CODES
+from finding_cases import BUILD_CODES, COMPOSITION_CODES, SERIES_CODES, TROUBLE_CODES
 from spatial_records import GRID, survey
 from study import SETS
 
@@ -340,7 +340,15 @@ def severities(result, code):
 
 
 def test_every_code_has_its_cases():
-    assert {*CASES, *FAULTS, *BUILD_CODES, *COMPOSITION_CODES, *TROUBLE_CODES} == set(catalogue())
+    assert {
+        *CASES,
+        *FAULTS,
+        *BUILD_CODES,
+        *COMPOSITION_CODES,
+        *SERIES_CODES,
+        "rough_combination",
+        *TROUBLE_CODES,
+    } == set(catalogue())
 
 
 @pytest.mark.parametrize("code", CASES)

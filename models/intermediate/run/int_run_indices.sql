@@ -17,4 +17,4 @@ select
     specs.inputs
 from this_run
 cross join {{ ref('index_status') }} as statuses
-inner join {{ ref('loaded_specs') }} as specs on statuses.index_id = specs.name and specs.kind = 'indices'
+inner join {{ ref('loaded_specs') }} as specs on statuses.index_id = specs.name and specs.kind != 'datasets'

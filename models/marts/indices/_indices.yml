@@ -31,6 +31,7 @@ models:
       - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
       - &time_step {name: time_step, data_type: varchar, description: "year, quarter or month."}
       - {name: relative_log_se, data_type: double, description: "The log-scale standard error of the relative limits and the exports: log_se, less any shared_error that was corrected."}
+      - &origin {name: origin, data_type: varchar, description: "fitted; given, for a series published elsewhere and not fitted here; or combined. Those two have no units."}
 
   - name: index_status
     description: What became of each index. One row for each index.
@@ -48,6 +49,7 @@ models:
       - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
       - {name: index_order, data_type: integer, description: "The index's place among the specs."}
       - *time_step
+      - *origin
 
   - name: findings
     description: Every doubt about an index, from its files, its SQL or its fits. One row for each index and finding.
@@ -185,3 +187,26 @@ models:
       - {name: upper, data_type: double, description: "Upper 95% limit of index_value."}
       - {name: n_units, data_type: bigint, description: "Units in the stratum at that time. NULL for a spatial index."}
       - *step
+
+  - name: combined_inputs
+    description: One row for each combined index and series in it.
+    columns:
+      - *index_id
+      - &input_index_id {name: input_index_id, data_type: varchar, description: "The series' id."}
+      - {name: n_values, data_type: bigint, description: "Its values above zero."}
+      - {name: mean_log_se, data_type: double, description: "Their mean standard error on the log scale."}
+      - {name: process_sd, data_type: double, description: "The posterior mean SD of its other errors, on the log scale."}
+      - {name: process_sd_lower, data_type: double, description: "The 2.5 percentile of that SD."}
+      - {name: process_sd_upper, data_type: double, description: "The 97.5 percentile."}
+      - {name: weight, data_type: double, description: "Its share of the weight, averaged over all the index's times."}
+
+  - name: combined_series
+    description: One row for each combined index, series in it, and time at which that has a value above zero.
+    columns:
+      - *index_id
+      - *input_index_id
+      - {name: year, data_type: integer, description: "The year."}
+      - *step
+      - {name: scaled_value, data_type: double, description: "The series' value, on the scale of the combined index_value."}
+      - {name: log_se, data_type: double, description: "Its sampling error on the log scale."}
+      - {name: weight, data_type: double, description: "Its share of that time's weight."}

@@ -2,7 +2,7 @@ with pairs as (
     select
         index_id,
         unnest(plan ->> '$.compare_with[*]') as other_index_id
-    from {{ ref('stg_indices') }}
+    from {{ ref('int_all_indices') }}
 ),
 
 -- The other series is put on this one's scale over the years that they share.

@@ -24,7 +24,8 @@ counts as (
 select
     indices.index_id,
     indices.index_order::integer as index_order,
-    indices.dataset,
+    indices.origin,
+    fitted.dataset,
     indices.is_simulated,
     indices.time_step,
     counts.n_units,
@@ -33,9 +34,14 @@ select
     coalesce(verdicts.message, '') as message,
     indices.plan ->> 'family' as family,
     indices.plan ->> 'description' as description,
-    (indices.dataset_plan ->> 'catch_unit') || ' per ' || (indices.dataset_plan ->> 'effort_unit') as cpue_unit,
+    case indices.origin
+        when 'given' then 'its published units'
+        when 'combined' then 'multiples of its mean'
+        else (fitted.dataset_plan ->> 'catch_unit') || ' per ' || (fitted.dataset_plan ->> 'effort_unit')
+    end as cpue_unit,
     coalesce(indices.plan ->> 'spatial', indices.plan ->> 'strata') is not null as is_summed_over_area
-from {{ ref('stg_indices') }} as indices
-inner join counts on indices.index_id = counts.index_id
+from {{ ref('int_all_indices') }} as indices
+left join {{ ref('stg_indices') }} as fitted on indices.index_id = fitted.index_id
+left join counts on indices.index_id = counts.index_id
 left join verdicts on indices.index_id = verdicts.index_id
 order by indices.index_order

@@ -1,11 +1,16 @@
+{% set added = ['index_id', 'is_simulated', 'time_step', 'origin'] %}
+
 with fitted as (
-    {{ result_table(ref('index_fits'), 'index_values', except=['index_id', 'is_simulated', 'time_step']) }}
+    {{ result_table(ref('index_fits'), 'index_values', except=added) }}
+    union all
+    {{ result_table(ref('series_fits'), 'index_values', except=added) }}
 )
 
 select
     fitted.*,
     indices.is_simulated,
-    indices.time_step
+    indices.time_step,
+    indices.origin
 from fitted
-inner join {{ ref('stg_indices') }} as indices on fitted.index_id = indices.index_id
+inner join {{ ref('int_all_indices') }} as indices on fitted.index_id = indices.index_id
 order by indices.index_order, fitted.year, fitted.step

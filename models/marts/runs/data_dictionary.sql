@@ -9,6 +9,8 @@
 -- depends_on: {{ ref('index_sensitivities') }}
 -- depends_on: {{ ref('index_sensitivity_values') }}
 -- depends_on: {{ ref('index_comparisons') }}
+-- depends_on: {{ ref('combined_series') }}
+-- depends_on: {{ ref('combined_inputs') }}
 -- depends_on: {{ ref('stratum_values') }}
 -- depends_on: {{ ref('spatial_parameters') }}
 -- depends_on: {{ ref('spatial_summaries') }}

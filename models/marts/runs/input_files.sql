@@ -2,7 +2,7 @@ with lists as (
     select
         position,
         coalesce(plan::json ->> 'dataset', name) as dataset,
-        plan::json -> if(kind = 'datasets', '$.files', '$.spatial.files') as files
+        plan::json -> if(kind = 'indices', '$.spatial.files', '$.files') as files
     from {{ ref('loaded_specs') }}
 ),
 

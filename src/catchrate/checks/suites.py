@@ -71,7 +71,16 @@ class Expectation(Section):
 
 class Suite(Section):
     table: Literal[
-        "units", "catch", "lengths", "ages", "unmatched_details", "unit_values", "names", "index_values", "model_fits"
+        "units",
+        "catch",
+        "lengths",
+        "ages",
+        "given",
+        "unmatched_details",
+        "unit_values",
+        "names",
+        "index_values",
+        "model_fits",
     ]
     dataset: Text | None = None
     index: Text | None = None

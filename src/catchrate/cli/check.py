@@ -25,6 +25,10 @@ def check(project: Project = Path(), target: Target = None) -> None:
         for file in dataset.files:
             typer.echo(f"  {file.file}: {file.n_rows:,} rows. {file.notes or ''}".rstrip())
         typer.echo(f"  indices: {', '.join(i.id for i in plan.indices.values() if i.dataset == dataset.name)}")
+    for series in plan.series.values():
+        typer.echo(f"{series.id}: {'given' if series.given else 'combined from ' + ', '.join(series.spec.inputs)}")
+        for file in series.files:
+            typer.echo(f"  {file.file}: {file.n_rows:,} rows. {file.notes or ''}".rstrip())
     found = grouped(marts.rows("findings"), "index_id")
     for line in [*headlines(found, are_all_wanted=True), *check_warnings(marts, places.preview)]:
         typer.echo(line)

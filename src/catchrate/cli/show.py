@@ -63,5 +63,9 @@ def show(
     if table:
         # Results of an earlier release have no steps.
         time_step = table[0].get("time_step", "year")
-        names = {"year": "year"} | ({} if time_step == "year" else {time_step: "step"}) | {n: n for n in SHOWN}
+        origin = table[0].get("origin", "fitted")
+        if origin != "fitted":
+            typer.echo({"given": "Given: it was not fitted here.", "combined": "Combined from other indices."}[origin])
+        shown = SHOWN if origin == "fitted" else SHOWN[SHOWN.index("index_value") :]
+        names = {"year": "year"} | ({} if time_step == "year" else {time_step: "step"}) | {n: n for n in shown}
         typer.echo("\n".join(aligned(list(names), ([row[name] for name in names.values()] for row in table))))

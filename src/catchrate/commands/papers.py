@@ -17,6 +17,7 @@ from catchrate.planning.plan import StudyPlan
 from catchrate.publishing.marts import mart_names
 from catchrate.publishing.warehouse import open_warehouse
 from catchrate.report.blocks import Figure, why_no_values
+from catchrate.report.bridge import Bridge, NothingToBridge, are_same
 from catchrate.report.marts import Marts
 from catchrate.report.outline import Outline
 from catchrate.report.pages import file_stem
@@ -33,17 +34,20 @@ def write_paper(
     title: str | None,
     is_full: bool,
     say: Callable[[str], None],
+    bridge_of: Callable[[str], Bridge] | None = None,
 ) -> None:
     if not places.warehouse.is_file():
         raise CatchrateError(f"There are no results in {places.output}. Run `dbt build` first.")
     with open_warehouse(places.warehouse, read_only=True) as warehouse:
         try:
-            warehouse.execute("from marts.findings limit 0")
+            warehouse.execute("select origin from marts.index_status limit 0")
             plan = stored_plan(warehouse, f"from {'.'.join(PLAN_TABLE)}")
         except (duckdb.CatalogException, ValidationError):
             raise CatchrateError(f"Another release built {places.warehouse}. Run `dbt build` again first.") from None
         marts = Marts(warehouse, mart_names(warehouse, "from marts.data_dictionary"))
         outlines = [Outline.of(paper_of(marts, plan, index_id)) for index_id in _chosen(wanted, plan, marts, say)]
+    if bridge_of:
+        outlines = [_bridged(outline, bridge_of, len(outlines) > 1, say) for outline in outlines]
     paper, folder = WorkingPaper(outlines, template, is_full), places.output / "papers"
     name = file_name(outlines[0].paper.id) + f"_and_{len(outlines) - 1}_more" * (len(outlines) > 1)
     document = paper.written(title, _write_figures(outlines, folder / "figures"))
@@ -56,13 +60,30 @@ def write_paper(
     say(f"Paper:   {path}\nFigures: {folder / 'figures'}")
 
 
+def _bridged(
+    outline: Outline, bridge_of: Callable[[str], Bridge], may_lack_one: bool, say: Callable[[str], None]
+) -> Outline:
+    try:
+        bridge = bridge_of(outline.paper.id)
+    except NothingToBridge as error:
+        if not may_lack_one:
+            raise
+        say(str(error))
+        return outline
+    if not are_same(bridge.steps[-1].values, outline.paper.values):
+        raise CatchrateError(
+            f"The spec or files of {outline.paper.id} have changed since the last build. Run `dbt build` first."
+        )
+    return outline.with_bridge(bridge)
+
+
 def _chosen(wanted: Sequence[str], plan: StudyPlan, marts: Marts, say: Callable[[str], None]) -> list[str]:
     """A pattern passes over the indices that have no values. One that is named is refused."""
     chosen: list[str] = []
     for name in wanted:
-        matches = [name] if name in plan.indices else [each for each in plan.indices if fnmatchcase(each, name)]
+        matches = [name] if name in plan.order else [each for each in plan.order if fnmatchcase(each, name)]
         if not matches:
-            raise CatchrateError(f"The last build has no index '{name}'. {suggest(name, plan.indices)}")
+            raise CatchrateError(f"The last build has no index '{name}'. {suggest(name, plan.order)}")
         for index_id in matches:
             [status] = marts.of_index(index_id)["index_status"]
             if status["status"] in ("ok", "warning"):
@@ -79,7 +100,7 @@ def _chosen(wanted: Sequence[str], plan: StudyPlan, marts: Marts, say: Callable[
 def _write_figures(outlines: Sequence[Outline], folder: Path) -> Images:
     images = {}
     for outline in outlines:
-        index_id, is_simulated = outline.paper.id, outline.paper.dataset.simulated
+        index_id, is_simulated = outline.paper.id, outline.paper.is_simulated
         own = folder / file_name(index_id)
         own.mkdir(parents=True, exist_ok=True)
         for stale in own.glob("*.png"):

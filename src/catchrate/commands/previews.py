@@ -9,7 +9,7 @@ from catchrate.dbt_side.trial import TrialBuild
 from catchrate.errors import FitError, listed
 from catchrate.findings.console import headlines, tally
 from catchrate.readers.source import Connection
-from catchrate.report.blocks import Paper
+from catchrate.report.blocks import Results
 from catchrate.report.marts import Row
 from catchrate.report.site import paper_of, write_index_page
 from catchrate.spec.clock import STEPS_A_YEAR, Clock
@@ -28,8 +28,9 @@ def try_index(trial: TrialBuild, index_id: str) -> None:
     if status["status"] == "failed":
         raise FitError(f"Index {index_id} failed. {status['message']}")
     name, earlier = _earlier_values(trial.connection, folder / LAST_TRY, places.output / "tables", index_id)
+    size = f"{status['n_units']:,} units" if status["origin"] == "fitted" else status["origin"]
     lines = [
-        f"{index_id}: {status['status']}, {status['n_units']:,} units{' (simulated records)' * status['is_simulated']}"
+        f"{index_id}: {status['status']}, {size}{' (simulated records)' * status['is_simulated']}"
         + f"; {tally(paper.findings)}" * bool(paper.findings),
         *(f"{fit['submodel']}: {fit['model']}" for fit in paper.tables["model_fits"]),
         *_table(paper, name, earlier),
@@ -60,7 +61,7 @@ def published_values(connection: Connection, tables: Path, index_id: str) -> lis
     return list(rows.to_arrow_table().to_pylist())
 
 
-def _table(paper: Paper, name: str, earlier: list[Row]) -> list[str]:
+def _table(paper: Results, name: str, earlier: list[Row]) -> list[str]:
     before, header = (
         {_time(row): row for row in earlier},
         [paper.spec.time_step, "units", "positive", "index", "relative", "cv"],

@@ -35,6 +35,8 @@ def write_reproduction(trial: TrialBuild, index_id: str, folder: Path) -> None:
         raise CatchrateError(f"{folder} is not empty. Name a new folder, so that nothing in it is lost.")
     plan, marts = trial.run()
     paper = paper_of(marts, plan, index_id)
+    if not isinstance(paper, Paper):
+        raise CatchrateError(f"Index {index_id} is {paper.status['origin']}, so it has no records to refit in R.")
     if not paper.values:
         raise CatchrateError(why_no_values(paper.status))
     with one_blas_thread(), np.errstate(all="ignore"):

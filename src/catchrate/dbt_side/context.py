@@ -7,6 +7,7 @@ from pathlib import Path
 
 from catchrate.dbt_side.own_models import OwnModels
 from catchrate.locations import Locations
+from catchrate.spec.study import Study
 
 SECONDS_BETWEEN_UPDATES = 3
 
@@ -17,7 +18,11 @@ class Trial:
 
     only: str | None = None
     """The index to fit. With none, every index is prepared and none is fitted."""
-    dataset: str | None = None
+    study: Study | None = None
+    """In place of the spec files."""
+    indices: list[str] = field(default_factory=list)
+    datasets: list[str] = field(default_factory=list)
+    """Those that the last run needed."""
     paths_read: set[Path] = field(default_factory=set)
 
 

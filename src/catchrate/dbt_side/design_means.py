@@ -20,7 +20,7 @@ def with_stratum_means(records: Records, spec: ModelSpec) -> Records:
         index_id="", year=records.years, step=1, stratum_order=factor.codes, cpue=records.catch / records.effort
     )
     with duckdb.connect(config=SETTINGS) as connection:
-        connection.register("units", units)
+        connection.register("units", units.assign(unit_id=records.unit_id, is_design_based=True))
         runner = ModelRunner(connection, Path())
         runner.stand_in("int_stratum_units", "units")
         means = connection.sql(f"from {runner.ref('int_stratum_means')} order by year, stratum_order").df()

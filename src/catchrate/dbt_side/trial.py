@@ -50,7 +50,8 @@ class TrialBuild:
         command.trial = None
         self._resources.close()
 
-    def run(self) -> tuple[StudyPlan, Marts]:
+    def run(self, without: str | None = None) -> tuple[StudyPlan, Marts]:
+        """`without` is a condition on the year, whose records are taken out as if the files did not have them."""
         check_seeds(self.places.seeds)
         self._build_own_models()
         command.places, command.say, command.own_models, command.trial = (
@@ -60,10 +61,21 @@ class TrialBuild:
             self.trial,
         )
         self._runner.start_again()
+        if without:
+            self._take_out(without)
         names = [name for name in self._runner.marts if name not in NOT_RUN]
         for name in ("input_checks", *names):
             self._runner.ref(name)
         return stored_plan(self.connection, f"from {self._runner.ref('loaded_specs')}"), Marts(self.connection, names)
+
+    def _take_out(self, condition: str) -> None:
+        units, given = self._runner.ref("stg_units"), self._runner.ref("stg_given")
+        for table in [
+            self._runner.ref(name) for name in ("stg_catch", "stg_lengths", "stg_ages", "stg_unmatched_details")
+        ]:
+            gone = f"select (dataset, unit_id) from {units} where {condition}"
+            self.connection.execute(f"delete from {table} where (dataset, unit_id) in ({gone})")
+        self.connection.execute(f"delete from {units} where {condition}; delete from {given} where {condition}")
 
     def records_of(self, plan: StudyPlan, index_id: str) -> Records:
         """As the last run gave them to the fit."""
@@ -85,7 +97,7 @@ class TrialBuild:
         return _stamps([*own, *files_named(self._named_by_models, self.places)])
 
     def _build_own_models(self) -> None:
-        names, before = load_study(self.places.indices).refs(self.trial.only), self._dbt_stamps()
+        names, before = (self.trial.study or load_study(self.places.indices)).refs(self.trial.only), self._dbt_stamps()
         if not names or (names, before) == self._built_from:
             return
         self.say(f"Building {', '.join(names)} with dbt")

@@ -9,7 +9,7 @@ from typing import Literal
 
 from catchrate.errors import CatchrateError, suggest
 
-CHECKS = ("Records", "Model", "Residuals", "Coverage", "Sensitivity", "Retrospective", "Compositions")
+CHECKS = ("Records", "Model", "Residuals", "Coverage", "Sensitivity", "Retrospective", "Compositions", "Combination")
 """The groups in which a page shows them."""
 HARMS = ("index", "records", "trend", "cvs", "none")
 """What a code puts in doubt, the worst first: that there is an index at all, and that the records were read right."""

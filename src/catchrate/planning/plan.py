@@ -1,6 +1,6 @@
 """Read every spec and file, and return the plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from catchrate.checks.suites import load_suites
 from catchrate.errors import SpecError, suggest
@@ -11,11 +11,14 @@ from catchrate.planning.open_doubts import open_doubts
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.planning.raw_tables import RawTables
+from catchrate.planning.series_plan import SeriesPlan, plan_given
 from catchrate.planning.suite_columns import plan_suite_columns
 from catchrate.readers.opening import Inputs
 from catchrate.readers.source import Connection
+from catchrate.spec.combining import inputs_first, with_inputs
 from catchrate.spec.index import Index
-from catchrate.spec.study import load_study
+from catchrate.spec.series import Series
+from catchrate.spec.study import Study, load_study
 
 
 @dataclass(frozen=True)
@@ -23,17 +26,33 @@ class StudyPlan:
     datasets: dict[str, DatasetPlan]
     indices: dict[str, IndexPlan]
     specs: dict[str, Index]
+    series: dict[str, SeriesPlan] = field(default_factory=dict)
+    order: list[str] = field(default_factory=list)
+    """Of the indices and the series together."""
+
+    @property
+    def all_specs(self) -> dict[str, Index | Series]:
+        return {name: self.specs[name] if name in self.specs else self.series[name].spec for name in self.order}
 
 
 def plan_study(
-    connection: Connection, locations: Locations, inputs: Inputs | None = None, only: str | None = None
+    connection: Connection,
+    locations: Locations,
+    inputs: Inputs | None = None,
+    only: str | None = None,
+    study: Study | None = None,
 ) -> StudyPlan:
-    """Leaves each file's used columns in schema `raw`. With `only`, just that index's dataset is read."""
-    study, suites = load_study(locations.indices), load_suites(locations.expectations)
-    if only is not None and only not in study.indices:
-        raise SpecError(f"There is no index '{only}' in {locations.indices}. {suggest(only, study.indices)}")
+    """Leaves each file's used columns in schema `raw`. With `only`, just what that index needs is read.
+
+    `study` stands in for the spec files.
+    """
+    written, suites = load_study(locations.indices), load_suites(locations.expectations)
+    study = study or written
+    if only is not None and only not in study.all_indices:
+        raise SpecError(f"There is no index '{only}' in {locations.indices}. {suggest(only, study.all_indices)}")
+    wanted = set(study.all_indices) if only is None else with_inputs(only, study.all_indices)
     # A column's type follows from all its uses, so one index is planned with the others of its dataset.
-    used = {index.dataset for name, index in study.indices.items() if only in (None, name)}
+    used = {index.dataset for name, index in study.indices.items() if name in wanted}
     planners = {
         name: DatasetPlanner(
             connection, name, dataset, study.files["datasets", name], locations.seeds, inputs or Inputs()
@@ -47,15 +66,30 @@ def plan_study(
         if index.dataset in used
     }
     indices = {name: planner.plan() for name, planner in index_planners.items()}
-    plan_suite_columns(suites, planners, study.datasets, study.indices)
+    plan_suite_columns(suites, planners, written.datasets, written.all_indices)
     raw = RawTables(connection)
     datasets = {name: planner.finish(raw) for name, planner in planners.items()}
-    indices = {
-        name: index_planners[name].with_files(plan, raw) for name, plan in indices.items() if only in (None, name)
-    }
+    indices = {name: index_planners[name].with_files(plan, raw) for name, plan in indices.items() if name in wanted}
+    series: dict[str, SeriesPlan] = {}
+    for name in (name for name in inputs_first(study.all_indices) if name in wanted and name in study.series):
+        spec = study.series[name]
+        if spec.given:
+            series[name] = plan_given(connection, name, spec, study.files["indices", name], inputs or Inputs(), raw)
+        else:
+            parts = (
+                series[each].is_simulated if each in series else datasets[indices[each].dataset].simulated
+                for each in spec.inputs
+            )
+            series[name] = SeriesPlan(name, spec, any(parts))
     raw.drop_unused()
     for name, dataset in datasets.items():
         dataset.findings.extend(open_doubts(study.files["datasets", name], "datasets", name))
     for name, index in indices.items():
         index.findings.extend(open_doubts(study.files["indices", name], "indices", study.entries.get(name, name)))
-    return StudyPlan(datasets, indices, {name: study.indices[name] for name in indices})
+    return StudyPlan(
+        datasets,
+        indices,
+        {name: study.indices[name] for name in indices},
+        series,
+        [name for name in study.all_indices if name in wanted],
+    )

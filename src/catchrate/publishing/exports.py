@@ -7,14 +7,18 @@ from pathlib import Path
 from statistics import fmean
 
 from catchrate.errors import listed
+from catchrate.publishing import bam, fims
 from catchrate.publishing.annual_means import RULE, annual_means
+from catchrate.publishing.sources import Sources
 from catchrate.publishing.ss3_compositions import NOTES as COMPOSITION_NOTES
 from catchrate.publishing.ss3_compositions import CompositionFiles
 from catchrate.publishing.workbook import write_workbook
 from catchrate.report.marts import Marts, Row, column, grouped, is_sampled
 from catchrate.spec.index import Index
+from catchrate.spec.series import Series as NotFitted
 from catchrate.text_files import file_name, write_csv
 
+Spec = Index | NotFitted
 Series = Mapping[str, list[Row]]
 
 SS3_NOTES = (
@@ -30,14 +34,8 @@ SS3_TIMING = (
 LARGEST_FOR_JABBA = 100
 
 
-def write_exports(
-    marts: Marts,
-    specs: Mapping[str, Index],
-    folder: Path,
-    fisheries: Collection[str] = (),
-    centimetres: Mapping[str, float] | None = None,
-) -> None:
-    """`fisheries` are the datasets that are no surveys. `centimetres` is the size of each dataset's unit of length."""
+def write_exports(marts: Marts, specs: Mapping[str, Spec], folder: Path, sources: Sources) -> None:
+    fisheries = sources.fisheries
     exported = [row for row in marts.rows("index_values") if _is_exported(row, specs[row["index_id"]])]
     values = (row | {"log_se": row["relative_log_se"]} for row in exported)
     usable = [row for row in values if row["index_value"] > 0 and row["log_se"]]
@@ -54,13 +52,12 @@ def write_exports(
         name, export = file_name(index_id), specs[index_id].export
         _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1}, fisheries)
         _write_spict(folder / "spict" / f"{name}.csv", rows, specs[index_id])
-    composed = [index_id for index_id in series if specs[index_id].composition]
+    composed = [index_id for index_id in series if index_id in sources.centimetres]
     for index_id in composed:
         spec = specs[index_id]
-        when = partial(_ss3_time, spec=spec, fleet=spec.export.fleet or 1, fisheries=fisheries)
-        files = CompositionFiles(
-            _title(index_id, series[index_id]), marts.of_index(index_id), when, (centimetres or {})[spec.dataset]
-        )
+        when = partial(_ss3_time, spec=spec, fleet=spec.export.fleet or 1, is_fishery=index_id in fisheries)
+        title = _title(index_id, series[index_id])
+        files = CompositionFiles(title, marts.of_index(index_id), when, sources.centimetres[index_id])
         files.write(folder / "ss3_compositions" / file_name(index_id))
     _write_ss3(folder / "ss3_indices.dat", series, specs, fleets, fisheries)
     annual = series | {name: _by_year(marts, name, specs[name]) for name in series if specs[name].time_step != "year"}
@@ -70,6 +67,9 @@ def write_exports(
         folder / "jabba_cpue.csv", annual | {name: _over_mean(annual[name]) for name in large}, "index_value", years
     )
     _write_jabba(folder / "jabba_se.csv", annual, "log_se", years)
+    by_year = {name: size for name, size in sources.centimetres.items() if specs[name].time_step == "year"}
+    fims.write_fims(folder / "fims.csv", annual, set(sources.counts), by_year, marts)
+    bam.write_bam(folder / "bam_indices.dat", {_title(name, series[name]): rows for name, rows in annual.items()})
     write_workbook(marts, folder / "tables.xlsx")
     notes = [
         f"Assessment inputs from catchrate run {marts.run['run_number']} ({marts.run['run_id']}).",
@@ -96,22 +96,24 @@ def write_exports(
         * bool(large),
         *RULE * any(specs[index_id].time_step != "year" for index_id in series),
         *_years_left_out(annual, years),
+        *("", "FIMS (fims.csv)", *fims.NOTES),
+        *("", "Beaufort Assessment Model (bam_indices.dat)", *bam.NOTES),
     ]
     (folder / "README.txt").write_text("\n".join(notes) + "\n", encoding="utf-8")
 
 
-def _is_exported(row: Row, spec: Index) -> bool:
+def _is_exported(row: Row, spec: Spec) -> bool:
     return is_sampled(row) or spec.export.unsampled_years
 
 
-def _unsampled_years(marts: Marts, specs: Mapping[str, Index]) -> Iterator[str]:
+def _unsampled_years(marts: Marts, specs: Mapping[str, Spec]) -> Iterator[str]:
     for index_id, rows in grouped((r for r in marts.rows("index_values") if not is_sampled(r)), "index_id").items():
         times = listed((specs[index_id].clock.label(row["year"], row["step"]) for row in rows), 50)
         fate = "are in these files" if specs[index_id].export.unsampled_years else "are left out"
         yield f"{index_id} has no units in {times}. The model's values for them {fate}: see export.unsampled_years."
 
 
-def _by_year(marts: Marts, index_id: str, spec: Index) -> list[Row]:
+def _by_year(marts: Marts, index_id: str, spec: Spec) -> list[Row]:
     tables = marts.of_index(index_id)
     return annual_means([row for row in tables["index_values"] if _is_exported(row, spec)], tables["index_covariance"])
 
@@ -121,12 +123,12 @@ def _over_mean(rows: list[Row]) -> list[Row]:
     return [row | {"index_value": row["index_value"] / mean} for row in rows]
 
 
-def _month(row: Row, spec: Index) -> float:
+def _month(row: Row, spec: Spec) -> float:
     """A step applies at its middle. Month 1 is the year's first day."""
     return spec.export.month if spec.time_step == "year" else 1 + 12 * (row["step"] - 0.5) / spec.clock.steps_a_year
 
 
-def _fleet_numbers(specs: Mapping[str, Index]) -> dict[str, int]:
+def _fleet_numbers(specs: Mapping[str, Spec]) -> dict[str, int]:
     """Numbered over all indices, so that one being skipped does not renumber the rest."""
     taken = {spec.export.fleet for spec in specs.values()}
     free = (number for number in count(1) if number not in taken)
@@ -134,33 +136,34 @@ def _fleet_numbers(specs: Mapping[str, Index]) -> dict[str, int]:
 
 
 def _title(index_id: str, rows: list[Row]) -> str:
-    return " ".join(index_id.split()) + " (simulated records)" * rows[0]["is_simulated"]
+    origin = {"fitted": "", "given": " (given, not fitted here)", "combined": " (combined)"}[rows[0]["origin"]]
+    return " ".join(index_id.split()) + origin + " (simulated records)" * rows[0]["is_simulated"]
 
 
-def _keeps_its_month(spec: Index, fisheries: Collection[str]) -> bool:
-    return spec.dataset in fisheries and spec.time_step != "year"
+def _keeps_its_month(spec: Spec, is_fishery: bool) -> bool:
+    return is_fishery and spec.time_step != "year"
 
 
-def _ss3_time(row: Row, spec: Index, fleet: int, fisheries: Collection[str]) -> str:
-    return f"{row['year']} {1000 * _keeps_its_month(spec, fisheries) + _month(row, spec):g} {fleet}"
+def _ss3_time(row: Row, spec: Spec, fleet: int, is_fishery: bool) -> str:
+    return f"{row['year']} {1000 * _keeps_its_month(spec, is_fishery) + _month(row, spec):g} {fleet}"
 
 
 def _write_ss3(
-    path: Path, series: Series, specs: Mapping[str, Index], fleets: Mapping[str, int], fisheries: Collection[str]
+    path: Path, series: Series, specs: Mapping[str, Spec], fleets: Mapping[str, int], fisheries: Collection[str]
 ) -> None:
     lines = [*(f"# {note}" for note in SS3_NOTES), "#_year month fleet obs log_se"]
     for index_id, rows in series.items():
         lines.append(f"# {_title(index_id, rows)}")
-        lines += [f"# {SS3_TIMING}"] * _keeps_its_month(specs[index_id], fisheries)
+        lines += [f"# {SS3_TIMING}"] * _keeps_its_month(specs[index_id], index_id in fisheries)
         for row in rows:
-            when = _ss3_time(row, specs[index_id], fleets[index_id], fisheries)
+            when = _ss3_time(row, specs[index_id], fleets[index_id], index_id in fisheries)
             lines.append(
                 f"{when} {row['index_value']:.9g} {row['log_se']:.9g}{' # not sampled' * (not is_sampled(row))}"
             )
     path.write_text("\n".join([*lines, "-9999 0 0 0 0"]) + "\n", encoding="utf-8")
 
 
-def _jabba_years(series: Series, specs: Mapping[str, Index]) -> range:
+def _jabba_years(series: Series, specs: Mapping[str, Spec]) -> range:
     """JABBA pairs these rows with the catch by position, so a stated range is never stretched to fit an index."""
     years = [row["year"] for rows in series.values() for row in rows]
     firsts = [spec.export.first_year for spec in specs.values() if spec.export.first_year is not None] or years
@@ -184,7 +187,7 @@ def _write_jabba(path: Path, series: Series, value: str, span: range) -> None:
     )
 
 
-def _write_spict(path: Path, rows: list[Row], spec: Index) -> None:
+def _write_spict(path: Path, rows: list[Row], spec: Spec) -> None:
     mean_se = fmean(column(rows, "log_se"))
     times = (round(row["year"] + (_month(row, spec) - 1) / 12, 6) for row in rows)
     values = ((row["index_value"], time, row["log_se"] / mean_se) for row, time in zip(rows, times, strict=True))

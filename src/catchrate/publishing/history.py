@@ -1,9 +1,14 @@
 """The run history in schema `history` of the published warehouse. docs/builds.md describes the format."""
 
+import json
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from catchrate.errors import CatchrateError
 from catchrate.publishing.warehouse import damaged, open_warehouse
@@ -19,6 +24,31 @@ TABLES = {
 }
 # Format 2 adds this to index_values. A history stays in format 1 until an index has steps.
 STEP = "step integer default 1"
+
+
+@dataclass(frozen=True)
+class Run:
+    """One index in one run."""
+
+    number: int
+    built_at: datetime
+    versions: dict[str, str]
+    spec: dict[str, Any]
+    inputs: dict[str, str]
+    values: list[dict[str, Any]]
+
+
+def runs_of(warehouse: Path, index_id: str) -> list[Run]:
+    """Those in which it had values, the earliest first."""
+    stored, runs = _read(warehouse, read_only=True) if warehouse.exists() else {}, []
+    rows = {name: table.filter(pc.field("index_id") == index_id).to_pylist() for name, table in stored.items()}
+    for run in sorted(rows.get("indices", ()), key=lambda row: row["run_number"]):
+        spec, versions, inputs = (json.loads(run[name]) for name in ("spec", "versions", "inputs"))
+        common = {"step": 1, "time_step": spec.get("index", {}).get("time_step", "year")}
+        if values := [common | row for row in rows["index_values"] if row["run_id"] == run["run_id"]]:
+            values.sort(key=lambda row: (row["year"], row["step"]))
+            runs.append(Run(run["run_number"], run["built_at"], versions, spec, inputs, values))
+    return runs
 
 
 def copy_history(connection: Connection, warehouse: Path | None) -> int:
@@ -39,9 +69,9 @@ def copy_history(connection: Connection, warehouse: Path | None) -> int:
     return int(connection.execute("select coalesce(max(run_number), 0) from raw.history_indices").fetchall()[0][0])
 
 
-def _read(warehouse: Path) -> dict[str, pa.Table]:
-    # Opened for writing, so that a lock which would stop the publication stops the build now.
-    with open_warehouse(warehouse) as published:
+def _read(warehouse: Path, read_only: bool = False) -> dict[str, pa.Table]:
+    # A build opens it for writing, so that a lock which would stop the publication stops the build now.
+    with open_warehouse(warehouse, read_only=read_only) as published:
         try:
             [(version,)] = published.execute("select version from history.format").fetchall()
         except duckdb.CatalogException:

@@ -27,6 +27,7 @@ SHEETS = (
     "landings_by_category",
     "trip_limit_checks",
     "index_comparisons",
+    "combined_inputs",
     "index_sensitivities",
     "stratum_values",
     "spatial_parameters",

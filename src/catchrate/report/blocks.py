@@ -3,16 +3,19 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from os.path import commonprefix
 from typing import Any, NamedTuple
 
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
+from catchrate.planning.series_plan import SeriesPlan
 from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import Marts, Row, grouped, is_sampled, time_of
 from catchrate.report.palette import BLUE, INK
 from catchrate.report.panel import Panel
 from catchrate.report.words import Words
 from catchrate.spec.index import Index
+from catchrate.spec.series import Series
 
 
 @dataclass(frozen=True)
@@ -81,17 +84,13 @@ Paragraphs = Iterator[Paragraph]
 Blocks = Iterator[Figure | Table]
 
 
-@dataclass(frozen=True)
-class Paper:
+class Results:
     """One index's share of the marts."""
 
     id: str
-    spec: Index
-    plan: IndexPlan
-    dataset: DatasetPlan
+    spec: Index | Series
     tables: dict[str, list[Row]]
     related: dict[str, list[Row]]
-    """The yearly values of the indices that it is compared with."""
     marts: Marts
 
     @property
@@ -107,10 +106,6 @@ class Paper:
         """Without the years that only the model speaks for."""
         return list(filter(is_sampled, self.values))
 
-    @cached_property
-    def words(self) -> Words:
-        return Words.of(self.dataset.unit_name, self.spec)
-
     @property
     def title(self) -> str:
         return title_of(self.status)
@@ -119,6 +114,72 @@ class Paper:
     def findings(self) -> list[Row]:
         """The most harmful first."""
         return self.tables["findings"]
+
+    @property
+    def time_headings(self) -> dict[str, str]:
+        return time_headings(self.spec.time_step)
+
+    def when(self, row: Row) -> str:
+        return self.spec.clock.label(row["year"], row["step"])
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self.status["is_simulated"])
+
+    @property
+    def index_unit(self) -> str:
+        return str(self.status["cpue_unit"])
+
+    @property
+    def source(self) -> str:
+        """For a paper's title."""
+        return self.title
+
+    @cached_property
+    def words(self) -> Words:
+        return Words("unit", {})
+
+
+@dataclass(frozen=True)
+class SeriesPaper(Results):
+    """Of an index that is given or combined."""
+
+    id: str
+    spec: Series
+    plan: SeriesPlan
+    tables: dict[str, list[Row]]
+    related: dict[str, list[Row]]
+    inputs: dict[str, list[Row]]
+    """The status of each index that it combines."""
+    marts: Marts
+
+    def label_of(self, index_id: str) -> str:
+        """Without the first words of its id, if all the inputs share them."""
+        words = [name.split("_") for name in self.inputs]
+        n_shared = min(len(commonprefix(words)), *(len(each) - 1 for each in words))
+        return series_label(self.inputs[index_id][0] | {"index_id": "_".join(index_id.split("_")[n_shared:])})
+
+
+@dataclass(frozen=True)
+class Paper(Results):
+    """Of an index that is fitted to records."""
+
+    id: str
+    spec: Index
+    plan: IndexPlan
+    dataset: DatasetPlan
+    tables: dict[str, list[Row]]
+    related: dict[str, list[Row]]
+    """The yearly values of the indices that it is compared with."""
+    marts: Marts
+
+    @cached_property
+    def words(self) -> Words:
+        return Words.of(self.dataset.unit_name, self.spec)
+
+    @property
+    def source(self) -> str:
+        return self.dataset.description or self.dataset.name
 
     @property
     def corrections(self) -> list[Row]:
@@ -144,13 +205,6 @@ class Paper:
         """Known only for a grid that was made from the records."""
         return "km²" if self.spec.spatial and not self.spec.spatial.grid.files else ""
 
-    @property
-    def time_headings(self) -> dict[str, str]:
-        return time_headings(self.spec.time_step)
-
-    def when(self, row: Row) -> str:
-        return self.spec.clock.label(row["year"], row["step"])
-
     def by_model(self, table: str) -> Iterator[tuple[str, str, list[Row]]]:
         """A name for files, words for captions, and the rows, for each period's submodels."""
         for (period, submodel), rows in grouped(self.tables[table], "period", "submodel").items():
@@ -168,6 +222,11 @@ class Paper:
 
 def title_of(status: Row) -> str:
     return str(status["description"] or status["index_id"].replace("_", " "))
+
+
+def series_label(row: Row) -> str:
+    """From a row of index_status or index_values."""
+    return str(row["index_id"].replace("_", " ") + " (given)" * (row["origin"] == "given"))
 
 
 def why_no_values(status: Row) -> str:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from catchrate.report.blocks import Figure, Paper, Paragraph, See, Table
+from catchrate.report import series
+from catchrate.report.blocks import Figure, Paper, Paragraph, Results, See, SeriesPaper, Table
+from catchrate.report.bridge import Bridge
 from catchrate.report.sections import (
     compositions,
     fleet,
@@ -42,7 +44,7 @@ PROSE = {"Data": data.paragraphs, "Methods": methods.paragraphs, "Results": outc
 
 @dataclass(frozen=True)
 class Outline:
-    paper: Paper
+    paper: Results
     summary: list[Paragraph]
     checks: list[Check]
     prose: dict[str, list[Paragraph]]
@@ -50,7 +52,18 @@ class Outline:
     sections: dict[str, list[Figure | Table]]
 
     @classmethod
-    def of(cls, paper: Paper) -> "Outline":
+    def of(cls, paper: Paper | SeriesPaper) -> "Outline":
+        if isinstance(paper, SeriesPaper):
+            prose = dict(zip(PROSE, (series.data, series.methods, series.results), strict=True))
+            sections = {"Index": series.index_blocks, "The series": series.input_blocks}
+            return cls(
+                paper,
+                list(series.summary(paper)),
+                panel_checks(paper),
+                {title: list(paragraphs(paper)) for title, paragraphs in prose.items()},
+                list(outcomes.cautions(paper)),
+                {title: [block for block in blocks(paper) if block.rows] for title, blocks in sections.items()},
+            )
         return cls(
             paper,
             list(outcomes.summary(paper)),
@@ -58,6 +71,12 @@ class Outline:
             {title: list(paragraphs(paper)) for title, paragraphs in PROSE.items()},
             list(outcomes.cautions(paper)),
             {title: [_worded(b, paper.words) for b in blocks(paper) if b.rows] for title, blocks in SECTIONS.items()},
+        )
+
+    def with_bridge(self, bridge: Bridge) -> "Outline":
+        title, blocks = "Changes since the earlier run", [block for block in bridge.blocks() if block.rows]
+        return replace(
+            self, prose=self.prose | {title: list(bridge.paragraphs())}, sections=self.sections | {title: blocks}
         )
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from catchrate.findings.console import foremost, tally
-from catchrate.report.blocks import Blocks, Figure, Paper, Table, yearly
+from catchrate.report.blocks import Blocks, Figure, Results, Table, yearly
 from catchrate.report.marts import Marts, Row, column, grouped
 from catchrate.report.pages import write_page
 from catchrate.report.sections.results import overlay_chart
@@ -12,7 +12,7 @@ from catchrate.report.sections.results import overlay_chart
 MOST_SERIES = 7
 
 
-def write_overview(marts: Marts, papers: Sequence[Paper], folder: Path) -> None:
+def write_overview(marts: Marts, papers: Sequence[Results], folder: Path) -> None:
     changes = grouped([row for row in marts.rows("index_changes") if row["baseline"] == "previous_run"], "index_id")
     summaries = [
         paper.status
@@ -25,11 +25,11 @@ def write_overview(marts: Marts, papers: Sequence[Paper], folder: Path) -> None:
     write_page(folder, "overview.html", sections, is_simulated, summaries=summaries, run=marts.run)
 
 
-def _years(paper: Paper) -> str:
+def _years(paper: Results) -> str:
     return f"{paper.values[0]['year']}–{paper.values[-1]['year']}" if paper.values else ""
 
 
-def _sparkline(paper: Paper) -> str:
+def _sparkline(paper: Results) -> str:
     """An SVG path in a box of 100 by 24."""
     if not paper.values:
         return ""
@@ -53,8 +53,12 @@ def _change(rows: list[Row] | None) -> str:
     return "CVs only" if any(row["cv"] != row["baseline_cv"] for row in rows) else "none"
 
 
-def _overlays(papers: Sequence[Paper]) -> Blocks:
-    fitted = [{"dataset": paper.dataset.name, "paper": paper} for paper in papers if paper.values]
+def _overlays(papers: Sequence[Results]) -> Blocks:
+    fitted = [
+        {"dataset": paper.status["dataset"], "paper": paper}
+        for paper in papers
+        if paper.values and paper.status["dataset"]
+    ]
     for dataset, entries in grouped(fitted, "dataset").items():
         if 1 < len(entries) <= MOST_SERIES:
             series = {paper.id: paper.values for paper in column(entries, "paper")}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from catchrate.fingerprint import fingerprint
 from catchrate.planning.plan import StudyPlan
-from catchrate.report.blocks import Paper
+from catchrate.report.blocks import Paper, SeriesPaper
 from catchrate.report.marts import Marts
 from catchrate.report.outline import Outline
 from catchrate.report.overview import write_overview
@@ -20,14 +20,14 @@ STAMP = ".fingerprint"
 def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) -> list[str]:
     """Returns the indices whose pages were drawn anew."""
     folder.mkdir()
-    papers = [paper_of(marts, plan, index_id) for index_id in plan.indices]
+    papers = [paper_of(marts, plan, index_id) for index_id in plan.order]
     checksums, drawn = marts.residual_checksums(), []
     for paper in papers:
         name = file_name(paper.id)
         key = fingerprint(
             paper.spec.model_dump(),
             paper.plan,
-            paper.dataset,
+            paper.dataset if isinstance(paper, Paper) else paper.inputs,
             paper.tables,
             paper.related,
             checksums.get(paper.id),
@@ -43,28 +43,33 @@ def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) ->
     return drawn
 
 
-def write_index_page(paper: Paper, folder: Path, is_preview: bool = False) -> None:
+def write_index_page(paper: Paper | SeriesPaper, folder: Path, is_preview: bool = False) -> None:
     folder.mkdir()
     outline = Outline.of(paper)
     context = {"outline": outline, "references": references(outline.paragraphs), "is_preview": is_preview}
     write_page(folder, "paper.html", outline.sections, paper.status["is_simulated"], paper=paper, **context)
 
 
-def paper_of(marts: Marts, plan: StudyPlan, index_id: str) -> Paper:
-    specs, dataset = plan.specs, plan.datasets[plan.indices[index_id].dataset]
-    tables = marts.of_index(index_id)
+def paper_of(marts: Marts, plan: StudyPlan, index_id: str) -> Paper | SeriesPaper:
+    specs, tables = plan.all_specs, marts.of_index(index_id)
     # The overview carries what changes with every run, so that a page changes only with its numbers.
     del tables["run_history"]
     tables["index_changes"] = [row for row in tables["index_changes"] if row["baseline"] == "last_different_run"]
     tables["index_status"] = [row | {"index_order": None} for row in tables["index_status"]]
-    tables["landings_by_category"] = [
-        row for row in marts.rows("landings_by_category") if row["dataset"] == dataset.name
-    ]
     others = [*specs[index_id].compare_with, *(other for other, spec in specs.items() if index_id in spec.compare_with)]
     related = {
         other: values for other in others if other != index_id and (values := marts.of_index(other)["index_values"])
     }
-    return Paper(index_id, specs[index_id], plan.indices[index_id], dataset, tables, related, marts)
+    if series := plan.series.get(index_id):
+        inputs = {
+            each: [marts.of_index(each)["index_status"][0] | {"index_order": None}] for each in series.spec.inputs
+        }
+        return SeriesPaper(index_id, series.spec, series, tables, related, inputs, marts)
+    dataset = plan.datasets[plan.indices[index_id].dataset]
+    tables["landings_by_category"] = [
+        row for row in marts.rows("landings_by_category") if row["dataset"] == dataset.name
+    ]
+    return Paper(index_id, plan.specs[index_id], plan.indices[index_id], dataset, tables, related, marts)
 
 
 def _stamp(folder: Path, key: str) -> str:

@@ -14,6 +14,10 @@ class Clock:
 
     steps_a_year: int
 
+    @property
+    def word(self) -> str:
+        return next(word for word, steps in STEPS_A_YEAR.items() if steps == self.steps_a_year)
+
     def code(self, year: Any, step: Any) -> Any:
         return year if self.steps_a_year == 1 else 100 * year + step
 

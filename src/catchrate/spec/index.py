@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from catchrate.spec.base import Expression, Section, Text, Texts, shorthand_for
 from catchrate.spec.composition import Composition
 from catchrate.spec.dataset import Dataset
+from catchrate.spec.export import Export
 from catchrate.spec.filters import Filter
 from catchrate.spec.model import ModelFactor, ModelSpec
+from catchrate.spec.series import KEYS, Series
 
 
 class Span(Section):
@@ -100,32 +102,13 @@ class TripLimit(Section):
     """Count the units on which they make up less than this share of the landings."""
 
 
-class Export(Section):
-    fleet: int | None = Field(default=None, ge=1)
-    """The Stock Synthesis fleet number. Default: 1 in the index's own file, and a free number in the joint one."""
-    month: float = Field(default=7, ge=1, lt=13)
-    """When in the year the index applies."""
-    first_year: int | None = Field(default=None, ge=0, le=2200)
-    """The first year of the catch series, at which the JABBA files start. Default: the first year of any index."""
-    last_year: int | None = Field(default=None, ge=0, le=2200)
-    """The last year of the catch series, at which the JABBA files end. Default: the last year of any index."""
-    unsampled_years: bool = False
-    """Also write the years of spatial.extra_years, which have an index but no units."""
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.first_year is not None and self.last_year is not None and self.first_year > self.last_year:
-            raise ValueError("`first_year` is after `last_year`; swap them")
-        return self
-
-
 def _on_or_off(value: object) -> object:
     return {} if value is True else None if value is False else value
 
 
 class Index(ModelSpec):
     dataset: Text
-    """A dataset's name."""
+    """A dataset's name. An index that is not fitted to records has `given` or `combine` instead."""
     description: Text | None = None
     """A line for the report."""
     species: Texts = []
@@ -178,6 +161,18 @@ class Index(ModelSpec):
         return self
 
 
+def _kind_of_index(value: object) -> str:
+    is_series = isinstance(value, Series) or (
+        isinstance(value, dict) and any(value.get(key) is not None for key in KEYS)
+    )
+    return "not fitted" if is_series else "fitted here"
+
+
+AnyIndex = Annotated[
+    Annotated[Index, Tag("fitted here")] | Annotated[Series, Tag("not fitted")], Discriminator(_kind_of_index)
+]
+
+
 class SpecFile(Section):
     """Datasets, and the abundance indices built from them."""
 
@@ -185,5 +180,5 @@ class SpecFile(Section):
 
     datasets: dict[Text, Dataset] = {}
     """Sets of records, by name. An index may use a dataset from another spec file."""
-    indices: dict[Text, Index] = {}
+    indices: dict[Text, AnyIndex] = {}
     """Abundance indices, by id."""

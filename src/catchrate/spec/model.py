@@ -164,6 +164,19 @@ class Targeting(Section):
         return self
 
 
+def checked_acceptances(accept: Any) -> Any:
+    if not isinstance(accept, dict):
+        raise ValueError("write each code with its reason, such as {sensitivity: the last assessment's method}")
+    for code, reason in accept.items():
+        if code not in catalogue():
+            raise ValueError(unknown_code(str(code)))
+        if code == "failed":
+            raise ValueError("`failed` cannot be accepted: mend the index, or remove it")
+        if not (isinstance(reason, str) and reason.strip()):
+            raise ValueError(f"give {code} a reason in words, which the report prints")
+    return accept
+
+
 class ModelSpec(Section):
     preset: Literal["papers", "recommended"] = "papers"
     """The defaults of the other keys: the NOAA papers' method, or the best calibrated one."""
@@ -341,16 +354,7 @@ class ModelSpec(Section):
     @field_validator("accept", mode="before")
     @classmethod
     def _check_accept(cls, accept: Any) -> Any:
-        if not isinstance(accept, dict):
-            raise ValueError("write each code with its reason, such as {sensitivity: the last assessment's method}")
-        for code, reason in accept.items():
-            if code not in catalogue():
-                raise ValueError(unknown_code(str(code)))
-            if code == "failed":
-                raise ValueError("`failed` cannot be accepted: mend the index, or remove it")
-            if not (isinstance(reason, str) and reason.strip()):
-                raise ValueError(f"give {code} a reason in words, which the report prints")
-        return accept
+        return checked_acceptances(accept)
 
     @model_validator(mode="after")
     def _check_at(self) -> Self:

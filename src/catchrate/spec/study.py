@@ -1,13 +1,15 @@
 """All the spec files of a folder, checked against each other."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from catchrate.errors import SpecError, listed, suggest
+from catchrate.spec.combining import faults_of_combinations, with_inputs
 from catchrate.spec.dataset import Dataset
 from catchrate.spec.for_each import expanded
 from catchrate.spec.index import Index, SpecFile
+from catchrate.spec.series import Series
 from catchrate.spec.yaml_file import read_yaml, validated_yaml
 
 
@@ -19,11 +21,35 @@ class Study:
     """Where each ("datasets" or "indices", name) is defined."""
     entries: dict[str, str] = field(default_factory=dict)
     """For each index that `for_each` made, its entry."""
+    series: dict[str, Series] = field(default_factory=dict)
+    """The indices that are given or combined."""
+
+    @property
+    def all_indices(self) -> dict[str, Index | Series]:
+        """In the specs' order."""
+        both = self.indices | self.series
+        return {name: both[name] for kind, name in self.files if kind == "indices" and name in both}
+
+    def needed_for(self, index_id: str) -> "Study":
+        """With only that index and those that it combines."""
+        names = with_inputs(index_id, self.all_indices)
+        alone = {
+            name: index.model_copy(update={"compare_with": []})
+            for name, index in self.all_indices.items()
+            if name in names
+        }
+        return replace(
+            self,
+            indices={name: index for name, index in alone.items() if isinstance(index, Index)},
+            series={name: index for name, index in alone.items() if isinstance(index, Series)},
+        )
 
     def refs(self, index_id: str | None) -> list[str]:
         """The dbt models that an index reads, or that any does."""
-        indices = [index for name, index in self.indices.items() if index_id in (None, name)]
+        study = self.needed_for(index_id) if index_id in self.all_indices else self
+        indices = list(study.indices.values()) if index_id in (None, *self.all_indices) else []
         files = [file for index in indices for file in self.datasets[index.dataset].all_files]
+        files += [file for each in study.series.values() if each.given for file in each.given.files]
         for spatial in (index.spatial for index in indices if index.spatial):
             files += filter(None, [*spatial.grid.files, spatial.mesh.vertices, spatial.mesh.triangles])
         return sorted({file.ref for file in files if file.ref})
@@ -45,16 +71,23 @@ def load_study(folder: Path) -> Study:
         # Where it names another entry with for_each, an index is compared with the one of the same values.
         others = [(other, other + name.removeprefix(entry)) for other in study.indices[name].compare_with]
         study.indices[name].compare_with = [its if study.entries.get(its) == other else other for other, its in others]
-    faults = faults or [
-        *(
-            f"{study.files['indices', name]}: indices.{name}.{fault}"
-            for name, index in study.indices.items()
-            for fault in _unmet_needs(index, study)
-        ),
-        *_shared_fleets(study),
-    ]
-    if faults or not study.indices:
+    for combine in (each.combine for each in study.series.values() if each.combine):
+        made = ([name for name, entry in study.entries.items() if entry == each] or [each] for each in combine.of)
+        combine.of = [name for names in made for name in names]
+    if faults or not study.all_indices:
         raise SpecError("\n".join(faults) or f"The specs in {folder} define no index. Add one under `indices`.")
+    return checked(study)
+
+
+def checked(study: Study) -> Study:
+    found = [
+        *faults_of_combinations(study.all_indices),
+        *((name, fault) for name, index in study.indices.items() for fault in _unmet_needs(index, study)),
+        *((name, fault) for name, index in study.all_indices.items() for fault in _unmet_comparisons(index, study)),
+    ]
+    faults = [f"{study.files['indices', name]}: indices.{name}.{fault}" for name, fault in found]
+    if faults := [*faults, *_shared_fleets(study)]:
+        raise SpecError("\n".join(faults))
     return study
 
 
@@ -65,8 +98,10 @@ def _add(study: Study, path: Path) -> None:
         content = {key: value for key, value in content.items() if not str(key).startswith("x-") and value is not None}
     spec = validated_yaml(SpecFile, content, path)
     entries = {str(name).strip(): keys for name, keys in content.get("indices", {}).items()}
-    made = {
-        name: list(expanded(name, index, entries.get(name, {}), f"{path}: indices.{name}"))
+    made: dict[str, Sequence[tuple[str, Index | Series]]] = {
+        name: [(name, index)]
+        if isinstance(index, Series)
+        else list(expanded(name, index, entries.get(name, {}), f"{path}: indices.{name}"))
         for name, index in spec.indices.items()
     }
     indices = [pair for pairs in made.values() for pair in pairs]
@@ -78,13 +113,14 @@ def _add(study: Study, path: Path) -> None:
             defined[kind, name.lower()] = path
             study.files[kind, name] = path
     study.datasets |= spec.datasets
-    study.indices |= indices
+    study.indices |= {name: index for name, index in indices if isinstance(index, Index)}
+    study.series |= {name: index for name, index in indices if isinstance(index, Series)}
     study.entries |= {name: entry for entry, pairs in made.items() for name, _ in pairs if name != entry}
 
 
 def _shared_fleets(study: Study) -> Iterator[str]:
     fleets: dict[int, list[str]] = {}
-    for name, index in study.indices.items():
+    for name, index in study.all_indices.items():
         if index.export.fleet is not None:
             fleets.setdefault(index.export.fleet, []).append(name)
     for fleet, (first, *others) in fleets.items():
@@ -129,11 +165,14 @@ def _unmet_needs(index: Index, study: Study) -> Iterator[str]:
         yield "targeting: name the target under `species`, so that its own catch is left out of the composition."
     if index.time_step != "year" and not (dataset.month or dataset.date):
         yield f"time_step: this needs `month` or `date` in dataset '{index.dataset}'."
+
+
+def _unmet_comparisons(index: Index | Series, study: Study) -> Iterator[str]:
     for other in index.compare_with:
-        if other in study.indices and study.indices[other].time_step != index.time_step:
+        if other not in (known := study.all_indices):
+            yield f"compare_with: there is no index '{other}'. {suggest(other, known)}"
+        elif known[other].time_step != index.time_step:
             yield f"compare_with: '{other}' has another time_step, so the two share no times."
-        if other not in study.indices:
-            yield f"compare_with: there is no index '{other}'. {suggest(other, study.indices)}"
 
 
 def _composition_needs(index: Index, dataset: Dataset, study: Study) -> Iterator[str]:

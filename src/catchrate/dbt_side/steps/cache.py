@@ -72,6 +72,11 @@ class Cache:
         )
         self.connection.from_arrow(rows).insert_into(self.table)
 
+    def stored(self, key: str) -> dict[str, str]:
+        return dict(
+            self.connection.execute(f"select table_name, content from {self.table} where key = ?", [key]).fetchall()
+        )
+
     def results(self) -> pa.Table:
         """The current indices' tables. Everything else is forgotten."""
         keys = list(self.keys.values())

@@ -56,7 +56,9 @@ def run(connection: Connection, tables: dict[str, str], stage: str) -> pa.Table:
 
 def _applies(suite: Suite) -> bool:
     trial = command.trial
-    return not (trial and trial.only) or (suite.index in (None, trial.only) and suite.dataset in (None, trial.dataset))
+    return not (trial and trial.only) or (
+        suite.index in (None, *trial.indices) and suite.dataset in (None, *trial.datasets)
+    )
 
 
 def _write_rows(offending: Relation, path: Path) -> tuple[int, list[str]]:

@@ -60,7 +60,7 @@ def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], ca
                 fitted.append(name)
                 progress(f"{name} is done ({len(fitted)} so far)")
             waiting = []
-    if command.trial is None:
+    if command.trial is None and indices:
         fitted.sort(key=list(indices).index)
         command.say(f"Fitted {len(fitted)} of {len(indices)} indices" + (f": {listed(fitted)}" if fitted else ""))
 

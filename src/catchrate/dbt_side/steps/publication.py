@@ -14,6 +14,7 @@ from catchrate.publishing.by_index import rows_by_index
 from catchrate.publishing.exports import write_exports
 from catchrate.publishing.marts import mart_names, write_parquet, write_warehouse
 from catchrate.publishing.records import record_tables
+from catchrate.publishing.sources import sources_of
 from catchrate.publishing.swap import new_pending_folder, put_in_place
 from catchrate.readers.source import Connection
 from catchrate.report.marts import Marts, grouped
@@ -42,12 +43,10 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     # DuckDB writes the tables while Python draws the pages.
     with ThreadPoolExecutor(1) as thread:
         marts, tables = Marts(connection, names), thread.submit(write_tables, connection.cursor())
-        fisheries = [name for name, dataset in plan.datasets.items() if dataset.kind == "fishery"]
-        centimetres = {name: each.lengths.millimetres / 10 for name, each in plan.datasets.items() if each.lengths}
-        write_exports(marts, plan.specs, pending / "exports", fisheries, centimetres)
+        write_exports(marts, plan.all_specs, pending / "exports", sources_of(plan))
         drawn = write_report(marts, plan, pending / "report", places.output / "report")
         tables.result()
-    command.say(f"Drew {len(drawn)} of {len(plan.indices)} index pages")
+    command.say(f"Drew {len(drawn)} of {len(plan.order)} index pages")
     put_in_place(places)
     return pa.table({"line": _closing_lines(marts, places)})
 
@@ -70,7 +69,7 @@ def _closing_lines(marts: Marts, places: Locations) -> list[str]:
         (
             s["index_id"],
             s["status"],
-            f"{s['n_units']:,}",
+            f"{s['n_units']:,}" if s["origin"] == "fitted" else s["origin"],
             "simulated" * s["is_simulated"],
             tally(found.get(s["index_id"], ())),
         )

@@ -44,12 +44,12 @@ def fit_or_explain(
         result = standardize(records, spec, progress)
         tables, findings = result.tables, result.notes
     except (FitError, np.linalg.LinAlgError, MemoryError) as error:
-        tables, findings = {}, [_why_not_fitted(error)]
+        tables, findings = {}, [why_not_fitted(error)]
     rows = pd.DataFrame(map(asdict, findings), columns=[field.name for field in fields(Finding)])
     return packed(tables | {"findings": rows})
 
 
-def _why_not_fitted(error: Exception) -> Finding:
+def why_not_fitted(error: Exception) -> Finding:
     message = str(error) if isinstance(error, FitError) else f"The fit broke down ({error!r}). Use fewer terms."
     headline, _, detail = message.partition(". ")
     return Finding("skipped" if isinstance(error, TooLittleData) else "failed", headline.removesuffix("."), detail)

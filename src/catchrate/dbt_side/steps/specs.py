@@ -15,6 +15,7 @@ from catchrate.fingerprint import file_checksum, library_versions
 from catchrate.planning.plan import StudyPlan, plan_study
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
+from catchrate.planning.series_plan import SeriesPlan
 from catchrate.publishing.history import copy_history
 from catchrate.publishing.swap import finish_interrupted
 from catchrate.readers.formats.duckdb_files import ModelSource
@@ -24,7 +25,7 @@ from catchrate.spec.dataset import File
 from catchrate.spec.index import Index
 from catchrate.spec.stored import stored_form
 
-_INDEX, _DATASET = TypeAdapter(IndexPlan), TypeAdapter(DatasetPlan)
+_INDEX, _DATASET, _SERIES = TypeAdapter(IndexPlan), TypeAdapter(DatasetPlan), TypeAdapter(SeriesPlan)
 
 
 def load(connection: Connection) -> pa.Table:
@@ -40,14 +41,18 @@ def load(connection: Connection) -> pa.Table:
     if not command.has_no_rows:
         shutil.rmtree(checks_folder(), ignore_errors=True)
     inputs = Inputs(partial(_open_model, connection), trial.paths_read if trial else set())
-    plan = plan_study(connection, places, inputs, trial.only if trial else None)
-    if trial and trial.only:
-        [trial.dataset] = plan.datasets
+    plan = plan_study(connection, places, inputs, *((trial.only, trial.study) if trial else ()))
+    if trial:
+        trial.indices, trial.datasets = plan.order, list(plan.datasets)
     rows: list[tuple[str | None, ...]] = [("run", None, json.dumps(run), None, None)]
-    for name, index in plan.indices.items():
-        dataset = plan.datasets[index.dataset]
-        spec = json.dumps({"index": stored_form(plan.specs[name]), "dataset": dataset.spec})
-        rows.append(("indices", name, _INDEX.dump_json(index).decode(), spec, json.dumps(_checksums(index, dataset))))
+    for name in plan.order:
+        if name in plan.series:
+            kind, planned = "series", _SERIES.dump_json(plan.series[name])
+            spec = {"index": plan.series[name].spec.model_dump(mode="json", by_alias=True, exclude_defaults=True)}
+        else:
+            kind, planned = "indices", _INDEX.dump_json(plan.indices[name])
+            spec = {"index": stored_form(plan.specs[name]), "dataset": plan.datasets[plan.indices[name].dataset].spec}
+        rows.append((kind, name, planned.decode(), json.dumps(spec), json.dumps(_checksums(name, plan))))
     rows += [("datasets", name, _DATASET.dump_json(each).decode(), None, None) for name, each in plan.datasets.items()]
     columns = dict(zip(("kind", "name", "plan", "spec", "inputs"), zip(*rows, strict=True), strict=True))
     return pa.table(columns | {"position": range(len(rows))})
@@ -57,7 +62,12 @@ def _open_model(connection: Connection, entry: File) -> ModelSource:
     return ModelSource(connection, command.own_models.relation(str(entry.ref)), entry)
 
 
-def _checksums(index: IndexPlan, dataset: DatasetPlan) -> dict[str, str]:
+def _checksums(index_id: str, plan: StudyPlan) -> dict[str, str]:
+    if series := plan.series.get(index_id):
+        of_inputs = {file: checksum for each in series.spec.inputs for file, checksum in _checksums(each, plan).items()}
+        return of_inputs | {file.file: file.sha256 for file in series.files}
+    index = plan.indices[index_id]
+    dataset = plan.datasets[index.dataset]
     uses_seed = {
         "closed_seasons": any(rule.filter and rule.filter.rule == "open_season" for rule in index.rules),
         "species_groups": index.species_group or (index.subset and index.subset.species_group) or dataset.allocation,
@@ -79,4 +89,6 @@ def stored_plan(connection: Connection, specs: str) -> StudyPlan:
         {name: _DATASET.validate_json(plan) for kind, name, plan, _ in rows if kind == "datasets"},
         {name: _INDEX.validate_json(plan) for name, plan, _ in indices},
         {name: Index.model_validate(json.loads(spec)["index"]) for name, _, spec in indices},
+        {name: _SERIES.validate_json(plan) for kind, name, plan, _ in rows if kind == "series"},
+        [name for kind, name, *_ in rows if kind in ("indices", "series")],
     )

@@ -4,7 +4,17 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from catchrate.report.axes import MOST_LEVELS_DRAWN, Axis, year_axis
-from catchrate.report.blocks import Blocks, Figure, Paper, Table, draw_index, unsampled_key, yearly
+from catchrate.report.blocks import (
+    Blocks,
+    Figure,
+    Paper,
+    Results,
+    Table,
+    draw_index,
+    series_label,
+    unsampled_key,
+    yearly,
+)
 from catchrate.report.chart import Chart, Key
 from catchrate.report.marts import Row, column, grouped, time_of
 from catchrate.report.palette import BLUE, GREY, VERMILION, series_style
@@ -20,7 +30,7 @@ def blocks(paper: Paper) -> Blocks:
     if not values:
         return
     upper = column(values, "relative_upper")
-    is_cut = _cut_off(upper, column(values, "relative_index")) != upper
+    is_cut = cut_off(upper, column(values, "relative_index")) != upper
     caption = f"Standardized index with its limits, and nominal CPUE, each divided by its {paper.spec.relative_to}."
     yield Figure(
         "relative_index",
@@ -53,7 +63,7 @@ def blocks(paper: Paper) -> Blocks:
     panels[0].y.include([1])
     yield Figure("nominal", "Proportion of units with a catch, and nominal CPUE.", Chart(panels, 2, 250), values)
     yield from _strata(paper)
-    yield from _comparisons(paper)
+    yield from comparisons(paper)
     headings = paper.time_headings | {
         "n_replicates": "Replicates", "mean": "Mean", "cv": "Bootstrap CV", "formula_cv": "Formula CV",
         "percentile_lower": "2.5%", "percentile_upper": "97.5%",
@@ -61,7 +71,7 @@ def blocks(paper: Paper) -> Blocks:
     yield Table("bootstrap", "The bootstrap beside the formulas.", paper.tables["bootstrap_summaries"], headings)
 
 
-def _cut_off(upper: Values, index: Values) -> Values:
+def cut_off(upper: Values, index: Values) -> Values:
     ceiling = LIMITS_DRAWN_TO * max(value or 0 for value in index)
     return [None if limit is None else min(limit, ceiling) for limit in upper]
 
@@ -70,7 +80,7 @@ def index_chart(values: list[Row], spec: ModelSpec) -> Chart:
     panel = Panel(year_axis(), Axis(f"Relative abundance (series {spec.relative_to} = 1)", from_zero=True))
     years, index = yearly(values, "relative_index")
     lower, upper, nominal = (yearly(values, f"relative_{name}")[1] for name in ("lower", "upper", "nominal_cpue"))
-    panel.band(years, lower, _cut_off(upper, index))
+    panel.band(years, lower, cut_off(upper, index))
     panel.series(years, nominal, VERMILION, "6 3", 1.3)
     draw_index(panel, values, "relative_index", BLUE, width=2.2)
     for earlier, later in pairwise(values):
@@ -86,15 +96,15 @@ def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
     """Each index over its mean in the years that all share, or in its own years when they share none."""
     shared = set.intersection(*(set(column(rows, "year")) for rows in series.values()))
     panel, legend = Panel(year_axis(), Axis("Relative abundance (shared years = 1)", from_zero=True)), []
-    for number, (index_id, rows) in enumerate(series.items()):
+    for number, rows in enumerate(series.values()):
         basis = [row["index_value"] for row in rows if row["year"] in shared]
         basis = basis if any(basis) else column(rows, "index_value")
         years, values = yearly(rows, "year")[0], [yearly(rows, name)[1] for name in ("index_value", "lower", "upper")]
         index, lower, upper = ([None if v is None else v * len(basis) / sum(basis) for v in each] for each in values)
         if with_limits and number == 0:
-            panel.band(years, lower, _cut_off(upper, index))
+            panel.band(years, lower, cut_off(upper, index))
         draw_index(panel, rows, "index_value", *series_style(number), scale=len(basis) / sum(basis))
-        legend.append(Key(index_id.replace("_", " "), *series_style(number)))
+        legend.append(Key(series_label(rows[0]), *series_style(number)))
     return Chart([panel], legend=legend + unsampled_key([row for rows in series.values() for row in rows]))
 
 
@@ -103,7 +113,7 @@ def _strata(paper: Paper) -> Blocks:
     for stratum, rows in list(grouped(paper.tables["stratum_values"], "stratum").items())[:MOST_LEVELS_DRAWN]:
         panels.append(Panel(year_axis(), Axis("Index", from_zero=True), stratum))
         (years, index), lower, upper = yearly(rows, "index_value"), yearly(rows, "lower")[1], yearly(rows, "upper")[1]
-        panels[-1].band(years, lower, _cut_off(upper, index))
+        panels[-1].band(years, lower, cut_off(upper, index))
         panels[-1].series(years, index, width=1.5)
         flagged = [row for row in rows if row["status"] != "ok"]
         panels[-1].points(list(map(time_of, flagged)), column(flagged, "index_value"), VERMILION, 3.4)
@@ -118,7 +128,7 @@ def _strata(paper: Paper) -> Blocks:
     )
 
 
-def _comparisons(paper: Paper) -> Blocks:
+def comparisons(paper: Results) -> Blocks:
     if paper.related:
         series = {paper.id: paper.values} | paper.related
         rows = [row for values in series.values() for row in values]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from catchrate.findings.catalogue import CHECKS, entry_of
 from catchrate.findings.console import label
-from catchrate.report.blocks import Paper
+from catchrate.report.blocks import Paper, Results
 from catchrate.report.marts import Row, column
 from catchrate.report.words import in_prose
 
@@ -20,7 +20,7 @@ class Check(NamedTuple):
     """What there is to say when nothing was found."""
 
 
-def panel_checks(paper: Paper) -> list[Check]:
+def panel_checks(paper: Results) -> list[Check]:
     checks, remarks = [], _remarks(paper) if paper.values else {}
     for name in CHECKS:
         if found := [row for row in paper.findings if entry_of(row["code"]).check == name]:
@@ -32,7 +32,10 @@ def panel_checks(paper: Paper) -> list[Check]:
     return checks
 
 
-def _remarks(paper: Paper) -> dict[str, tuple[bool, str]]:
+def _remarks(paper: Results) -> dict[str, tuple[bool, str]]:
+    if not isinstance(paper, Paper):
+        is_combined = paper.status["origin"] == "combined"
+        return {"Combination": (True, "Nothing in the series raised a doubt.")} if is_combined else {}
     fewest, step = paper.words.counted(min(column(paper.sampled, "n_positive"))), paper.spec.time_step
     remarks = {
         "Records": (True, "Nothing in the records raised a doubt."),

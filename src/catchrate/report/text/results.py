@@ -3,7 +3,7 @@
 import numpy as np
 
 from catchrate.findings.finding import whole_text
-from catchrate.report.blocks import Paper, Paragraphs, number, see, title_of
+from catchrate.report.blocks import Paper, Paragraphs, Results, number, see, title_of
 from catchrate.report.marts import column, grouped, is_sampled
 from catchrate.report.text import compositions
 from catchrate.report.words import capitalised, in_prose
@@ -27,7 +27,7 @@ def summary(paper: Paper) -> Paragraphs:
     warned = "One warning needs" if n_warnings == 1 else f"{n_warnings} warnings need"
     yield (
         f"{kind} index for {values[0]['year']}–{values[-1]['year']} was estimated from {count} with {family}"
-        f"{' and spatial fields' * bool(paper.spec.spatial)}. {_trends(paper)} {_extremes(paper)} {_cvs(paper)}"
+        f"{' and spatial fields' * bool(paper.spec.spatial)}. {overview(paper)}"
         f"{f' {warned} attention.' * bool(n_warnings)}",
     )
 
@@ -39,17 +39,14 @@ def paragraphs(paper: Paper) -> Paragraphs:
         yield models, see("model_fits", "variances", "selected_", "backward_", "mixed_", "type3_", "smooths_")
     if fields := _fields(paper):
         yield fields, see("spatial_parameters", "with_and_without_fields", "distribution", "map_density", "mesh")
-    yield f"{_trends(paper)} {_extremes(paper)} {_cvs(paper)}", see("index_values", "relative_index", "bootstrap")
+    yield overview(paper), see("index_values", "relative_index", "bootstrap")
     yield _beside_nominal(paper), see("nominal", "steps", "steps_", "influence_")
     if strata := grouped(paper.tables["stratum_values"], "stratum"):
         totals = {name: sum(column(rows, "index_value")) for name, rows in strata.items()}
         largest, kind = max(totals, key=totals.__getitem__), "region" if paper.spec.spatial else "stratum"
         share = totals[largest] / sum(totals.values())
         yield f"The {kind} “{largest}” gave the largest part of the index, {share:.0%}.", see("strata")
-    for row in paper.tables["index_comparisons"]:
-        if row["correlation"] is not None:
-            name = title_of(paper.marts.of_index(row["other_index_id"])["index_status"][0])
-            yield f"Its correlation with the index “{name}” was {row['correlation']:.2f}.", see("overlay")
+    yield from correlations(paper)
     for trend in (row for row in paper.tables["length_trends"] if None not in row.values()):
         unit, p = paper.tables["length_summaries"][0]["length_unit"], number(trend["p_value"], "p_value")
         yield (
@@ -60,7 +57,19 @@ def paragraphs(paper: Paper) -> Paragraphs:
     yield from compositions.results(paper)
 
 
-def cautions(paper: Paper) -> Paragraphs:
+def overview(paper: Results) -> str:
+    return f"{_trends(paper)} {_extremes(paper)} {_cvs(paper)}"
+
+
+def correlations(paper: Results) -> Paragraphs:
+    for row in paper.tables["index_comparisons"]:
+        if row["correlation"] is not None:
+            [other] = paper.marts.of_index(row["other_index_id"])["index_status"]
+            name = f"{'given ' * (other['origin'] == 'given')}index “{title_of(other)}”"
+            yield f"Its correlation with the {name} was {row['correlation']:.2f}.", see("overlay")
+
+
+def cautions(paper: Results) -> Paragraphs:
     """Every warning without its remedy, every accepted finding with its reason, and what each correction did."""
     for row in paper.findings:
         text = whole_text(row["headline"], paper.words.message(row["detail"]))
@@ -70,7 +79,7 @@ def cautions(paper: Paper) -> Paragraphs:
             yield (text + " The index has this correction." * (row["outcome"] == "corrected"),)
 
 
-def _trends(paper: Paper) -> str:
+def _trends(paper: Results) -> str:
     """Periods are fitted apart, so no line is drawn across them."""
     sentences = []
     for trend in sorted(paper.tables["index_trends"], key=lambda row: row["from_year"]):
@@ -88,7 +97,7 @@ def _trends(paper: Paper) -> str:
     return " ".join(sentences)
 
 
-def _extremes(paper: Paper) -> str:
+def _extremes(paper: Results) -> str:
     peak, low = (pick(paper.sampled, key=lambda row: row["index_value"]) for pick in (max, min))
     if peak is low:
         return f"It was {number(peak['index_value'])} {paper.index_unit}."
@@ -103,7 +112,7 @@ def _extremes(paper: Paper) -> str:
     return text + f" Nothing was sampled in {unsampled}, where the values are the model's alone." * bool(unsampled)
 
 
-def _cvs(paper: Paper) -> str:
+def _cvs(paper: Results) -> str:
     if not (rows := [row for row in paper.sampled if row["cv"] is not None]):
         return ""
     best, worst = (pick(rows, key=lambda row: row["cv"]) for pick in (min, max))

@@ -12,7 +12,7 @@ from docx.shared import Emu, Inches
 
 from catchrate import __version__
 from catchrate.report.blocks import Figure, Paragraph, Table, see
-from catchrate.report.outline import PROSE, Numbered, Outline, points_to, with_numbers
+from catchrate.report.outline import Numbered, Outline, points_to, with_numbers
 from catchrate.report.text.references import references
 from catchrate.report.word.fields import add_field, bookmarked, storable
 from catchrate.report.word.tables import add_table
@@ -32,13 +32,17 @@ Images = Mapping[tuple[str, str], bytes]
 class WorkingPaper:
     def __init__(self, outlines: Sequence[Outline], template: Path | None, is_full: bool) -> None:
         self.outlines, self.document = outlines, starting_document(template)
-        self.is_simulated = any(outline.paper.dataset.simulated for outline in outlines)
+        self.is_simulated = any(outline.paper.is_simulated for outline in outlines)
         used = last_drawing_id(self.document)
         self._drawing_ids = count(used + 1 if used < LAST_DRAWING_ID else FIRST_BOOKMARK)
         numbers = {"Table": count(1), "Figure": count(1)}
         self.numbered: dict[str, dict[str, Numbered]] = {}
         for outline in outlines:
-            blocks = [block for block in [*outline.blocks, _checks_table(outline)] if is_full or not block.is_detail]
+            blocks = [
+                block
+                for block in [*outline.blocks, _checks_table(outline)]
+                if block.rows and (is_full or not block.is_detail)
+            ]
             # Numbered in the order of their first mention.
             text = [*outline.paragraphs, _checks_in_prose(outline)]
             blocks.sort(key=lambda block: [*(points_to(each, block.name) for each in text), True].index(True))
@@ -53,8 +57,8 @@ class WorkingPaper:
         n_before = len(body.xpath("./*[not(self::w:sectPr)]"))
         self._front(title or self._title())
         self._placeholder("Introduction", "the fishery or survey, the stock, and why this index is needed")
-        for heading in PROSE:
-            self._section(heading, {outline.paper.id: outline.prose[heading] for outline in self.outlines})
+        for heading in dict.fromkeys(heading for outline in self.outlines for heading in outline.prose):
+            self._section(heading, {outline.paper.id: outline.prose.get(heading, []) for outline in self.outlines})
         self._placeholder("Discussion", "what the index says of the stock, what may bias it, and how it should be used")
         document.add_paragraph("References", "Heading 1")
         self._paragraphs(references(p for outline in self.outlines for p in outline.paragraphs), {}, "Bibliography")
@@ -71,8 +75,10 @@ class WorkingPaper:
 
     def _title(self) -> str:
         if len(self.outlines) == 1:
-            return f"Standardized catch rates: {self.outlines[0].paper.title}"
-        sources = dict.fromkeys(o.paper.dataset.description or o.paper.dataset.name for o in self.outlines)
+            paper = self.outlines[0].paper
+            kinds = {"fitted": "Standardized catch rates", "given": "A published index", "combined": "A combined index"}
+            return f"{kinds[paper.status['origin']]}: {paper.title}"
+        sources = dict.fromkeys(outline.paper.source for outline in self.outlines)
         return f"Standardized catch rates: {in_prose(sources)}"
 
     def _front(self, title: str) -> None:
@@ -113,7 +119,7 @@ class WorkingPaper:
                 self.document.add_paragraph(storable(outline.paper.title), "Heading 2")
             self._paragraphs(own, numbered)
             if heading == "Results":
-                self._paragraphs([_checks_in_prose(outline)], numbered)
+                self._paragraphs([_checks_in_prose(outline)] * bool(outline.checks), numbered)
                 self._paragraphs(outline.cautions, {}, "Caution")
 
     def _paragraphs(
@@ -150,7 +156,7 @@ class WorkingPaper:
         caption.add_run(f"{entry.kind} ")
         with bookmarked(caption, *_bookmark(entry)):
             add_field(caption, rf"SEQ {entry.kind} \* ARABIC", str(entry.number))
-        simulated = " Simulated records." * (outline.paper.dataset.simulated and entry.kind == "Table")
+        simulated = " Simulated records." * (outline.paper.is_simulated and entry.kind == "Table")
         caption.add_run(storable(f". {self._prefix(outline)}{entry.block.caption}{simulated}"))
         caption.paragraph_format.keep_with_next, caption.paragraph_format.keep_together = entry.kind == "Table", True
 

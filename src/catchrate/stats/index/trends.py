@@ -14,7 +14,7 @@ def trend_table(values: pd.DataFrame, clock: Clock, covariances: pd.DataFrame | 
 
     A model that smooths the years hides their errors from that scatter, so its `covariances` are added.
     """
-    values = values[values.n_units > 0]
+    values = values[values.n_units > 0] if "n_units" in values else values
     years, caught = clock.year_of(values.year.to_numpy()), values[values.index_value > 0]
     change, lower, upper = np.full(3, np.nan)
     if clock.year_of(caught.year).nunique() >= FEWEST_YEARS:

@@ -1,0 +1,1 @@
+{{ result_table(ref('series_fits'), 'combined_series') }}

@@ -1,0 +1,1 @@
+"""From an earlier run of an index to the present one, one change at a time."""

@@ -16,6 +16,15 @@ with amounts as (
 caught as (
     select * from amounts
     where (amount > 1e-12 * largest_amount) is not false
+),
+
+totals as (
+    select
+        dataset,
+        unit_id,
+        sum(amount) as amount
+    from caught
+    group by all
 )
 
 select
@@ -24,6 +33,7 @@ select
     units.unit_key,
     caught.species,
     caught.amount,
-    caught.amount / sum(caught.amount) over (partition by caught.dataset, caught.unit_id) as share
-from caught
-inner join {{ ref('stg_units') }} as units on caught.dataset = units.dataset and caught.unit_id = units.unit_id
+    caught.amount / totals.amount as share
+from totals
+inner join {{ ref('stg_units') }} as units on totals.dataset = units.dataset and totals.unit_id = units.unit_id
+inner join caught on totals.dataset = caught.dataset and totals.unit_id = caught.unit_id

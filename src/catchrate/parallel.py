@@ -49,12 +49,18 @@ def _workers() -> Iterator[Executor]:
             yield client.get_executor(pure=False)
         return
     options = {"timeout": IDLE_SECONDS, "initializer": _exit_with, "initargs": (os.getpid(),), "env": _ENVIRONMENT}
-    workers = loky.get_reusable_executor(n_jobs(), **options)
+    workers = _state.workers = loky.get_reusable_executor(n_jobs(), **options)
     try:
         yield workers
     except (Exception, KeyboardInterrupt):
         workers.shutdown(kill_workers=True)
         raise
+
+
+def dismiss_workers() -> None:
+    """Free their memory. The next tasks start others."""
+    if workers := vars(_state).pop("workers", None):
+        workers.shutdown(kill_workers=True)
 
 
 def uses_cluster() -> bool:

@@ -10,6 +10,7 @@ from dbt_common.exceptions import DbtRuntimeError
 
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.functions import add_functions
+from catchrate.dbt_side.memory import AllowedCursor
 from catchrate.errors import CatchrateError
 from catchrate.locations import Locations
 from catchrate.publishing.warehouse import SETTINGS, prepare_work_database
@@ -37,3 +38,9 @@ class Plugin(BasePlugin):
 
     def configure_connection(self, conn: duckdb.DuckDBPyConnection) -> None:
         add_functions(conn)
+        command.allowance.whole = 0
+
+    def modify_cursor(self, cursor: duckdb.DuckDBPyConnection) -> AllowedCursor:
+        if not command.allowance.whole:
+            command.allowance.start(cursor)
+        return AllowedCursor(cursor, command.allowance)

@@ -42,7 +42,8 @@ FILES = {
     "placed.csv": "set,y,x,kg,w\n1,91,0,1,1\n2,0,-181,1,1\n3,0,0,-1,1\n4,0,0,1,-1\n",
     "catch.csv": "set,species,kg\n1,Atlantic cod,1\n99,Atlantic cod,1\n1,Atlantic cod,-1\n1,,1\n1,Atlantic_cod,1\n",
     "lengths.csv": "set,species,cm,sex,n\n99,x,9,M,1\n1,x,0,M,1\n1,x,9,M,\n1,x,9,M,-1\n1,x,9,2,1\n",
-    "ages.csv": "set,species,cm,sex,n,age\n99,x,9,M,1,1\n1,x,0,M,1,1\n1,x,9,M,,1\n1,x,9,M,-1,1\n1,x,9,2,1,1\n1,x,9,M,1,-9\n",
+    "ages.csv": "set,species,cm,sex,n,age\n99,x,9,M,1,1\n1,x,0,M,1,1\n1,x,9,M,,1\n1,x,9,M,-1,1\n"
+    "1,x,9,2,1,1\n1,x,9,M,1,-9\n",
     "gears.csv": "set,gear\n1,hook\n99,hook\n",
 }
 OFFENDING_ROWS = {

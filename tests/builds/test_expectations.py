@@ -18,6 +18,7 @@ BIG = 2**53
 @pytest.fixture(autouse=True)
 def in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setattr(checks.command, "places", Locations(tmp_path, tmp_path, tmp_path))
+    monkeypatch.setattr(checks.command, "has_no_rows", False)
 
 
 TABLE = f"""

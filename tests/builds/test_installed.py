@@ -57,7 +57,7 @@ def test_wheel_then_init_then_build_with_no_network(tmp_path):
     (old_models / "retired.sql").write_text("select outdated")
 
     launch(study, "dbt", "build")
-    assert Results(study / "output").mart("index_status").status.tolist() == ["ok", "ok"]
+    assert Results(study / "output").mart("index_status").status.tolist() == ["ok"] * 6
     assert (study / "output" / "report" / "combined_by_area" / "index.html").is_file()
     assert not (study / "network.txt").exists()
     shown = launch(study, "catchrate", "show", "combined_by_area")

@@ -129,7 +129,7 @@ def test_a_fisherys_maps_keep_the_three_vessel_rule(results, mart):
     ("old", "new", "message"),
     [
         ("  position: {x: east, y: north}\n", "", "dataset 'survey' has no positions"),
-        ("x: east,", "x: east + 200 * (east > 280)::int,", "Index given would fail. .* records lie outside the mesh"),
+        ("x: east,", "x: east + 900 * (east > 280)::int,", "Index given would fail. .* records lie outside the mesh"),
         ("depth > 1}", "depth > avg(depth) over ()}", "'zone' uses a window function"),
         ("triangles: triangles.csv", "triangles: cells.csv", "needs just three columns"),
         ("box.geojson", "units.csv", "units.csv cannot be read as GeoJSON"),

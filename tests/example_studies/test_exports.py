@@ -26,7 +26,7 @@ def test_stock_synthesis_rows(results, values):
         np.loadtxt(path)[:-1], values.assign(month=7, fleet=1)[["year", "month", "fleet", "index_value", "expected_se"]]
     )
     joint = np.loadtxt(results.output / "exports" / "ss3_indices.dat")
-    assert len(set(joint[:-1, 2])) == 15
+    assert len(set(joint[:-1, 2])) == 19
 
 
 def test_jabba_files(results, values):

@@ -36,9 +36,10 @@ def test_build_says_what_it_made_and_where(default_build):
         "skipped",
         "confounded_term",
         "thin_level",
+        "year_lost",
     }
     assert "stale_acceptance" not in set(findings.code)
-    assert set(status.dataset) == set(STUDIES) and status.is_simulated.all()
+    assert set(status.dataset.dropna()) == set(STUDIES) and status.is_simulated.all()
     assert str(results.output / "report" / "index.html") in text
     assert text.count("PASS int_filtered_units::") == 3
 
@@ -166,7 +167,7 @@ def test_no_mart_column_is_always_empty(results):
         "bootstrap_summaries",
         "index_changes",
         *("stratum_values", "smooth_effects", "targeting_species", "targeting_by_year"),
-        *("core_fleet_shares", "vessel_coverage"),
+        *("core_fleet_shares", "vessel_coverage", "age_compositions", "ages_at_length"),
         *(path.stem for path in PROJECT.glob("models/marts/spatial/*.sql")),
     }
 

@@ -79,9 +79,8 @@ class _Walker:
             study.indices[self.index_id] = validated(Index, own, where)
         else:
             study.series[self.index_id] = validated(Series, keys["index"] | {"compare_with": []}, where)
-        self.trial.trial.study = checked(study.needed_for(self.index_id))
         years = earlier and f"year > {earlier[-1]['year']} or year in ({', '.join(map(str, new_years or ['null']))})"
-        _, marts = self.trial.run(without=years or None)
+        _, marts = self.trial.run(checked(study.needed_for(self.index_id)), years or None)
         tables = marts.of_index(self.index_id)
         if not tables["index_values"]:
             raise FitError(why_no_values(tables["index_status"][0]))

@@ -85,7 +85,7 @@ def _chosen(wanted: Sequence[str], plan: StudyPlan, marts: Marts, say: Callable[
         if not matches:
             raise CatchrateError(f"The last build has no index '{name}'. {suggest(name, plan.order)}")
         for index_id in matches:
-            [status] = marts.of_index(index_id)["index_status"]
+            [status] = marts.rows_of("index_status", index_id)
             if status["status"] in ("ok", "warning"):
                 chosen.append(index_id)
             elif len(matches) == 1:

@@ -1,10 +1,11 @@
 """What the running command tells the steps of a build, and how they speak back."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from catchrate.dbt_side.memory import Allowance
 from catchrate.dbt_side.own_models import OwnModels
 from catchrate.locations import Locations
 from catchrate.spec.study import Study
@@ -18,8 +19,6 @@ class Trial:
 
     only: str | None = None
     """The index to fit. With none, every index is prepared and none is fitted."""
-    study: Study | None = None
-    """In place of the spec files."""
     indices: list[str] = field(default_factory=list)
     datasets: list[str] = field(default_factory=list)
     """Those that the last run needed."""
@@ -32,6 +31,11 @@ class Command:
     say: Callable[[str], None] = print
     own_models: OwnModels = field(default_factory=OwnModels)
     trial: Trial | None = None
+    study: Study | None = None
+    """The specs, if they have been read already."""
+    stand_ins: Mapping[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
+    """The empty tables of the models that are not run."""
+    allowance: Allowance = field(default_factory=Allowance)
     has_no_rows: bool = False
     """`dbt build --empty`, which binds the specs and the SQL, and fits and publishes nothing."""
 

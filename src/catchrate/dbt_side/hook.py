@@ -1,9 +1,10 @@
 """What catchrate does as a dbt command starts, and once dbt has parsed the project."""
 
+import atexit
 import gc
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dbt.flags import get_flags
 from dbt.plugins.manager import dbt_hook, dbtPlugin
@@ -16,6 +17,11 @@ from catchrate.dbt_side.project_files import is_study
 from catchrate.dbt_side.seeds import check_seeds
 from catchrate.errors import CatchrateError
 
+if TYPE_CHECKING:
+    from catchrate.spec.study import Study
+
+_CHOOSING = ("SELECT", "EXCLUDE", "SELECTOR", "RESOURCE_TYPES", "EXCLUDE_RESOURCE_TYPES", "EMPTY", "SAMPLE")
+
 
 class CatchratePlugin(dbtPlugin):
     def initialize(self) -> None:
@@ -26,12 +32,12 @@ class CatchratePlugin(dbtPlugin):
             return
         if flags.WHICH in ("build", "run"):
             background.start(*background.SLOW_IMPORTS)
-            background.import_soon("catchrate.dbt_side.steps.results")
             # Without it dbt does not call get_manifest_artifacts, and users' models would run out of order.
             for name in ("WRITE_JSON", "write_json"):
                 object.__setattr__(flags, name, True)
         # dbt and SciPy hold millions of long-lived objects, and rescanning them took a tenth of a build.
         gc.freeze()
+        atexit.register(gc.freeze)
         gc.set_threshold(200_000)
         target = project / (getattr(flags, "TARGET_PATH", None) or "target")
         if flags.WHICH == "retry":
@@ -46,11 +52,30 @@ class CatchratePlugin(dbtPlugin):
         """The one hook that sees the parsed project before dbt orders it."""
         if self._is_study:
             from catchrate.dbt_side.context import command
+            from catchrate.dbt_side.idle_models import leave_out
             from catchrate.dbt_side.own_models import place_in_build
 
             command.own_models, command.say, command.trial = place_in_build(manifest), _say, None
             command.has_no_rows = bool(getattr(get_flags(), "EMPTY", False))
+            command.study = _study_of_a_whole_build()
+            command.stand_ins = leave_out(manifest, command.study) if command.study else {}
+            if command.study and len(command.study.indices) > 1:
+                background.import_soon("catchrate.dbt_side.steps.results")
         return {}
+
+
+def _study_of_a_whole_build() -> "Study | None":
+    from catchrate.locations import Locations
+    from catchrate.spec.study import load_study
+
+    flags = get_flags()
+    if flags.WHICH != "build" or any(getattr(flags, name, None) for name in _CHOOSING):
+        return None
+    project = Path(flags.PROJECT_DIR)
+    try:
+        return load_study(Locations.of(Path() if project.resolve() == Path.cwd().resolve() else project).indices)
+    except (CatchrateError, OSError):
+        return None  # The first step reports it.
 
 
 def _say(message: str) -> None:

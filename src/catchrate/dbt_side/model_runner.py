@@ -5,16 +5,18 @@ It offers them the little of dbt's Jinja that they use, and builds a model when 
 
 import json
 import re
-from collections.abc import Callable
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache, cached_property, partial
 from pathlib import Path
-from types import SimpleNamespace
+from types import CodeType, SimpleNamespace
 from typing import Any
 
 import duckdb
 import yaml
 from jinja2 import Environment, Template
 
+from catchrate.dbt_side.idle_models import Columns, columns_read
 from catchrate.dbt_side.seeds import RULE_SEEDS
 from catchrate.errors import CatchrateError, InputError
 from catchrate.locations import packaged_dbt_project
@@ -22,6 +24,7 @@ from catchrate.readers.source import Connection
 from catchrate.sql import file_literal, identifier
 
 SCHEMAS = ("raw", "seeds", "staging", "intermediate", "records", "marts")
+_EXTENSIONS = ["jinja2.ext.do"]
 
 
 class _Returned(Exception):
@@ -38,12 +41,19 @@ class ModelRunner:
         files = [*self._root.glob("models/**/*.sql"), *self._root.glob("python_models/*.py")]
         self._files = {path.stem: path for path in files}
         self._built: dict[str, Relation] = {}
-        self._templates: dict[str, Template] = {}
         self._model = SimpleNamespace(columns={}, materialized="")
         connection.execute(";".join(f"create schema if not exists {schema}" for schema in SCHEMAS))
 
-    def start_again(self) -> None:
-        self._built.clear()
+    def start_again(self, idle: Iterable[str]) -> dict[tuple[str, str], Columns]:
+        """Gives the empty tables that must stand in for the `idle` models."""
+        tables: dict[tuple[str, str], Columns] = {
+            (_schema_of(self._files[name]), name): {key: each["data_type"] for key, each in self.marts[name].items()}
+            if name in self.marts
+            else columns_read(name)
+            for name in idle
+        }
+        self._built = {name: Relation(f"{schema}.{name}") for schema, name in tables}
+        return tables
 
     def stand_in(self, name: str, table: str) -> None:
         """Use this table where a model refers to `name`."""
@@ -58,8 +68,7 @@ class ModelRunner:
     def ref(self, name: str) -> Relation:
         if name not in self._built:
             path = self._files.get(name, self.seeds / f"{name}.csv")
-            schema = next((part for part in path.parts[-3:-1] if part in SCHEMAS), "intermediate")
-            relation = Relation(f"{'seeds' if name in RULE_SEEDS else schema}.{name}")
+            relation = Relation(f"{'seeds' if name in RULE_SEEDS else _schema_of(path)}.{name}")
             builders = {".csv": self._load_seed, ".sql": self._run_sql, ".py": self._run_python}
             try:
                 builders[path.suffix](path, relation)
@@ -78,15 +87,19 @@ class ModelRunner:
             self.connection.execute(f"copy {relation} from {file_literal(path)} (format csv, header, delimiter ',')")
 
     def _run_sql(self, path: Path, relation: str) -> None:
-        if path.stem not in self._templates:
-            self._templates[path.stem] = self._environment.from_string(path.read_text("utf-8"))
         outer = vars(self._model).copy()
         self._model.columns, self._model.materialized = self.marts.get(path.stem, {}), "table"
         try:
-            query, kind = self._templates[path.stem].render(), self._model.materialized.removeprefix("replaced_")
+            query, kind = (
+                _template(self._environment, path.read_text("utf-8")).render(),
+                self._model.materialized.removeprefix("replaced_"),
+            )
             columns = ", ".join(map(identifier, self._model.columns)) or "*"
         finally:
             vars(self._model).update(outer)
+        if kind == "view":  # An empty table may have stood in for it.
+            with suppress(duckdb.CatalogException):
+                self.connection.execute(f"drop table if exists {relation}")
         self.connection.execute(f"create or replace {kind} {relation} as select {columns} from (\n{query}\n)")
 
     def _run_python(self, path: Path, relation: str) -> None:
@@ -101,7 +114,7 @@ class ModelRunner:
 
     @cached_property
     def _environment(self) -> Environment:
-        environment = Environment(extensions=["jinja2.ext.do"])
+        environment = Environment(extensions=_EXTENSIONS)
         paths = [path for path in self._root.glob("macros/**/*.sql") if path.stem != "materializations"]
         sources = [path.read_text("utf-8") for path in paths]
         macros: dict[str, Callable[..., Any]] = {}
@@ -120,8 +133,21 @@ class ModelRunner:
             "fromjson": json.loads,
         }
         for source in sources:
-            macros |= vars(environment.from_string(source).module)
+            macros |= vars(_template(environment, source).module)
         return environment
+
+
+def _template(environment: Environment, source: str) -> Template:
+    return Template.from_code(environment, _compiled(source), environment.make_globals(None))
+
+
+@cache
+def _compiled(source: str) -> CodeType:
+    return Environment(extensions=_EXTENSIONS).compile(source)
+
+
+def _schema_of(path: Path) -> str:
+    return next((part for part in path.parts[-3:-1] if part in SCHEMAS), "intermediate")
 
 
 def _return(value: object) -> None:
@@ -135,5 +161,6 @@ def _call(macros: dict[str, Callable[..., Any]], name: str, *arguments: Any, **n
         return returned.args[0]
 
 
+@cache
 def _yaml(path: Path) -> Any:
     return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))

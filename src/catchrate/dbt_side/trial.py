@@ -10,6 +10,7 @@ import duckdb
 
 from catchrate.dbt_side.context import Trial, command
 from catchrate.dbt_side.functions import add_functions
+from catchrate.dbt_side.idle_models import idle_models
 from catchrate.dbt_side.model_runner import ModelRunner
 from catchrate.dbt_side.own_models import OwnModels
 from catchrate.dbt_side.project_files import project_settings
@@ -21,7 +22,7 @@ from catchrate.locations import Locations
 from catchrate.planning.plan import StudyPlan
 from catchrate.publishing.warehouse import SETTINGS
 from catchrate.report.marts import Marts
-from catchrate.spec.study import load_study
+from catchrate.spec.study import Study, load_study
 from catchrate.sql import literal
 from catchrate.stats.design.records import Records
 
@@ -50,17 +51,23 @@ class TrialBuild:
         command.trial = None
         self._resources.close()
 
-    def run(self, without: str | None = None) -> tuple[StudyPlan, Marts]:
-        """`without` is a condition on the year, whose records are taken out as if the files did not have them."""
+    def run(self, study: Study | None = None, without: str | None = None) -> tuple[StudyPlan, Marts]:
+        """`study` stands in for the spec files.
+
+        `without` is a condition on the year, whose records are taken out as if the files did not have them.
+        """
         check_seeds(self.places.seeds)
-        self._build_own_models()
+        study = study or load_study(self.places.indices)
+        self._build_own_models(study)
         command.places, command.say, command.own_models, command.trial = (
             self.places,
             self.say,
             self._own_models,
             self.trial,
         )
-        self._runner.start_again()
+        command.study, command.has_no_rows = study, False
+        command.allowance.whole = 0
+        command.stand_ins = self._runner.start_again(idle_models(study))
         if without:
             self._take_out(without)
         names = [name for name in self._runner.marts if name not in NOT_RUN]
@@ -96,8 +103,8 @@ class TrialBuild:
         own = [path for folder in folders for path in (self.places.project / folder).rglob("[!.]*")]
         return _stamps([*own, *files_named(self._named_by_models, self.places)])
 
-    def _build_own_models(self) -> None:
-        names, before = (self.trial.study or load_study(self.places.indices)).refs(self.trial.only), self._dbt_stamps()
+    def _build_own_models(self, study: Study) -> None:
+        names, before = study.refs(self.trial.only), self._dbt_stamps()
         if not names or (names, before) == self._built_from:
             return
         self.say(f"Building {', '.join(names)} with dbt")

@@ -46,8 +46,7 @@ def plan_study(
 
     `study` stands in for the spec files.
     """
-    written, suites = load_study(locations.indices), load_suites(locations.expectations)
-    study = study or written
+    study, suites = study or load_study(locations.indices), load_suites(locations.expectations)
     if only is not None and only not in study.all_indices:
         raise SpecError(f"There is no index '{only}' in {locations.indices}. {suggest(only, study.all_indices)}")
     wanted = set(study.all_indices) if only is None else with_inputs(only, study.all_indices)
@@ -66,7 +65,7 @@ def plan_study(
         if index.dataset in used
     }
     indices = {name: planner.plan() for name, planner in index_planners.items()}
-    plan_suite_columns(suites, planners, written.datasets, written.all_indices)
+    plan_suite_columns(suites, planners, study.datasets, [name for kind, name in study.files if kind == "indices"])
     raw = RawTables(connection)
     datasets = {name: planner.finish(raw) for name, planner in planners.items()}
     indices = {name: index_planners[name].with_files(plan, raw) for name, plan in indices.items() if name in wanted}

@@ -19,6 +19,8 @@ class AddedTable:
     description: str
     holds_units: bool
     """It could identify a vessel, and gets no Parquet file."""
+    further_queries: Sequence[str] = ()
+    """Their rows follow. A large table is written in parts, which bounds memory."""
 
 
 def drop_added_tables(warehouse: Connection) -> None:
@@ -44,5 +46,6 @@ def creating_statements(database: str, table: AddedTable) -> list[str]:
     return [
         f"create schema if not exists {database}.{table.schema}",
         f"create table {relation} as {table.query}",
+        *(f"insert into {relation} {query}" for query in table.further_queries),
         f"comment on table {relation} is {literal(f'{table.description.strip()} {MARK}'.strip())}",
     ]

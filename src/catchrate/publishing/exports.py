@@ -114,8 +114,8 @@ def _unsampled_years(marts: Marts, specs: Mapping[str, Spec]) -> Iterator[str]:
 
 
 def _by_year(marts: Marts, index_id: str, spec: Spec) -> list[Row]:
-    tables = marts.of_index(index_id)
-    return annual_means([row for row in tables["index_values"] if _is_exported(row, spec)], tables["index_covariance"])
+    values = [row for row in marts.rows_of("index_values", index_id) if _is_exported(row, spec)]
+    return annual_means(values, marts.rows_of("index_covariance", index_id))
 
 
 def _over_mean(rows: list[Row]) -> list[Row]:

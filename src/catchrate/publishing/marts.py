@@ -2,7 +2,10 @@
 
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+
+import duckdb
 
 from catchrate.publishing.added_tables import AddedTable, creating_statements, drop_added_tables, refuse_taken_names
 from catchrate.publishing.history import append_run
@@ -51,7 +54,6 @@ def write_warehouse(
         drop_added_tables(warehouse)
         refuse_taken_names(warehouse, added, names)
     statements = [f"create or replace table {PUBLISHED}.marts.{name} as from marts.{name}" for name in names]
-    statements += [statement for table in added for statement in creating_statements(PUBLISHED, table)]
     described = f"select table_name, table_description, column_order, column_name, description from ({dictionary})"
     for table, table_description, order, column, description in connection.execute(described).fetchall():
         statements += [f"comment on table {PUBLISHED}.marts.{table} is {literal(table_description)}"] * (order == 1)
@@ -59,7 +61,12 @@ def write_warehouse(
     connection.execute(f"attach {literal(path)} as {PUBLISHED}")
     try:
         connection.execute(";\n".join(["begin", *statements, "commit"]))
+        connection.execute(";\n".join(each for table in added for each in creating_statements(PUBLISHED, table)))
         append_run(connection, PUBLISHED, run)
         connection.execute(f"checkpoint {PUBLISHED}")
+    except duckdb.Error:
+        with suppress(duckdb.TransactionException):
+            connection.rollback()
+        raise
     finally:
         connection.execute(f"detach {PUBLISHED}")

@@ -3,30 +3,45 @@
 from collections.abc import Iterator, Mapping
 
 from catchrate.planning.plan import StudyPlan
+from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.publishing.added_tables import AddedTable
 from catchrate.spec.model import TARGETING
 from catchrate.sql import identifier, literal
 
 COMPOSITION = "species_composition"
+UNITS_IN_A_PART = 250_000
 
 
 def record_tables(plan: StudyPlan, units: Mapping[str, str], composition: str) -> Iterator[AddedTable]:
     """`units` has a query for each index, and `composition` is one."""
-    datasets = [name for name, dataset in plan.datasets.items() if dataset.publish_records]
+    datasets = sorted(name for name, dataset in plan.datasets.items() if dataset.publish_records)
     for index in (index for index in plan.indices.values() if index.dataset in datasets):
         selected = ", ".join(f"{column} as {identifier(name)}" for name, column in record_columns(index).items())
-        query = f"select {selected} from ({units[index.id]}) order by unit_id"
+        query, *more = (
+            f"select {selected} from ({units[index.id]}) where {part} order by unit_id"
+            for part in _parts(plan.datasets[index.dataset], 4 * UNITS_IN_A_PART)
+        )
         simulated = "simulated " * plan.datasets[index.dataset].simulated
         description = f"The {simulated}units that index {index.id} was fitted to. It can identify a vessel."
-        yield AddedTable("records", records_name(index.id), query, description, holds_units=True)
+        yield AddedTable("records", records_name(index.id), query, description, holds_units=True, further_queries=more)
     if datasets:
-        query = f"""select dataset, unit_key, species, amount, share from ({composition})
-            where dataset in ({", ".join(map(literal, datasets))}) order by dataset, unit_id, species"""
+        query, *more = (
+            f"""select dataset, unit_key, species, amount, share from ({composition})
+            where dataset = {literal(name)} and {part} order by unit_id, species"""
+            for name in datasets
+            for part in _parts(plan.datasets[name], UNITS_IN_A_PART)
+        )
         description = "One row for each dataset, unit and species caught. It can identify a vessel."
         if simulated_ones := [name for name in datasets if plan.datasets[name].simulated]:
             description += f" Simulated: {', '.join(simulated_ones)}."
-        yield AddedTable("records", COMPOSITION, query, description, holds_units=True)
+        yield AddedTable("records", COMPOSITION, query, description, holds_units=True, further_queries=more)
+
+
+def _parts(dataset: DatasetPlan, size: int) -> list[str]:
+    """Conditions that share out the units, which are numbered from 1 and are no more than their files' rows."""
+    n_rows = sum(file.n_rows for file in dataset.files if file.role == "units")
+    return [f"unit_id between {start + 1} and {start + size}" for start in range(0, max(n_rows, 1), size)]
 
 
 def records_name(index_id: str) -> str:

@@ -1,10 +1,11 @@
 """A working paper's tables as one Excel workbook."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import xlsxwriter
 
-from catchrate.report.marts import Marts, grouped
+from catchrate.report.marts import Marts, Row, grouped
 
 SHEETS = (
     "index_values",
@@ -38,15 +39,13 @@ MOST_ROWS = 1_048_575
 
 
 def write_workbook(marts: Marts, path: Path) -> None:
-    dictionary = grouped(marts.rows("data_dictionary"), "table_name")
-    tables = {name: marts.rows(name) for name in SHEETS if marts.rows(name)}
     statuses = marts.rows("index_status")
     simulated = {(key, status[key]) for status in statuses if status["is_simulated"] for key in ("index_id", "dataset")}
-    tables["data_dictionary"] = [row for name in tables for row in dictionary[name]]
     # Users' text stays text: no formulas, links or numbers are read into it.
-    with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as workbook:
+    options = {"strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(path, options | {"constant_memory": True, "tmpdir": str(path.parent)}) as workbook:
         bold = workbook.add_format({"bold": True, "bottom": 1})
-        for name, rows in tables.items():
+        for name, rows in _sheets(marts):
             if simulated and name != "data_dictionary":
                 rows = [row | {"is_simulated": bool(simulated & row.items())} for row in rows]
             sheet, header = workbook.add_worksheet(name), list(rows[0])
@@ -59,3 +58,12 @@ def write_workbook(marts: Marts, path: Path) -> None:
                 sheet.set_column(number, number, min(max(longest, len(heading) + 2) + 1, 60))
             sheet.freeze_panes(1, 1)
             sheet.autofilter(0, 0, min(len(rows), MOST_ROWS), len(header) - 1)
+
+
+def _sheets(marts: Marts) -> Iterator[tuple[str, list[Row]]]:
+    dictionary, described = grouped(marts.rows("data_dictionary"), "table_name"), []
+    for name in SHEETS:
+        if rows := marts.rows(name):
+            described += dictionary[name]
+            yield name, rows
+    yield "data_dictionary", described

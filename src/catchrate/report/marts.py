@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from catchrate.readers.source import Connection
 from catchrate.spec.clock import STEPS_A_YEAR
@@ -42,32 +44,31 @@ def time_of(row: Row) -> float:
 
 
 class Marts:
+    """Held as columns, since the rows of hundreds of indices would take gigabytes as Python objects."""
+
     def __init__(self, connection: Connection, names: Iterable[str]) -> None:
         self.connection = connection
-        self._rows: dict[str, list[Row]] = {}
-        self._by_index: dict[str, dict[str, list[Row]]] = {}
-        for name in names:
-            if name not in (*UNIT_MARTS, "index_history"):
-                relation = connection.sql(f"from marts.{name}")
-                columns = relation.columns
-                self._rows[name] = [dict(zip(columns, row, strict=True)) for row in relation.fetchall()]
-                if "index_id" in columns:
-                    self._by_index[name] = grouped(self._rows[name], "index_id")
-        for status in self._rows["index_status"]:
-            if status["time_step"] != "year":
-                self._add_times(status["index_id"], STEPS_A_YEAR[status["time_step"]])
-
-    def _add_times(self, index_id: str, steps_a_year: int) -> None:
-        for name, groups in self._by_index.items():
-            if name != "index_covariance" and {"year", "step"} <= groups.get(index_id, [{}])[0].keys():
-                step = "step_of_year" if name == "index_steps" else "step"
-                groups[index_id] = with_times(groups[index_id], steps_a_year, step)
+        wanted = (name for name in names if name not in (*UNIT_MARTS, "index_history"))
+        self._tables = {name: connection.sql(f"from marts.{name}").to_arrow_table() for name in wanted}
+        self._positions = {
+            name: _positions_by_index(table) for name, table in self._tables.items() if "index_id" in table.column_names
+        }
+        self._steps_a_year = {row["index_id"]: STEPS_A_YEAR[row["time_step"]] for row in self.rows("index_status")}
 
     def rows(self, name: str) -> list[Row]:
-        return self._rows[name]
+        return list(self._tables[name].to_pylist())
+
+    def rows_of(self, name: str, index_id: str) -> list[Row]:
+        if index_id not in self._positions[name]:
+            return []
+        rows: list[Row] = self._tables[name].take(self._positions[name][index_id]).to_pylist()
+        steps_a_year = self._steps_a_year.get(index_id, 1)
+        if steps_a_year == 1 or name == "index_covariance" or not {"year", "step"} <= rows[0].keys():
+            return rows
+        return with_times(rows, steps_a_year, "step_of_year" if name == "index_steps" else "step")
 
     def of_index(self, index_id: str) -> dict[str, list[Row]]:
-        return {name: groups.get(index_id, []) for name, groups in self._by_index.items()}
+        return {name: self.rows_of(name, index_id) for name in self._positions if name != "run_history"}
 
     def residuals(self, index_id: str, period: str, submodel: str) -> dict[str, Array]:
         query = """select observed, fitted, pearson_residual, quantile_residual, normal_quantile from marts.residuals
@@ -80,10 +81,18 @@ class Marts:
         return {key: np.ma.filled(values, np.nan) for key, values in columns.items()}
 
     def residual_checksums(self) -> dict[str, str]:
-        query = """select index_id, md5(string_agg(concat_ws(',', observed, fitted, quantile_residual), ';'
-            order by submodel, unit_id)) from marts.residuals group by 1"""
+        query = """select index_id, sum(hash(submodel, unit_id, observed, fitted, quantile_residual))::varchar
+            from marts.residuals group by 1"""
         return dict(self.connection.execute(query).fetchall())
 
-    @property
+    @cached_property
     def run(self) -> Row:
-        return next(row for row in self._rows["run_history"] if row["is_current"])
+        history = self._tables["run_history"]
+        return dict(history.filter(history["is_current"]).slice(0, 1).to_pylist()[0])
+
+
+def _positions_by_index(table: pa.Table) -> dict[str, Array]:
+    ids = table["index_id"].combine_chunks().dictionary_encode()
+    codes = np.asarray(ids.indices)
+    parts = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum())
+    return dict(zip(ids.dictionary.to_pylist(), parts[:-1], strict=True))

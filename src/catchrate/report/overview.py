@@ -10,6 +10,7 @@ from catchrate.report.pages import write_page
 from catchrate.report.sections.results import overlay_chart
 
 MOST_SERIES = 7
+TABLES_READ = ("index_status", "index_values", "findings")
 
 
 def write_overview(marts: Marts, papers: Sequence[Results], folder: Path) -> None:

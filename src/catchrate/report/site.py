@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 from catchrate.fingerprint import fingerprint
@@ -9,7 +10,7 @@ from catchrate.planning.plan import StudyPlan
 from catchrate.report.blocks import Paper, SeriesPaper
 from catchrate.report.marts import Marts
 from catchrate.report.outline import Outline
-from catchrate.report.overview import write_overview
+from catchrate.report.overview import TABLES_READ, write_overview
 from catchrate.report.pages import write_page
 from catchrate.report.text.references import references
 from catchrate.text_files import file_name
@@ -20,9 +21,9 @@ STAMP = ".fingerprint"
 def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) -> list[str]:
     """Returns the indices whose pages were drawn anew."""
     folder.mkdir()
-    papers = [paper_of(marts, plan, index_id) for index_id in plan.order]
-    checksums, drawn = marts.residual_checksums(), []
-    for paper in papers:
+    checksums, drawn, summaries = marts.residual_checksums(), [], []
+    for paper in (paper_of(marts, plan, index_id) for index_id in plan.order):
+        summaries.append(replace(paper, tables={name: paper.tables[name] for name in TABLES_READ}))
         name = file_name(paper.id)
         key = fingerprint(
             paper.spec.model_dump(),
@@ -31,7 +32,7 @@ def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) ->
             paper.tables,
             paper.related,
             checksums.get(paper.id),
-            [marts.of_index(other)["index_status"][0]["description"] for other in paper.related],
+            [marts.rows_of("index_status", other)[0]["description"] for other in paper.related],
         )
         if _stamp(previous / name, key) == _stored_stamp(previous / name):
             shutil.copytree(previous / name, folder / name, copy_function=_link_or_copy)
@@ -39,7 +40,7 @@ def write_report(marts: Marts, plan: StudyPlan, folder: Path, previous: Path) ->
         write_index_page(paper, folder / name)
         (folder / name / STAMP).write_text(_stamp(folder / name, key))
         drawn.append(paper.id)
-    write_overview(marts, papers, folder)
+    write_overview(marts, summaries, folder)
     return drawn
 
 
@@ -53,17 +54,14 @@ def write_index_page(paper: Paper | SeriesPaper, folder: Path, is_preview: bool 
 def paper_of(marts: Marts, plan: StudyPlan, index_id: str) -> Paper | SeriesPaper:
     specs, tables = plan.all_specs, marts.of_index(index_id)
     # The overview carries what changes with every run, so that a page changes only with its numbers.
-    del tables["run_history"]
     tables["index_changes"] = [row for row in tables["index_changes"] if row["baseline"] == "last_different_run"]
     tables["index_status"] = [row | {"index_order": None} for row in tables["index_status"]]
     others = [*specs[index_id].compare_with, *(other for other, spec in specs.items() if index_id in spec.compare_with)]
     related = {
-        other: values for other in others if other != index_id and (values := marts.of_index(other)["index_values"])
+        other: values for other in others if other != index_id and (values := marts.rows_of("index_values", other))
     }
     if series := plan.series.get(index_id):
-        inputs = {
-            each: [marts.of_index(each)["index_status"][0] | {"index_order": None}] for each in series.spec.inputs
-        }
+        inputs = {each: [marts.rows_of("index_status", each)[0] | {"index_order": None}] for each in series.spec.inputs}
         return SeriesPaper(index_id, series.spec, series, tables, related, inputs, marts)
     dataset = plan.datasets[plan.indices[index_id].dataset]
     tables["landings_by_category"] = [

@@ -6,17 +6,22 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
+from catchrate.dbt_side.context import command
 from catchrate.errors import CatchrateError
 
 
 def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duckdb.DuckDBPyRelation:
     """Run a job on its own connection. A fault is left in a variable, and the model's post-hook raises it."""
-    fault = None
-    with session.cursor() as connection:
-        try:
-            result = job(connection, *map(_as_query, arguments))
-        except (CatchrateError, OSError, duckdb.OutOfMemoryException, duckdb.IOException) as error:
-            fault, result = str(error), pa.table({"fault": [True]})
+    fault, queries = None, list(map(_as_query, arguments))
+
+    def attempt() -> pa.Table:
+        with session.cursor() as connection:
+            return job(connection, *queries)
+
+    try:
+        result = command.allowance.within(session, attempt)
+    except (CatchrateError, OSError, duckdb.OutOfMemoryException, duckdb.IOException) as error:
+        fault, result = str(error), pa.table({"fault": [True]})
     session.execute("set variable catchrate_fault = ?", [fault])
     return session.from_arrow(result)
 

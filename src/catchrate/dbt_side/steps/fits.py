@@ -9,21 +9,22 @@ import pyarrow as pa
 
 from catchrate import background
 from catchrate.dbt_side.context import Progress, command
+from catchrate.dbt_side.memory import MANY_UNITS
 from catchrate.dbt_side.steps.cache import Cache, key_of
 from catchrate.dbt_side.steps.model_records import ModelRecords
 from catchrate.dbt_side.steps.results import TYPED_TABLES, UNIT_TACTICS, Tables, fit_or_explain
 from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import FitError, listed
-from catchrate.parallel import n_jobs, one_blas_thread, run_tasks, uses_cluster
+from catchrate.parallel import dismiss_workers, n_jobs, one_blas_thread, run_tasks, uses_cluster
 from catchrate.publishing.by_index import rows_by_index
 from catchrate.readers.source import Connection
 from catchrate.spec.index import Index
 from catchrate.spec.model import ModelSpec
 from catchrate.stats.design.records import Records
 
-# Fits are gathered until they hold this many units, which bounds memory with hundreds of stocks.
-UNITS_PER_ROUND = 5_000_000
-MANY_UNITS, SECONDS_WORTH_SHARING = 200_000, 15
+# Fits are gathered in rounds, which bounds memory with hundreds of stocks.
+UNITS_PER_ROUND, FITS_PER_WORKER = 5_000_000, 24
+SECONDS_WORTH_SHARING = 15
 LONG_SPATIAL_FIT = 10_000
 
 Task = tuple[str, str, Records, Index, str | None]
@@ -53,7 +54,11 @@ def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], ca
         key = key_of(spec.model_dump(include=set(ModelSpec.model_fields) - {"accept"}), problems.get(index_id), units)
         if cache.needs(index_id, key):
             waiting.append((index_id, key, units, spec, problems.get(index_id)))
-        if sum(len(task[2]) for task in waiting) > UNITS_PER_ROUND or index_id == list(indices)[-1]:
+        n_units = sum(len(task[2]) for task in waiting)
+        is_full = n_units > UNITS_PER_ROUND or (len(waiting) >= FITS_PER_WORKER * n_jobs() and not uses_cluster())
+        if is_full or index_id == list(indices)[-1]:
+            if n_units > MANY_UNITS:
+                command.allowance.release(model_records.connection)
             progress = Progress("fitting")
             for (name, task_key, *_), tables in _fit_round(waiting):
                 cache.store(task_key, tables)
@@ -61,6 +66,7 @@ def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], ca
                 progress(f"{name} is done ({len(fitted)} so far)")
             waiting = []
     if command.trial is None and indices:
+        dismiss_workers()
         fitted.sort(key=list(indices).index)
         command.say(f"Fitted {len(fitted)} of {len(indices)} indices" + (f": {listed(fitted)}" if fitted else ""))
 

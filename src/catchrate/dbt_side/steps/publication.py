@@ -1,6 +1,9 @@
 """The last step of a build: write everything that people read, and put it in place together."""
 
+import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
@@ -41,14 +44,26 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
             write_warehouse(own, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
 
     # DuckDB writes the tables while Python draws the pages.
-    with ThreadPoolExecutor(1) as thread:
-        marts, tables = Marts(connection, names), thread.submit(write_tables, connection.cursor())
+    with ThreadPoolExecutor(1) as thread, _quick_turns():
+        tables = thread.submit(write_tables, connection.cursor())
+        marts = Marts(connection, names)
         write_exports(marts, plan.all_specs, pending / "exports", sources_of(plan))
         drawn = write_report(marts, plan, pending / "report", places.output / "report")
         tables.result()
     command.say(f"Drew {len(drawn)} of {len(plan.order)} index pages")
     put_in_place(places)
     return pa.table({"line": _closing_lines(marts, places)})
+
+
+@contextmanager
+def _quick_turns() -> Iterator[None]:
+    """After each of its hundreds of statements, DuckDB's thread waits for its turn in Python."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-4)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def check_warnings(marts: Marts, output: Path) -> list[str]:

@@ -5,11 +5,13 @@ import shutil
 import uuid
 from datetime import UTC, datetime
 from functools import partial
+from importlib import import_module
 
 import pyarrow as pa
 from pydantic import TypeAdapter
 
 from catchrate.dbt_side.context import command
+from catchrate.dbt_side.idle_models import stand_in
 from catchrate.dbt_side.steps.checks import checks_folder
 from catchrate.fingerprint import file_checksum, library_versions
 from catchrate.planning.plan import StudyPlan, plan_study
@@ -41,7 +43,10 @@ def load(connection: Connection) -> pa.Table:
     if not command.has_no_rows:
         shutil.rmtree(checks_folder(), ignore_errors=True)
     inputs = Inputs(partial(_open_model, connection), trial.paths_read if trial else set())
-    plan = plan_study(connection, places, inputs, *((trial.only, trial.study) if trial else ()))
+    plan = plan_study(connection, places, inputs, trial.only if trial else None, command.study)
+    stand_in(connection, command.stand_ins)
+    command.allowance.fit_to_the_files(connection)
+    import_module("catchrate.dbt_side.steps.results")  # Now, as the next step would only wait for the helper to start.
     if trial:
         trial.indices, trial.datasets = plan.order, list(plan.datasets)
     rows: list[tuple[str | None, ...]] = [("run", None, json.dumps(run), None, None)]

@@ -4,7 +4,8 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from catchrate.dbt_side.context import Progress
+from catchrate.dbt_side.context import Progress, command
+from catchrate.dbt_side.memory import MANY_UNITS
 from catchrate.dbt_side.steps.cache import Cache, key_of
 from catchrate.dbt_side.steps.results import Tables, packed, problem
 from catchrate.dbt_side.steps.specs import stored_plan
@@ -31,18 +32,20 @@ def fit_all(connection: Connection, specs: str, units: str, species: str, compos
             unit_ids, is_positive = map(np.asarray, connection.execute(query).fetchnumpy().values())
             query = f"select species from ({species}) where index_id = $1 order by species_number"
             names = [name for (name,) in connection.execute(query, [index_id]).fetchall()]
-            query = f"select unit_id, species_number - 1 from ({entries[index_id]})"
-            present_on, columns = map(np.asarray, connection.execute(query).fetchnumpy().values())
-            presence = _presence(unit_ids, present_on, columns, len(names))
+            presence = _presence(connection, entries[index_id], unit_ids, len(names))
             key = key_of(options.model_dump(), names, unit_ids, is_positive, presence.indptr, presence.indices)
             if cache.needs(index_id, key):
                 progress(f"fitting {index_id}")
+                if len(unit_ids) > MANY_UNITS:
+                    command.allowance.release(connection)
                 tables, is_kept = run_single_threaded(_fit, presence, names, is_positive, options)
                 cache.store(key, tables, unit_ids[is_kept])
     return cache.results()
 
 
-def _presence(unit_ids: Array, present_on: Array, columns: Array, n_species: int) -> sparse.csr_array:
+def _presence(connection: Connection, query: str, unit_ids: Array, n_species: int) -> sparse.csr_array:
+    found = connection.execute(f"select unit_id, species_number - 1 from ({query})").fetchnumpy()
+    present_on, columns = map(np.asarray, found.values())
     row_of = np.zeros(unit_ids.max(initial=0) + 1, dtype=np.int32)
     row_of[unit_ids] = np.arange(len(unit_ids))
     entries = (np.ones(len(columns), dtype=bool), (row_of[present_on], columns))

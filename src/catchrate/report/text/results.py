@@ -64,7 +64,7 @@ def overview(paper: Results) -> str:
 def correlations(paper: Results) -> Paragraphs:
     for row in paper.tables["index_comparisons"]:
         if row["correlation"] is not None:
-            [other] = paper.marts.of_index(row["other_index_id"])["index_status"]
+            [other] = paper.marts.rows_of("index_status", row["other_index_id"])
             name = f"{'given ' * (other['origin'] == 'given')}index “{title_of(other)}”"
             yield f"Its correlation with the {name} was {row['correlation']:.2f}.", see("overlay")
 

@@ -3,7 +3,7 @@
 
 with details as (
     {{ no_rows({
-        'dataset': 'varchar', 'unit_id': 'integer', 'unmatched_key': 'varchar',
+        'dataset': 'varchar', 'unit_id': 'integer', 'unmatched_key': 'varchar', 'key_columns': 'varchar',
         'source_file': 'varchar', 'source_row': 'bigint'
     }) }}
     {% for dataset in plan.datasets %}

@@ -68,7 +68,7 @@ def test_records_and_own_models_come_from_this_build(own, monkeypatch):
     assert list(cod.unit_key) == list(fitted.set_id.astype(str)) and list(cod.Area) == list(fitted.area)
     assert list(cod.catch_factor) == list(np.where(fitted.temp < 20, "cold", "warm"))
     assert_allclose(cod[["cpue", "effort_covariate"]], np.c_[fitted.pounds / fitted.effort, np.log(fitted.effort)])
-    composition = own.query("from records.species_composition")
+    composition = own.query("from records.species_composition order by unit_key::integer, species")
     expected = CATCH.sort_values(["set_id", "species"])
     assert list(composition) == ["dataset", "unit_key", "species", "amount", "share"]
     assert_allclose(composition.share, expected.kg / expected.groupby("set_id").kg.transform("sum"))

@@ -90,10 +90,8 @@ class ModelRunner:
         outer = vars(self._model).copy()
         self._model.columns, self._model.materialized = self.marts.get(path.stem, {}), "table"
         try:
-            query, kind = (
-                _template(self._environment, path.read_text("utf-8")).render(),
-                self._model.materialized.removeprefix("replaced_"),
-            )
+            query = _template(self._environment, path.read_text("utf-8")).render()
+            kind = self._model.materialized.removeprefix("replaced_")
             columns = ", ".join(map(identifier, self._model.columns)) or "*"
         finally:
             vars(self._model).update(outer)

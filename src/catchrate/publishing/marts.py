@@ -60,6 +60,8 @@ def write_warehouse(
         statements.append(f"comment on column {PUBLISHED}.marts.{table}.{identifier(column)} is {literal(description)}")
     connection.execute(f"attach {literal(path)} as {PUBLISHED}")
     try:
+        # Trying these takes a fifth of the time, and saves a tenth of the space.
+        connection.execute("set disabled_compression_methods = 'fsst,alprd,rle'")
         connection.execute(";\n".join(["begin", *statements, "commit"]))
         connection.execute(";\n".join(each for table in added for each in creating_statements(PUBLISHED, table)))
         append_run(connection, PUBLISHED, run)
@@ -69,4 +71,4 @@ def write_warehouse(
             connection.rollback()
         raise
     finally:
-        connection.execute(f"detach {PUBLISHED}")
+        connection.execute(f"reset disabled_compression_methods; detach {PUBLISHED}")

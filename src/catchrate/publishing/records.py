@@ -26,16 +26,19 @@ def record_tables(plan: StudyPlan, units: Mapping[str, str], composition: str) -
         description = f"The {simulated}units that index {index.id} was fitted to. It can identify a vessel."
         yield AddedTable("records", records_name(index.id), query, description, holds_units=True, further_queries=more)
     if datasets:
-        query, *more = (
-            f"""select dataset, unit_key, species, amount, share from ({composition})
-            where dataset = {literal(name)} and {part} order by unit_id, species"""
-            for name in datasets
-            for part in _parts(plan.datasets[name], UNITS_IN_A_PART)
-        )
+        query, *more = (part for name in datasets for part in _composition_of(plan.datasets[name], composition))
         description = "One row for each dataset, unit and species caught. It can identify a vessel."
         if simulated_ones := [name for name in datasets if plan.datasets[name].simulated]:
             description += f" Simulated: {', '.join(simulated_ones)}."
         yield AddedTable("records", COMPOSITION, query, description, holds_units=True, further_queries=more)
+
+
+def _composition_of(dataset: DatasetPlan, composition: str) -> Iterator[str]:
+    parts = _parts(dataset, UNITS_IN_A_PART)
+    order = "order by unit_id, species" * (len(parts) == 1)  # Sorting millions of rows would add a quarter.
+    for part in parts:
+        yield f"""select dataset, unit_key, species, amount, share from ({composition})
+            where dataset = {literal(dataset.name)} and {part} {order}"""
 
 
 def _parts(dataset: DatasetPlan, size: int) -> list[str]:

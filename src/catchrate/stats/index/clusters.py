@@ -8,10 +8,11 @@ scores. A group's effects on presence and on the catch rate may be correlated.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.sparse import csr_array
+import pandas as pd
+from scipy.sparse import csr_array, diags_array
 from scipy.special import ndtr
 
 from catchrate.stats.design.frame import Array
@@ -44,7 +45,9 @@ class _Grouped:
 
     def __post_init__(self) -> None:
         linearised, weight = self.model.linearised, self.model.submodel.records.weight
-        self.score, self.information = weight * linearised.score, weight * linearised.information
+        self.score, self.information = linearised.score, linearised.information
+        if (weight != 1).any():
+            self.score, self.information = weight * self.score, weight * self.information
         self.total_score, self.total_information = self.sums(self.score), self.sums(self.information)
         cells = csr_array((self.information, (self.group, linearised.cell)), (self.size, linearised.size))
         self.rows = cells @ self.matrix
@@ -71,15 +74,15 @@ class _Grouping:
     """Sums over the pairs of units in a group, for each two submodels."""
 
     def __init__(self, models: Sequence[Model], matrices: Sequence[csr_array], keys: Sequence[Array]) -> None:
-        distinct, codes = np.unique(np.concatenate(keys), return_inverse=True)
+        codes, distinct = pd.factorize(np.concatenate(keys), sort=True)
         groups = np.split(codes, np.cumsum([len(each) for each in keys])[:-1])
         self.parts = [_Grouped(m, g, len(distinct), x) for m, g, x in zip(models, groups, matrices, strict=True)]
         self.products, self.pairs = np.zeros((2, len(models), len(models)))
-        for (i, a), (j, b) in product(enumerate(self.parts), repeat=2):
+        for (i, a), (j, b) in combinations_with_replacement(enumerate(self.parts), 2):
             first, second = _same_units(a, b)
-            self.products[i, j] = a.total_score @ b.total_score - a.score[first] @ b.score[second]
+            self.products[[i, j], [j, i]] = a.total_score @ b.total_score - a.score[first] @ b.score[second]
             pairs = a.total_information @ b.total_information - a.information[first] @ b.information[second]
-            self.pairs[i, j] = pairs * max(1 - max(a.leverage[1], b.leverage[1]), 0)
+            self.pairs[[i, j], [j, i]] = pairs * max(1 - max(a.leverage[1], b.leverage[1]), 0)
         for i, a in enumerate(self.parts):  # Fitting makes the residuals of independent units a little unlike.
             self.products[i, i] += a.leverage[0] * (a.paired @ a.sums(a.score**2))
 
@@ -89,18 +92,25 @@ class _Grouping:
         def between(i: int, j: int) -> Array:
             a, b = self.parts[i], self.parts[j]
             (first, second), cells = _same_units(a, b), (a.model.linearised, b.model.linearised)
-            places, shape = (cells[0].cell[first], cells[1].cell[second]), (cells[0].size, cells[1].size)
-            own = a.matrix.T @ csr_array((a.information[first] * b.information[second], places), shape) @ b.matrix
+            products = a.information[first] * b.information[second]
+            if a is b:
+                by_cells = diags_array(np.bincount(cells[0].cell, products, cells[0].size), format="csr")
+            else:
+                places, shape = (cells[0].cell[first], cells[1].cell[second]), (cells[0].size, cells[1].size)
+                by_cells = csr_array((products, places), shape)
+            own = a.matrix.T @ by_cells @ b.matrix
             return np.asarray(
                 (a.rows @ responses[i]).T @ (b.rows @ responses[j]) - responses[i].T @ (own @ responses[j])
             )
 
-        return np.array([[between(i, j) for j in range(len(self.parts))] for i in range(len(self.parts))])
+        numbers = range(len(self.parts))
+        upper = {(i, j): between(i, j) for i in numbers for j in numbers[i:]}
+        return np.array([[upper[i, j] if i <= j else upper[j, i].T for j in numbers] for i in numbers])
 
 
-def _same_units(a: _Grouped, b: _Grouped) -> tuple[Array, Array]:
+def _same_units(a: _Grouped, b: _Grouped) -> tuple[Array | slice, Array | slice]:
     if a is b:
-        return (np.arange(len(a.group)),) * 2
+        return slice(None), slice(None)
     first, second = (each.model.submodel.records.unit_id for each in (a, b))
     places = np.searchsorted(second, first).clip(max=len(second) - 1)
     return np.flatnonzero(second[places] == first), places[second[places] == first]

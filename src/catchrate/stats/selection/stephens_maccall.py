@@ -1,5 +1,6 @@
 """Choose units in the target's habitat from the other species that they caught (Stephens and MacCall 2004)."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -16,7 +17,7 @@ from catchrate.stats.solvers.glm import fit_glm
 
 INTERCEPT = "(none of these)"
 CURVE_POINTS = 400
-ROWS_AT_ONCE = 8192
+PAIRS_AT_ONCE = 250_000
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,11 @@ class Subset:
 
 
 class _Presence:
-    """An intercept beside a sparse matrix of units by species."""
+    """An intercept beside a sparse matrix of units by species, whose entries are 1."""
 
     def __init__(self, species: sparse.csr_array) -> None:
         self.species = species
-        # Slices that fit in the processor's cache are several times faster than one sparse product.
-        self._slices = {i: species[i : i + ROWS_AT_ONCE] for i in range(0, species.shape[0], ROWS_AT_ONCE)}
+        self._slices = list(_slices(species))
         self.kept = np.arange(species.shape[1] + 1)
         self.kept = independent_columns(self.gram(np.ones(species.shape[0])))
 
@@ -48,18 +48,30 @@ class _Presence:
         size = self.species.shape[1] + 1
         result = np.zeros((size, size))
 
-        def product(start: int) -> Array:
-            rows = self._slices[start]
-            scaled = np.repeat(weights[start : start + ROWS_AT_ONCE], np.diff(rows.indptr))
-            return np.asarray((rows.T @ sparse.csr_array((scaled, rows.indices, rows.indptr), rows.shape)).toarray())
+        def pair_sums(part: tuple[Array, Array]) -> Array:
+            rows, caught = part
+            first, second = np.triu_indices(len(caught))
+            pairs = caught[first].astype(np.intp) * (size - 1) + caught[second]
+            return np.bincount(pairs.ravel(), np.tile(weights[rows], len(first)), (size - 1) ** 2)
 
         # Summed in order, so that the number of threads changes no digit.
         with ThreadPoolExecutor(n_jobs()) as threads:
-            for part in threads.map(product, self._slices):
-                result[1:, 1:] += part
+            for part in threads.map(pair_sums, self._slices):
+                result[1:, 1:] += part.reshape(size - 1, size - 1)
+        result += result.T - np.diag(result.diagonal())
         result[0, 1:] = result[1:, 0] = result.diagonal()[1:]
         result[0, 0] = weights.sum()
         return result[self.kept][:, self.kept]
+
+
+def _slices(species: sparse.csr_array) -> Iterator[tuple[Array, Array]]:
+    """Units that caught equally many species, and those species. Summing their pairs beats a sparse product."""
+    counts = np.diff(species.indptr)
+    for count in np.flatnonzero(np.bincount(counts)[1:]) + 1:
+        rows = np.flatnonzero(counts == count).astype(np.int32)
+        step = 1 + 2 * max(PAIRS_AT_ONCE, species.shape[1] ** 2) // (count * (count + 1))
+        for part in (rows[start : start + step] for start in range(0, len(rows), step)):
+            yield part, species.indices[species.indptr[part] + np.arange(count)[:, None]].astype(np.int16)
 
 
 def subset_units(presence: sparse.csr_array, species: list[str], is_positive: Array, threshold: str) -> Subset:

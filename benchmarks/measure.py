@@ -5,8 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,6 +40,26 @@ def run(command: Sequence[object], folder: Path, variables: Mapping[str, str] | 
     if status:
         raise subprocess.SubprocessError(f"{command} failed:\n{text[-3000:]}")
     return Run(seconds, peak / 1e9, text)
+
+
+@contextmanager
+def memory_cap(n_bytes: float) -> Iterator[list[object]]:
+    """What to put before a command, so that Linux kills it if it needs more. Empty where that cannot be had."""
+    listed = Path("/proc/self/cgroup")
+    own = dict(line.split(":", 2)[1:] for line in listed.read_text().splitlines()) if listed.exists() else {}
+    parent, limit = (
+        (f"memory{own['memory']}", "memory.limit_in_bytes") if "memory" in own else (f".{own.get('')}", "memory.max")
+    )
+    group, prefix = Path("/sys/fs/cgroup", parent, "catchrate_benchmark"), []
+    with suppress(OSError):
+        group.mkdir(exist_ok=True)
+        (group / limit).write_text(str(int(n_bytes)))
+        prefix = ["sh", "-c", 'echo $$ > "$0" && exec "$@"', group / "cgroup.procs"]
+    try:
+        yield prefix
+    finally:
+        with suppress(OSError):
+            group.rmdir()
 
 
 def installed(name: str) -> Path:

@@ -1,7 +1,6 @@
 """Times and peak memory on simulated trips. Prints the tables in docs/performance.md."""
 
 import argparse
-import compileall
 import json
 import platform
 import shutil
@@ -16,12 +15,11 @@ import pandas as pd
 import psutil
 
 from benchmarks import drawing, single_fits, spatial_speed, workload
-from benchmarks.measure import Run, installed, markdown, run
+from benchmarks.measure import Run, installed, markdown, memory_cap, run
 from catchrate import fit_index
 from catchrate.cli.study_folder import create_study
 
 BASELINE = Path(__file__).with_name("baseline.R")
-RELEASE = "70b04f2"
 RSCRIPT = shutil.which("Rscript")
 Row = dict[str, str]
 
@@ -35,10 +33,14 @@ def build(study: Path) -> Run:
     return run([installed("dbt"), "build"], study)
 
 
-def slowest_steps(study: Path) -> str:
+def step_seconds(study: Path) -> dict[str, float]:
     results = json.loads((study / "target" / "run_results.json").read_text())["results"]
-    slowest = sorted(results, key=lambda result: -result["execution_time"])[:4]
-    return ", ".join(f"{each['unique_id'].split('.')[2]} {each['execution_time']:.1f} s" for each in slowest)
+    return {each["unique_id"].split(".")[2]: each["execution_time"] for each in results}
+
+
+def slowest_steps(study: Path) -> str:
+    slowest = sorted(step_seconds(study).items(), key=lambda step: -step[1])[:3]
+    return ", ".join(f"{name} {seconds:.1f} s" for name, seconds in slowest)
 
 
 def workload_study(folder: Path, n: int, long_catch: bool = False) -> Path:
@@ -72,14 +74,38 @@ def against_r(folder: Path) -> Iterator[Row]:
     )
 
 
-def dbt_alone(folder: Path) -> Iterator[Row]:
+def _dbt_alone(folder: Path) -> Path:
     (folder / "models").mkdir(parents=True)
     (folder / "models" / "one.sql").write_text("select 1 as one")
     (folder / "dbt_project.yml").write_text("name: one\nprofile: one\nflags: {send_anonymous_usage_stats: false}")
     (folder / "profiles.yml").write_text("one: {target: a, outputs: {a: {type: duckdb}}}")
     build(folder)
-    built = build(folder)
-    yield row("dbt alone, building `select 1`", built.seconds, built.gigabytes, "the floor for any build")
+    return folder
+
+
+def one_index(folder: Path) -> Iterator[Row]:
+    """In turn with dbt alone, so that a change in the machine's load touches both."""
+    alone, study, tows = (
+        _dbt_alone(folder / "alone"),
+        folder / "study",
+        spatial_speed.SHARED / "field" / "west_coast.parquet",
+    )
+    if not tows.exists():
+        yield row("dbt alone, building `select 1`", build(alone).seconds)
+        return
+    create_study(study, with_examples=False)
+    shutil.copy(tows, study / "indices")
+    (study / "indices" / "spec.yml").write_text(workload.SURVEY_SPEC)
+    run([installed("dbt"), "parse"], study)
+    floors, builds = [], []
+    for _ in range(5):
+        shutil.rmtree(study / "output", ignore_errors=True)
+        floors.append(build(alone))
+        builds.append(build(study))
+    floor, built = (sorted(runs, key=lambda each: each.seconds)[2] for runs in (floors, builds))
+    yield row("dbt alone, building `select 1`, median of five", floor.seconds, floor.gigabytes, "the floor")
+    remark = f"{built.seconds / floor.seconds:.2f}× the floor; {slowest_steps(study)}"
+    yield row("One index on 13,330 real tows, median of five", built.seconds, built.gigabytes, remark)
 
 
 def million(folder: Path) -> Iterator[Row]:
@@ -114,15 +140,31 @@ def for_each(folder: Path) -> Iterator[Row]:
         )
 
 
-def ten_million(folder: Path) -> Iterator[Row]:
-    study = workload_study(folder, 10_000_000, long_catch=True)
-    built = build(study)
-    yield row("10,000,000 trips, 200 species", built.seconds, built.gigabytes, slowest_steps(study))
+def records(folder: Path) -> Iterator[Row]:
+    study = workload_study(folder, 3_000_000, long_catch=True)
+    built, publishing = build(study), step_seconds(study)["publication"]
     shutil.rmtree(study / "output")
     spec = study / "indices" / "spec.yml"
     spec.write_text(spec.read_text().replace("simulated: true", "simulated: true\n    publish_records: false"))
     less = build(study)
-    yield row("The same with `publish_records: false`", less.seconds, less.gigabytes, slowest_steps(study))
+    yield row("3,000,000 trips, `publish_records: false`", less.seconds, less.gigabytes, slowest_steps(study))
+    # The other steps do the same work in both, and would add only their noise.
+    added = (publishing - step_seconds(study)["publication"]) / less.seconds
+    remark = f"their step adds {added:.0%} to the time, and {built.gigabytes / less.gigabytes - 1:.0%} to the memory"
+    yield row("The same with their records", built.seconds, built.gigabytes, remark)
+
+
+def ten_million(folder: Path) -> Iterator[Row]:
+    study = workload_study(folder, 10_000_000, long_catch=True)
+    built = build(study)
+    yield row("10,000,000 trips, with their records", built.seconds, built.gigabytes, slowest_steps(study))
+    shutil.rmtree(study / "output")
+    with memory_cap(4e9) as prefix:
+        if prefix:
+            capped = run([*prefix, installed("dbt"), "build"], study)
+            yield row("The same under a cap of 4 GB", capped.seconds, capped.gigabytes, slowest_steps(study))
+        else:
+            print("The capped build is left out: it needs the right to make a Linux control group.")
 
 
 def five_studies(folder: Path) -> Iterator[Row]:
@@ -174,23 +216,6 @@ def preview(folder: Path) -> Iterator[Row]:
     yield row("Blacktip, `preview --watch`", statistics.median(seconds), remark=remark)
 
 
-def released(folder: Path) -> Iterator[Row]:
-    """First builds of the five studies by this checkout and by the first release, in turn."""
-    folder.mkdir()
-    run(["git", "archive", "--prefix", "released/", "--output", folder / "released.tar", RELEASE], BASELINE.parents[1])
-    shutil.unpack_archive(folder / "released.tar", folder, filter="data")
-    for source in (BASELINE.parents[1], folder / "released"):  # As pip would on installing either.
-        compileall.compile_dir(source / "src", quiet=1)
-    settings = {"now": {}, "then": {"PYTHONPATH": str(folder / "released" / "src")}}
-    seconds: dict[str, list[float]] = {name: [] for name in settings}
-    for turn in range(5):
-        for name, variables in settings.items():
-            run([installed("catchrate"), "init", f"{name}{turn}"], folder, variables)
-            seconds[name].append(run([installed("dbt"), "build"], folder / f"{name}{turn}", variables).seconds)
-    now, then = (statistics.median(seconds[name]) for name in settings)
-    yield row("Five studies, first build, median of five", now, remark=f"{now / then:.2f}× commit {RELEASE}")
-
-
 def bootstrap(folder: Path) -> Iterator[Row]:
     factors = ["subregion", "season", "depth", "days"]
     terms = {"fixed": ["year", *factors], "random": ["year:subregion", "year:season"]}
@@ -220,7 +245,7 @@ def finest_mesh(folder: Path) -> Iterator[Row]:
 
 CASES: dict[str, Callable[[Path], Iterator[Row]]] = {
     case.__name__: case
-    for case in (dbt_alone, against_r, five_studies, released, preview, million, ten_million, bootstrap, peers)
+    for case in (one_index, against_r, five_studies, preview, million, records, ten_million, bootstrap, peers)
     + (toolbox, for_each, sdmtmb, spatial_growth, finest_mesh)
 }
 

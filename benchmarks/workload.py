@@ -30,6 +30,20 @@ TOOLS = {
     "with a smooth": ({"covariates": {"hooks": {"from": "effort + trip_id / 1e7", "smooth": True}}}, ["hooks"]),
 }
 
+# The one workload of real records.
+SURVEY_SPEC = """
+datasets:
+  tows: {kind: survey, units: {files: [west_coast.parquet], key: [tow]}, year: year, effort: swept_ha}
+indices:
+  arrowtooth:
+    dataset: tows
+    preset: recommended
+    catch: arrowtooth_flounder_kg
+    factors:
+      depth: {from: depth_m, breaks: [120, 270, 580]}
+      latitude: {from: latitude, breaks: [37, 41, 45]}
+"""
+
 
 def trips(n: int, seed: int = 1) -> pd.DataFrame:
     random, truth = np.random.default_rng(seed), np.random.default_rng(0)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -110,3 +111,7 @@ def test_docs_show_the_lineage_to_the_exposures(study):
     models = {name: node for name, node in manifest["nodes"].items() if node["resource_type"] == "model"}
     assert models.keys() - upstream == {"model.catchrate.no_index_failed"}
     assert all(node["description"] for node in models.values())
+    assert all(node["config"]["post-hook"] for node in models.values() if node["language"] == "python")
+    overview = manifest["docs"]["doc.catchrate.__overview__"]["block_contents"]
+    assert set(re.findall(r"`(\w+)`", overview)) - {node["name"] for node in models.values()} == {"index_id"}
+    assert set(re.findall(r"tag:(\w+)", overview)) == {tag for node in models.values() for tag in node["tags"]}

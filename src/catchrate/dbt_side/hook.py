@@ -56,6 +56,8 @@ class CatchratePlugin(dbtPlugin):
             from catchrate.dbt_side.own_models import place_in_build
 
             command.own_models, command.say, command.trial = place_in_build(manifest), _say, None
+            if sum(each.name == "__overview__" for each in manifest.docs.values()) > 2:  # dbt's, ours and the study's.
+                manifest.docs.pop("doc.catchrate.__overview__", None)
             command.has_no_rows = bool(getattr(get_flags(), "EMPTY", False))
             command.study = _study_of_a_whole_build()
             command.stand_ins = leave_out(manifest, command.study) if command.study else {}

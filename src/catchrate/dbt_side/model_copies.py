@@ -21,7 +21,7 @@ def sync_models(study: Path) -> None:
         path.relative_to(source)
         for part in PACKAGE_PARTS
         for path in [source / part, *(source / part).rglob("*")]
-        if path.suffix in (".sql", ".yml", ".py") and path.name != "_unit_tests.yml"
+        if path.suffix in (".sql", ".yml", ".py", ".md") and path.name != "_unit_tests.yml"
     }
     for path in target.rglob("*"):
         if path.is_file() and path.relative_to(target) not in wanted:

@@ -27,3 +27,7 @@ models:
     description: A finding for each composition and doubt about how it was raised.
   - name: int_length_units
     description: A finding for each composition with lengths that look like another unit of measure.
+  - name: int_unit_values
+    description: The catches and weights that come from an expression on the units, for the checks.
+  - name: int_name_matches
+    description: One row for each species, group, stage or season that a spec names, with the nearest known name.

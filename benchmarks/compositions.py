@@ -111,9 +111,7 @@ def speed(folder: Path) -> Iterator[dict[str, str]]:
             folder / "indices", 0, {"area": METHODS["area as a factor"] | keys}, units_a_year=16_000, most_measured=30
         )
         seconds.append(_seconds(folder))
-    idle = _seconds(
-        folder, "composition_|_compositions|unit_samples|raised_numbers|keyed_ages|length_units|ages_at_length"
-    )
+    idle = _seconds(folder, "composition_|_compositions|unit_samples|raised_numbers|_ages|length_units|ages_at_")
     n_animals = len(pd.read_csv(folder / "indices" / "fleet_0_fish.csv"))
     yield {
         "Case": f"A composition of {n_animals:,} animals on 128,000 units",

@@ -47,9 +47,8 @@ def memory_cap(n_bytes: float) -> Iterator[list[object]]:
     """What to put before a command, so that Linux kills it if it needs more. Empty where that cannot be had."""
     listed = Path("/proc/self/cgroup")
     own = dict(line.split(":", 2)[1:] for line in listed.read_text().splitlines()) if listed.exists() else {}
-    parent, limit = (
-        (f"memory{own['memory']}", "memory.limit_in_bytes") if "memory" in own else (f".{own.get('')}", "memory.max")
-    )
+    parent = f"memory{own['memory']}" if "memory" in own else f".{own.get('')}"
+    limit = "memory.limit_in_bytes" if "memory" in own else "memory.max"
     group, prefix = Path("/sys/fs/cgroup", parent, "catchrate_benchmark"), []
     with suppress(OSError):
         group.mkdir(exist_ok=True)

@@ -77,19 +77,25 @@ indices:
       sensitivity: This repeats the working paper, whose selection rule and variance formula are kept for continuity
 
   # Another way to one index: fit each survey apart, and combine the three with Conn's hierarchical model.
-  blacktip_by_survey:
+  blacktip_inshore: &one_survey
     dataset: combined_surveys
-    description: Blacktip shark of age 1 and over
+    description: "Blacktip shark of age 1 and over: Mississippi inshore"
     preset: recommended
     species: [blacktip shark]
     life_stages: [juvenile, adult]
     filters:
-      years_in_common: year(set_date) between 2004 and 2010
-    for_each: {survey: [Alabama, Mississippi inshore, Mississippi/Louisiana]}
+      years_in_common: &years year(set_date) between 2004 and 2010
+      inshore: survey = 'Mississippi inshore'
+
+  blacktip_by_survey:
+    <<: *one_survey
+    description: Blacktip shark of age 1 and over
+    filters: {years_in_common: *years}
+    for_each: {survey: [Alabama, Mississippi/Louisiana]}
     accept:
-      year_lost: Two of the surveys began after 2004
+      year_lost: These two surveys began after 2004
 
   blacktip_hierarchical:
     description: Blacktip shark of age 1 and over, three surveys combined by Conn's model
-    combine: {of: [blacktip_by_survey]}
+    combine: {of: [blacktip_inshore, blacktip_by_survey]}
     compare_with: [combined_by_area]

@@ -27,6 +27,7 @@ SPEC = Index.model_validate(
 def paper_with(index=(1.0,) * 6, **tables):
     values = [
         {"year": 2001 + k, "step": 1, "period": "all", "index_value": value, "cv": 0.2, "n_positive": 50}
+        | {"status": "ok"}
         for k, value in enumerate(index)
     ]
     trends = trend_table(pd.DataFrame(values), SPEC.clock).replace(np.nan, None).to_dict("records")

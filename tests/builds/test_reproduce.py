@@ -142,6 +142,8 @@ def r_packages():
 @pytest.mark.parametrize("index_id", INDICES)
 def test_r_gives_the_same_index(reproduced, index_id, tmp_path):
     folder = reproduced(index_id)
+    if not r_packages():
+        pytest.skip("R is absent")
     if missing := set(re.findall(r"(\w+)::", (folder / "reproduce.R").read_text("utf-8"))) - r_packages():
         pytest.skip(f"R lacks {', '.join(sorted(missing))}")
     plain = os.environ | {"LC_ALL": "C"}  # As under cron, and in a bare container.

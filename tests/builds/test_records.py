@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from catchrate.dbt_side.trial import TrialBuild
 from catchrate.locations import Locations
+from catchrate.publishing.by_index import rows_by_index
 from study import SETS
 
 SPEC = """
@@ -110,3 +111,13 @@ def test_a_ref_that_cannot_be_read(own):
     assert "'mean_index' reads catchrate's own models, so it cannot also feed a dataset" in own.fail()
     own.write("spec.yml", SPEC.replace("ref: cleaned_sets", "ref: clean_sets"))
     assert "no dbt table or view 'clean_sets' to `ref`. Did you mean 'cleaned_sets'?" in own.fail()
+
+
+@pytest.mark.parametrize("n_indices", [3, 60])
+def test_each_index_gets_its_own_rows(n_indices):
+    names = [f"{'aÉB'[number % 3]}'{number}" for number in range(n_indices)]
+    with duckdb.connect() as connection:
+        connection.execute("create table t as select unnest($1) as index_id, generate_subscripts($1, 1) as n", [names])
+        with rows_by_index(connection, "from t", names[1:]) as queries:
+            found = [connection.execute(f"select n from ({query})").fetchall() for query in queries.values()]
+    assert found == [[(number,)] for number in range(2, n_indices + 1)]

@@ -9,6 +9,7 @@ from catchrate.sql import literal
 
 # Past this many indices, scanning every row for each costs more than sorting them once.
 FEW_INDICES = 16
+INDICES_SORTED_AT_ONCE = 25
 _numbers = count()
 
 
@@ -19,10 +20,17 @@ def rows_by_index(connection: Connection, query: str, index_ids: Collection[str]
         yield {name: f"from ({query}) where index_id = {literal(name)}" for name in index_ids}
         return
     table = f"temp.by_index_{next(_numbers)}"
-    numbered = ", ".join(f"({literal(name)}, {number})" for number, name in enumerate(index_ids))
-    connection.execute(
-        f"""create temp table {table} as select * exclude (index_id) from ({query})
-        inner join (values {numbered}) as numbered (index_id, index_number) using (index_id) order by index_number"""
-    )
-    yield {name: f"from {table} where index_number = {number}" for number, name in enumerate(index_ids)}
+    numbers = {name: number for number, name in enumerate(sorted(index_ids))}
+    # A few at a time, which bounds memory. A range of names reaches the scans beneath the query's joins.
+    for start in range(0, len(numbers), INDICES_SORTED_AT_ONCE):
+        names = list(numbers)[start : start + INDICES_SORTED_AT_ONCE]
+        numbered = ", ".join(f"({literal(name)}, {numbers[name]})" for name in names)
+        connection.execute(
+            f"""{f"insert into {table}" if start else f"create temp table {table} as"}
+            select * exclude (index_id)
+            from (from ({query}) where index_id between {literal(names[0])} and {literal(names[-1])})
+            inner join (values {numbered}) as numbered (index_id, index_number) using (index_id)
+            order by index_number"""
+        )
+    yield {name: f"from {table} where index_number = {numbers[name]}" for name in index_ids}
     connection.execute(f"drop table {table}")

@@ -158,7 +158,7 @@ def test_a_study_and_warehouse_of_format_1_build_and_keep_their_history(tmp_path
         ", ".join(results.mart("index_changes").what_changed.fillna("")).split(", ")
     )
     spec = folder / "indices" / "blacktip_logbook.yml"
-    before, heading, after = spec.read_text().rpartition("  blacktip_logbook:\n")
-    spec.write_text(f"{before}{heading}    variance: goodman\n{after}")
+    line = "    dataset: blacktip_logbook\n"
+    spec.write_text(spec.read_text().replace(line, f"{line}    variance: goodman\n", 1))
     bridge = ["bridge", "blacktip_logbook", "--run", "1", "--project-dir", str(folder)]
     assert "variance: from correlated to goodman" in CliRunner().invoke(app, bridge, catch_exceptions=False).output

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import installed, markdown, run
+from benchmarks.measure import installed, markdown, run, step_seconds
 from catchrate.cli.study_folder import create_study
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -99,8 +99,7 @@ def _seconds(folder: Path, pattern: str = ".") -> float:
     """Of the steps of a first build whose names match."""
     shutil.rmtree(folder / "output", ignore_errors=True)
     run([installed("dbt"), "build"], folder)
-    steps = json.loads((folder / "target" / "run_results.json").read_text())["results"]
-    return sum(step["execution_time"] for step in steps if re.search(pattern, step["unique_id"]))
+    return sum(seconds for name, seconds in step_seconds(folder).items() if re.search(pattern, name))
 
 
 def speed(folder: Path) -> Iterator[dict[str, str]]:

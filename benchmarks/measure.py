@@ -1,5 +1,6 @@
 """Wall time and peak memory of a command and all its children."""
 
+import json
 import os
 import subprocess
 import sys
@@ -59,6 +60,11 @@ def memory_cap(n_bytes: float) -> Iterator[list[object]]:
     finally:
         with suppress(OSError):
             group.rmdir()
+
+
+def step_seconds(study: Path) -> dict[str, float]:
+    results = json.loads((study / "target" / "run_results.json").read_text())["results"]
+    return {each["unique_id"].split(".")[2]: each["execution_time"] for each in results}
 
 
 def installed(name: str) -> Path:

@@ -1,7 +1,6 @@
 """Times and peak memory on simulated trips. Prints the tables in docs/performance.md."""
 
 import argparse
-import json
 import platform
 import shutil
 import statistics
@@ -15,7 +14,7 @@ import pandas as pd
 import psutil
 
 from benchmarks import drawing, single_fits, spatial_speed, workload
-from benchmarks.measure import Run, installed, markdown, memory_cap, run
+from benchmarks.measure import Run, installed, markdown, memory_cap, run, step_seconds
 from catchrate import fit_index
 from catchrate.cli.study_folder import create_study
 
@@ -31,11 +30,6 @@ def row(case: str, seconds: float, gigabytes: float | None = None, remark: str =
 
 def build(study: Path) -> Run:
     return run([installed("dbt"), "build"], study)
-
-
-def step_seconds(study: Path) -> dict[str, float]:
-    results = json.loads((study / "target" / "run_results.json").read_text())["results"]
-    return {each["unique_id"].split(".")[2]: each["execution_time"] for each in results}
 
 
 def slowest_steps(study: Path) -> str:

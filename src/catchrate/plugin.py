@@ -5,11 +5,11 @@ from typing import Any
 
 import duckdb
 from dbt.adapters.duckdb.plugins import BasePlugin
-from dbt.flags import get_flags
 from dbt_common.exceptions import DbtRuntimeError
 
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.functions import add_functions
+from catchrate.dbt_side.hook import project_folder
 from catchrate.dbt_side.memory import AllowedCursor
 from catchrate.errors import CatchrateError
 from catchrate.locations import Locations
@@ -24,10 +24,7 @@ class Plugin(BasePlugin):
         if creds.path == ":memory:" or creds.is_motherduck:
             raise DbtRuntimeError("catchrate needs a local file. Give the target a `path` in profiles.yml.")
         # A relative path starts at the project folder, wherever dbt was started.
-        project = Path(get_flags().PROJECT_DIR)
-        command.places = Locations.of(
-            Path() if project.resolve() == Path.cwd().resolve() else project, self._target_path
-        )
+        command.places = Locations.of(project_folder(), self._target_path)
         creds.path = str(command.places.work_database)
         for name, value in SETTINGS.items():
             config.setdefault(name, value)

@@ -175,3 +175,11 @@ def test_no_mart_column_is_always_empty(results):
 def test_manuals_queries_return_rows(results):
     [block] = re.findall(r"## Example queries\s+```sql(.*?)```", (PROJECT / "docs" / "marts.md").read_text(), re.DOTALL)
     assert all(len(results.query(query)) for query in block.split(";")[:-1])
+
+
+def test_a_small_species_composition_is_in_order(results):
+    rows = results.query("from records.species_composition")
+    units = rows.dataset + "/" + rows.unit_key
+    is_same_unit = units == units.shift()
+    assert (~is_same_unit).sum() == units.nunique() < len(rows)
+    assert (rows.species > rows.species.shift())[is_same_unit].all()

@@ -86,7 +86,7 @@ class _Walker:
             raise FitError(why_no_values(tables["index_status"][0]))
         if keys is self.keys:
             self.is_simulated = tables["index_status"][0]["is_simulated"]
-            self.checksums = json.loads(marts.rows_of("run_history", self.index_id)[0]["inputs"])
+            self.checksums = json.loads(tables["run_history"][0]["inputs"])
         return tables["index_values"]
 
     def steps_from(self, run: Run, today: list[Row]) -> Iterator[Step]:

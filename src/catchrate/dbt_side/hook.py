@@ -66,6 +66,12 @@ class CatchratePlugin(dbtPlugin):
         return {}
 
 
+def project_folder() -> Path:
+    """Relative where dbt was started in it, which keeps the paths in messages short."""
+    project = Path(get_flags().PROJECT_DIR)
+    return Path() if project.resolve() == Path.cwd().resolve() else project
+
+
 def _study_of_a_whole_build() -> "Study | None":
     from catchrate.locations import Locations
     from catchrate.spec.study import load_study
@@ -73,9 +79,8 @@ def _study_of_a_whole_build() -> "Study | None":
     flags = get_flags()
     if flags.WHICH != "build" or any(getattr(flags, name, None) for name in _CHOOSING):
         return None
-    project = Path(flags.PROJECT_DIR)
     try:
-        return load_study(Locations.of(Path() if project.resolve() == Path.cwd().resolve() else project).indices)
+        return load_study(Locations.of(project_folder()).indices)
     except (CatchrateError, OSError):
         return None  # The first step reports it.
 

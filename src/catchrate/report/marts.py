@@ -68,7 +68,7 @@ class Marts:
         return with_times(rows, steps_a_year, "step_of_year" if name == "index_steps" else "step")
 
     def of_index(self, index_id: str) -> dict[str, list[Row]]:
-        return {name: self.rows_of(name, index_id) for name in self._positions if name != "run_history"}
+        return {name: self.rows_of(name, index_id) for name in self._positions}
 
     def residuals(self, index_id: str, period: str, submodel: str) -> dict[str, Array]:
         query = """select observed, fitted, pearson_residual, quantile_residual, normal_quantile from marts.residuals

@@ -54,6 +54,7 @@ def write_index_page(paper: Paper | SeriesPaper, folder: Path, is_preview: bool 
 def paper_of(marts: Marts, plan: StudyPlan, index_id: str) -> Paper | SeriesPaper:
     specs, tables = plan.all_specs, marts.of_index(index_id)
     # The overview carries what changes with every run, so that a page changes only with its numbers.
+    del tables["run_history"]
     tables["index_changes"] = [row for row in tables["index_changes"] if row["baseline"] == "last_different_run"]
     tables["index_status"] = [row | {"index_order": None} for row in tables["index_status"]]
     others = [*specs[index_id].compare_with, *(other for other, spec in specs.items() if index_id in spec.compare_with)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import digamma, polygamma
 
-from catchrate.stats.design.frame import Array, quantile_bins
+from catchrate.stats.design.frame import Array, Factor, Frame, quantile_bins
 from catchrate.stats.models.sandwich import HIGH_LEVERAGE, Linearised
 
 # A residual that holds more of the smearing than this is counted as the next largest, for it may be a slip.
@@ -43,17 +43,21 @@ class LogErrors:
     @cached_property
     def comparable(self) -> Array:
         """The residuals as if every year had the same mix of levels, since each level has a spread of its own."""
-        frame, groups = self._submodel.records.frame, []
+        frame, factors = self._submodel.records.frame, {"year": Factor(self.year, self.times)}
         for name in (name for name in self._variables if name != "year"):
             codes = frame.factors[name].codes if name in frame.factors else quantile_bins(frame.covariates[name])[0]
-            groups += [codes[self._is_free]] * int(codes.max() < MOST_LEVELS)
-        squares, ratios = self.residuals**2, [np.ones(len(self.year))] * (len(groups) + 1)
-        for _ in range(5 * bool(groups)):
-            for k, codes in enumerate([self.year, *groups]):
+            if codes.max() < MOST_LEVELS:
+                factors[name] = Factor(codes[self._is_free], np.arange(codes.max() + 1))
+        cells, cell, _ = Frame(factors, {}, len(self.year)).group(factors)
+        squares, counts = np.bincount(cell, self.residuals**2), np.bincount(cell)
+        ratios = [np.ones(cells.size)] * len(factors)
+        for _ in range(5 * (len(factors) > 1)):
+            for k, factor in enumerate(cells.factors.values()):
                 rest = squares * ratios[k] / np.prod(ratios, axis=0)
-                means = (np.bincount(codes, rest) + PRIOR_DF * rest.mean()) / (np.bincount(codes) + PRIOR_DF)
-                ratios[k] = means[codes] / rest.mean()
-        adjusted = self.residuals / np.sqrt(np.prod(ratios, axis=0) / ratios[0])
+                mean = rest.sum() / len(cell)
+                means = (factor.counts(rest) + PRIOR_DF * mean) / (factor.counts(counts) + PRIOR_DF)
+                ratios[k] = means[factor.codes] / mean
+        adjusted = self.residuals / np.sqrt(np.prod(ratios, axis=0) / ratios[0])[cell]
         return np.asarray(adjusted * np.sqrt(squares.sum() / (adjusted @ adjusted)))
 
     @cached_property
@@ -63,7 +67,7 @@ class LogErrors:
         own = np.where(totals > 0, self._by_year(self.share * self.comparable**2) / totals.clip(1e-300), self.variance)
         own = own.clip(1e-6 * self.variance)
         is_ample = self.df[self.year] >= 10
-        kurtosis = float(np.mean((self.comparable**4 / own[self.year] ** 2)[is_ample])) if is_ample.any() else 3.0
+        kurtosis = float(np.mean(np.square(self.comparable**2 / own[self.year])[is_ample])) if is_ample.any() else 3.0
         half_df = (self.df / max(kurtosis - 1, 1.5)).clip(0.05)
         seen, error = np.log(own) - digamma(half_df) + np.log(half_df), polygamma(1, half_df)
         line = np.vander(self.times - self.times.mean(), min(len(self.times), 2))

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc, ndtr
 
 from catchrate.findings.catalogue import threshold
-from catchrate.stats.design.frame import Array
+from catchrate.stats.design.frame import Array, renumber
 from catchrate.stats.diagnostics.fitted import Fitted
 from catchrate.stats.diagnostics.movement import Movement
 from catchrate.stats.diagnostics.residuals import residual_tables
@@ -51,7 +51,7 @@ def _p_of_one_spread(errors: LogErrors) -> float:
     by_year = pd.Series(errors.comparable).groupby(errors.year)
     sizes = np.abs(errors.comparable - by_year.transform("median").to_numpy())
     is_ample = by_year.transform("size").to_numpy() >= 5
-    years, year = np.unique(errors.year[is_ample], return_inverse=True)
+    year, years = renumber(errors.year[is_ample], len(errors.times))
     if len(years) < 2:
         return 1.0
     sizes, counts = sizes[is_ample] - sizes[is_ample].mean(), np.bincount(year)
@@ -76,7 +76,7 @@ def wrong_family(fitted: Fitted, is_forced: bool) -> Trouble | None:
 def _shape_of(z: Array) -> tuple[float, float, bool]:
     """The skew and the excess kurtosis, and whether they are more than chance gives normal values."""
     z = (z - z.mean()) / z.std()
-    skew, kurtosis = float(np.mean(z**3)), float(np.mean(z**4)) - 3
+    skew, kurtosis = float(np.mean(z * z**2)), float(np.mean(np.square(z**2))) - 3
     # Jarque and Bera's statistic. It reaches its χ² limit slowly, so a sample's own size sets a margin.
     statistic = len(z) * (skew**2 / 6 + kurtosis**2 / 24) / (1 + 10 / np.sqrt(len(z)))
     return skew, kurtosis, bool(chdtrc(2, statistic) < threshold("wrong_family", "p"))

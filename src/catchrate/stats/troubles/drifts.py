@@ -29,7 +29,7 @@ def effort_not_proportional(fitted: Fitted, is_forced: bool) -> Trouble | None:
     values = {period: each - centre for period, each in logs.items()}
 
     def groups(records: Records) -> Array | None:
-        return None if records.vessel is None else np.unique(vessel_years(records), return_inverse=True)[1]
+        return None if records.vessel is None else vessel_years(records)
 
     is_likely, places = _tried(fitted, "effort_not_proportional", values, fitted.models, groups)
     if not places or not (is_likely or is_forced):

@@ -16,6 +16,8 @@ import rdata
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from catchrate.errors import InputError
+
 HEADER = ["set", "date", "area", "kg", "hooks"]
 DATE_FORMS = {
     "iso": date.isoformat,
@@ -171,6 +173,27 @@ def test_type_that_changes_late_in_a_large_file(tmp_path, read):
         (date(2003, 8, 17), "4B", 2.5),
     )
     assert "read directly" in read.dataset.files[0].format
+
+
+@pytest.mark.parametrize("late", ["3", "007", "1e3", "0x10", "1_0", "+5", " 5", "2.5", "-0", "", "NA", "-99", "1" * 19])
+def test_a_large_file_of_integers_is_read_as_its_text_would_be(tmp_path, read, monkeypatch, late):
+    def outcomes():
+        for last_row, options in [
+            (f"30001,2003-08-17,{late},1,100", {}),
+            (f"30001,2003-08-17,{late},1,100", {"types": {"area": "text"}}),
+            (f"30001,2003-08-17,1,{late},100", {"missing": {"kg": [-99]}}),
+            (f"30001,2003-08-17,1,1,{late}", {}),
+        ]:
+            large_file(tmp_path, last_row)
+            try:
+                rows = read("sets.csv", **options)
+                yield repr([rows[0], rows[-1]]), read.dataset.files[0].notes
+            except InputError as error:
+                yield str(error)
+
+    typed = list(outcomes())
+    monkeypatch.setattr("catchrate.readers.formats.delimited.stage_with_integers", lambda *arguments: False)
+    assert typed == list(outcomes())
 
 
 @pytest.mark.parametrize("gap", ["", ",,,,", " , , , , "])

@@ -92,11 +92,12 @@ def _create_typed(
     stacks = {name: [columns[name] for columns in files if name in columns] for name in uses}
     kinds = {name: _settle_kind(name, stacks[name], use) for name, use in uses.items()}
     is_whole = {name: all(column.forms.keys() <= {"integer"} for column in stack) for name, stack in stacks.items()}
-    selects = []
+    # A name on each row would take longer to write than the row. In this order, it sorts as text does.
+    selects, file_type = [], f"enum({', '.join(map(literal, sorted(set(labels))))})"
     for name_staged, columns, label in zip(staged, files, labels, strict=True):
         numeric = [column for name, column in columns.items() if _SQL_TYPES.get(kinds[name]) == "double"]
         decimal = decimal_mark(list(columns.values()), numeric) if columns else "point"
-        values = [f"{literal(label)} as _file", "file._row"]
+        values = [f"{literal(label)}::{file_type} as _file", "file._row"]
         for name, kind in kinds.items():
             sql_type = "bigint" if kind == "number" and is_whole[name] else _SQL_TYPES.get(kind, "varchar")
             value = _value(columns[name], kind, uses[name], decimal, is_whole[name]) if name in columns else "null"

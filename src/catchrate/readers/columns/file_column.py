@@ -68,7 +68,9 @@ class FileColumn:
     def forms(self) -> Counter[str]:
         """How many distinct values are written in each form."""
         if self._native_form:
-            [(count,)] = self._query(f"select count({self._stored})")
+            # A text file's integers may be weighed against the distinct text of its other files.
+            counting = "approx_count_distinct" if self.source.delimiter else "count"
+            [(count,)] = self._query(f"select {counting}({self._stored})")
             return Counter({self._native_form: count} if count else {})
         if count := self._count_if_all_integers():
             self._is_padded = False

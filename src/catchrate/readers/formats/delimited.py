@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import duckdb
 from catchrate.encoding import CHUNK, compression_of, detect_encoding, open_bytes
 from catchrate.errors import InputError, listed, suggest
 from catchrate.readers.columns.headers import ROWS_SEARCHED, column_names, find_header, snake_case
+from catchrate.readers.formats.integer_columns import stage_with_integers
 from catchrate.readers.formats.record_types import Block, all_headers, find_blocks, may_have_blocks
 from catchrate.readers.source import Connection, GridSource, Row, named_width
 from catchrate.spec.dataset import File
@@ -136,27 +137,24 @@ class DelimitedSource(GridSource):
             return False
         if (compression := compression_of(self.path) or "none") not in ("none", "gzip"):
             return False
-        all_columns = [f"c{i}" for i in range(len(self.headers))]
+        all_columns = ", ".join(f"c{i}: 'varchar'" for i in range(len(self.headers)))
         selected = ", ".join(f"c{i} as {identifier(name)}" for name, i in positions.items())
+        rows = f"""select {selected} from read_csv(
+            {file_literal(self.path)}, auto_detect = false, header = false, skip = {self.header_row},
+            delim = {literal(self.delimiter)}, quote = '"', escape = '"', strict_mode = true,
+            compression = {literal(compression)}, hive_partitioning = false, columns = {{{all_columns}}})"""
         content = identifier(f"{table}_content")
+        may_be_whole = [name for name in positions if not self.codes("missing", name)]
         try:
-            connection.execute(
-                f"""create or replace temp table {content} as select {selected} from read_csv(
-                    {file_literal(self.path)}, auto_detect = false, header = false, skip = {self.header_row},
-                    delim = {literal(self.delimiter)}, quote = '"', escape = '"', strict_mode = true,
-                    compression = {literal(compression)}, hive_partitioning = false,
-                    columns = {{{", ".join(f"{name}: 'varchar'" for name in all_columns)}}})"""
-            )
+            if not stage_with_integers(connection, rows, may_be_whole, content):
+                connection.execute(f"create or replace temp table {content} as {rows}")
+                if _has_a_blank_row(connection, content, positions):
+                    connection.execute(f"drop table {content}")
+                    return False
         except duckdb.InvalidInputException:
             return False
-        # Only spaces and control characters sort before "!", and comparing is far quicker than trimming.
-        columns = list(map(identifier, positions))
-        blank = " and ".join(
-            f"(case when {c} >= '!' then false else coalesce(trim({c}), '') = '' end)" for c in columns
-        )
-        counts = f"select (select count(*) from {content}), count(*) from {content} where {blank}"
-        [(n_rows, n_blank)] = connection.execute(counts).fetchall()
-        if n_blank or n_rows + self.header_row != self._count_lines():
+        [(n_rows,)] = connection.execute(f"select count(*) from {content}").fetchall()
+        if n_rows + self.header_row != self._count_lines():
             connection.execute(f"drop table {content}")
             return False
         row = f"rowid + {self.header_row + 1}"
@@ -172,3 +170,11 @@ class DelimitedSource(GridSource):
                 count, tail = count + chunk.count(b"\n"), (tail + chunk[-200:])[-200:]
         ending = re.search(rb"[\r\n]*\Z", tail)
         return count + 1 - (ending.group().count(b"\n") if ending else 0)
+
+
+def _has_a_blank_row(connection: Connection, table: str, names: Iterable[str]) -> bool:
+    # Only spaces and control characters sort before "!", and comparing is far quicker than trimming.
+    blanks = (
+        f"(case when {c} >= '!' then false else coalesce(trim({c}), '') = '' end)" for c in map(identifier, names)
+    )
+    return bool(connection.execute(f"select 1 from {table} where {' and '.join(blanks)} limit 1").fetchall())

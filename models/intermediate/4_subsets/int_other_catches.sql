@@ -17,15 +17,13 @@ with not_predictors as (
 )
 
 select
-    units.index_id,
-    units.unit_id,
+    indices.index_id,
+    catch.unit_id,
     catch.species,
     catch.amount
-from {{ ref('int_index_units') }} as units
-inner join {{ ref('stg_indices') }} as indices
-    on
-        units.index_id = indices.index_id
-        and (indices.subset_method = 'stephens_maccall' or indices.targeting_occurrence is not null)
-inner join {{ ref('stg_catch') }} as catch on indices.dataset = catch.dataset and units.unit_id = catch.unit_id
-anti join not_predictors on units.index_id = not_predictors.index_id and catch.species = not_predictors.species
-where units.failed_rule is null and catch.species is not null and catch.is_present
+from {{ ref('stg_indices') }} as indices
+inner join {{ ref('stg_catch') }} as catch on indices.dataset = catch.dataset
+anti join not_predictors on indices.index_id = not_predictors.index_id and catch.species = not_predictors.species
+where
+    (indices.subset_method = 'stephens_maccall' or indices.targeting_occurrence is not null)
+    and catch.unit_id is not null and catch.species is not null and catch.is_present

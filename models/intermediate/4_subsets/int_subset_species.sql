@@ -7,23 +7,23 @@ with filtered as (
     group by index_id
 ),
 
-occurrences as (
+-- Rows are far quicker to count than distinct units, and are never fewer.
+catch_rows as (
     select
-        others.index_id,
-        others.species,
-        count(distinct others.unit_id) as n_units
-    from {{ ref('int_other_catches') }} as others
-    semi join {{ ref('stg_indices') }} as indices
-        on others.index_id = indices.index_id and indices.subset_method = 'stephens_maccall'
+        dataset,
+        species,
+        count(*) as n_rows
+    from {{ ref('stg_catch') }}
     group by all
 )
 
 select
-    occurrences.index_id,
-    occurrences.species,
-    (row_number() over (partition by occurrences.index_id order by occurrences.species))::integer as species_number,
-    occurrences.n_units / filtered.n_units as occurrence
-from occurrences
-inner join filtered on occurrences.index_id = filtered.index_id
-inner join {{ ref('stg_indices') }} as indices on occurrences.index_id = indices.index_id
-where occurrences.n_units / filtered.n_units >= (indices.plan ->> '$.subset.min_occurrence')::double
+    indices.index_id,
+    catch_rows.species,
+    (row_number() over (partition by indices.index_id order by catch_rows.species))::integer as species_number
+from {{ ref('stg_indices') }} as indices
+inner join filtered on indices.index_id = filtered.index_id
+inner join catch_rows on indices.dataset = catch_rows.dataset
+where
+    indices.subset_method = 'stephens_maccall'
+    and catch_rows.n_rows / filtered.n_units >= (indices.plan ->> '$.subset.min_occurrence')::double

@@ -8,6 +8,8 @@ with amounts as (
     from {{ ref('int_other_catches') }} as others
     inner join {{ ref('stg_indices') }} as indices
         on others.index_id = indices.index_id and indices.targeting_occurrence is not null
+    semi join {{ ref('int_index_units') }} as units
+        on others.index_id = units.index_id and others.unit_id = units.unit_id and units.failed_rule is null
     group by all
 ),
 

@@ -33,6 +33,7 @@ def fit_all(connection: Connection, specs: str, units: str, species: str, compos
             query = f"select species from ({species}) where index_id = $1 order by species_number"
             names = [name for (name,) in connection.execute(query, [index_id]).fetchall()]
             presence = _presence(connection, entries[index_id], unit_ids, len(names))
+            presence, names = _of_common_species(presence, names, options.min_occurrence)
             key = key_of(options.model_dump(), names, unit_ids, is_positive, presence.indptr, presence.indices)
             if cache.needs(index_id, key):
                 progress(f"fitting {index_id}")
@@ -44,12 +45,20 @@ def fit_all(connection: Connection, specs: str, units: str, species: str, compos
 
 
 def _presence(connection: Connection, query: str, unit_ids: Array, n_species: int) -> sparse.csr_array:
-    found = connection.execute(f"select unit_id, species_number - 1 from ({query})").fetchnumpy()
-    present_on, columns = map(np.asarray, found.values())
-    row_of = np.zeros(unit_ids.max(initial=0) + 1, dtype=np.int32)
-    row_of[unit_ids] = np.arange(len(unit_ids))
-    entries = (np.ones(len(columns), dtype=bool), (row_of[present_on], columns))
-    return sparse.csr_array(entries, shape=(len(unit_ids), n_species)).astype(float)
+    """By unit and species. Choosing the units' rows here spares a join of the two largest tables."""
+    last = unit_ids.max(initial=0)
+    found = connection.sql(f"select unit_id, species_number - 1 from ({query}) where unit_id <= {last}")
+    present_on, columns = (column.to_numpy() for column in found.to_arrow_table().columns)
+    entries = (np.ones(len(columns), dtype=bool), (present_on, columns))
+    return sparse.csr_array(entries, shape=(int(last) + 1, n_species))[unit_ids]
+
+
+def _of_common_species(
+    presence: sparse.csr_array, names: list[str], min_occurrence: float
+) -> tuple[sparse.csr_array, list[str]]:
+    n_units = presence.count_nonzero(axis=0)
+    common = np.flatnonzero((n_units > 0) & (n_units / max(presence.shape[0], 1) >= min_occurrence))
+    return presence[:, common], [names[number] for number in common]
 
 
 def _fit(presence: sparse.csr_array, species: list[str], is_positive: Array, options: Subset) -> tuple[Tables, Array]:

@@ -1,23 +1,28 @@
 """Choose units in the target's habitat from the other species that they caught (Stephens and MacCall 2004)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.special import expit
 
+from catchrate.errors import FitError
 from catchrate.parallel import n_jobs
 from catchrate.stats.design.frame import Array
 from catchrate.stats.design.linalg import independent_columns
+from catchrate.stats.families.base import Derivatives
 from catchrate.stats.families.binomial import Binomial
-from catchrate.stats.solvers.glm import fit_glm
+from catchrate.stats.solvers.glm import Mode, fit_glm
 
 INTERCEPT = "(none of these)"
 CURVE_POINTS = 400
-PAIRS_AT_ONCE = 250_000
+PAIRS_AT_ONCE, UNITS_AT_ONCE = 250_000, 125_000
+Part = TypeVar("Part")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -31,21 +36,24 @@ class _Presence:
     """An intercept beside a sparse matrix of units by species, whose entries are 1."""
 
     def __init__(self, species: sparse.csr_array) -> None:
-        self.species = species
-        self._slices = list(_slices(species))
+        self.n_species, self._slices = species.shape[1], list(_slices(species))
+        self._blocks = [(rows, species[rows].astype(float)) for rows in _blocks(species.shape[0])]
         self.kept = np.arange(species.shape[1] + 1)
         self.kept = independent_columns(self.gram(np.ones(species.shape[0])))
 
     def times(self, coefficients: Array) -> Array:
-        full = np.zeros(self.species.shape[1] + 1)
+        full = np.zeros(self.n_species + 1)
         full[self.kept] = coefficients
-        return np.asarray(full[0] + self.species @ full[1:])
+        return np.concatenate(list(_in_threads(lambda block: full[0] + block[1] @ full[1:], self._blocks)))
 
     def sums(self, vector: Array) -> Array:
-        return np.concatenate([[vector.sum()], vector @ self.species])[self.kept]
+        return self.all_sums(vector)[self.kept]
+
+    def all_sums(self, vector: Array) -> Array:
+        return np.append(vector.sum(), sum(_in_threads(lambda block: vector[block[0]] @ block[1], self._blocks)))
 
     def gram(self, weights: Array) -> Array:
-        size = self.species.shape[1] + 1
+        size = self.n_species + 1
         result = np.zeros((size, size))
 
         def pair_sums(part: tuple[Array, Array]) -> Array:
@@ -54,14 +62,32 @@ class _Presence:
             pairs = caught[first].astype(np.intp) * (size - 1) + caught[second]
             return np.bincount(pairs.ravel(), np.tile(weights[rows], len(first)), (size - 1) ** 2)
 
-        # Summed in order, so that the number of threads changes no digit.
-        with ThreadPoolExecutor(n_jobs()) as threads:
-            for part in threads.map(pair_sums, self._slices):
-                result[1:, 1:] += part.reshape(size - 1, size - 1)
+        for part in _in_threads(pair_sums, self._slices):
+            result[1:, 1:] += part.reshape(size - 1, size - 1)
         result += result.T - np.diag(result.diagonal())
         result[0, 1:] = result[1:, 0] = result.diagonal()[1:]
         result[0, 0] = weights.sum()
         return result[self.kept][:, self.kept]
+
+
+class _BinomialInBlocks(Binomial):
+    def derivatives(self, eta: Array, shape: Array) -> Derivatives:
+        def of(rows: slice) -> Derivatives:
+            block = Binomial(self.positives[rows], self.trials[rows], self.n_units[rows], 0.0)
+            return block.derivatives(eta[rows], shape)
+
+        log_likelihoods, scores, curvatures = zip(*_in_threads(of, _blocks(len(eta))), strict=True)
+        return Derivatives(sum(log_likelihoods), np.concatenate(scores), np.concatenate(curvatures))
+
+
+def _blocks(n_units: int) -> list[slice]:
+    return [slice(start, min(start + UNITS_AT_ONCE, n_units)) for start in range(0, n_units, UNITS_AT_ONCE)]
+
+
+def _in_threads(function: Callable[[Part], Result], parts: Sequence[Part]) -> Iterator[Result]:
+    """In order, so that the number of threads changes no digit of a sum."""
+    with ThreadPoolExecutor(n_jobs()) as threads:
+        yield from threads.map(function, parts)
 
 
 def _slices(species: sparse.csr_array) -> Iterator[tuple[Array, Array]]:
@@ -75,14 +101,15 @@ def _slices(species: sparse.csr_array) -> Iterator[tuple[Array, Array]]:
 
 
 def subset_units(presence: sparse.csr_array, species: list[str], is_positive: Array, threshold: str) -> Subset:
-    matrix, y, ones = _Presence(presence), is_positive.astype(float), np.ones(len(is_positive))
-    mode = fit_glm(matrix, Binomial(y, ones, ones, 0.0), tolerance=1e-6)
-    probability = expit(mode.eta).round(10)
+    matrix, y = _Presence(presence), is_positive.astype(float)
+    mode = _fit(matrix, y, _start_from_a_sample(presence, y))
+    fitted = expit(mode.eta)
+    probability = fitted.round(10)
 
-    distinct, position = np.unique(probability, return_inverse=True)
+    distinct, counts = np.unique(probability, return_counts=True)
     critical = np.concatenate([[0.0], distinct])
-    false_negatives = np.concatenate([[0], np.bincount(position, y).cumsum()]).astype(int)
-    false_positives = (len(y) - y.sum() - np.concatenate([[0], np.bincount(position, 1 - y).cumsum()])).astype(int)
+    false_negatives = np.append(0, np.searchsorted(np.sort(probability[is_positive]), distinct, side="right"))
+    false_positives = (~is_positive).sum() - (np.append(0, counts.cumsum()) - false_negatives)
     loss = np.abs(false_positives - false_negatives) if threshold == "balanced" else false_positives + false_negatives
     best = int(loss.argmin())
 
@@ -90,8 +117,27 @@ def subset_units(presence: sparse.csr_array, species: list[str], is_positive: Ar
     shown = np.arange(len(critical)) if len(critical) <= CURVE_POINTS else shown
     curve = {"critical_value": critical, "false_positives": false_positives, "false_negatives": false_negatives}
     error_curve = pd.DataFrame({name: values[shown] for name, values in curve.items()}).assign(is_chosen=shown == best)
-    coefficients = _coefficient_table(matrix, mode.coefficients, expit(mode.eta), y, species)
+    coefficients = _coefficient_table(matrix, mode.coefficients, fitted, y, species)
     return Subset(probability > critical[best], coefficients, error_curve)
+
+
+def _fit(matrix: _Presence, y: Array, start: Array | None = None) -> Mode:
+    ones = np.ones(len(y))
+    eta = None if start is None else matrix.times(start[matrix.kept])
+    return fit_glm(matrix, _BinomialInBlocks(y, ones, ones, 0.0), start=eta, tolerance=1e-6)
+
+
+def _start_from_a_sample(presence: sparse.csr_array, y: Array) -> Array | None:
+    """With millions of units it saves a third of the steps. A sample with no finite estimates gives no start."""
+    if (step := len(y) // UNITS_AT_ONCE) < 8:
+        return None
+    sample, start = _Presence(presence[::step]), np.zeros(presence.shape[1] + 1)
+    try:
+        mode = _fit(sample, y[::step])
+    except FitError:
+        return None
+    start[sample.kept] = mode.coefficients
+    return None if mode.is_separated else start
 
 
 def _coefficient_table(matrix: _Presence, estimates: Array, p: Array, y: Array, species: list[str]) -> pd.DataFrame:
@@ -102,8 +148,8 @@ def _coefficient_table(matrix: _Presence, estimates: Array, p: Array, y: Array, 
     return pd.DataFrame(
         {
             "species": [INTERCEPT, *species],
-            "n_units": np.concatenate([[len(y)], np.ones(len(y)) @ matrix.species]).astype(int),
-            "n_with_target": np.concatenate([[y.sum()], y @ matrix.species]).astype(int),
+            "n_units": matrix.all_sums(np.ones(len(y))).astype(int),
+            "n_with_target": matrix.all_sums(y).astype(int),
             "coefficient": coefficient,
             "se": se,
             "is_separated": se > 100,

@@ -5,10 +5,10 @@
     {%- set position = dataset.position -%}
 select
     {{ text(dataset.name) }} as dataset,
-    (row_number() over (order by {{ key | join(', ') }}))::integer as unit_id,
+    _unit_id as unit_id,
     _unit_key as unit_key,
     {{ text(dataset.key | join(', ')) }} as key_columns,
-    (count(*) over (order by {{ key | join(', ') }} range between current row and current row))::integer as n_with_key,
+    _n_with_key as n_with_key,
     case
         when {{ finite(dataset.year) }} % 1 != 0 or abs({{ finite(dataset.year) }}) > 1e9
             then error(_file || ', row ' || _row || ': the year is ' || {{ dataset.year }} || '. `year` must give a whole year.')
@@ -22,12 +22,21 @@ select
     {{ finite(position.latitude) }} as {{ 'guessed_' if not position.is_declared }}latitude,
     {{ finite(position.longitude) }} as {{ 'guessed_' if not position.is_declared }}longitude,
     {%- endif %}
-    _file as source_file,
+    _file::varchar as source_file,
     _row as source_row,
     struct_pack(
         {%- for column in dataset.columns %}{{ quoted(column) }} := {{ quoted(column) }}{{ ', ' if not loop.last }}{% endfor -%}
     ) as {{ quoted('columns of ' ~ dataset.name) }}
-from {{ with_added_columns(units_with_summaries(dataset), dataset.units.steps) }}
+from (
+    select
+        *,
+        (row_number() over by_key)::integer as _unit_id,
+        (count(*) over (by_key range between current row and current row))::integer as _n_with_key
+    from {{ with_added_columns(units_with_summaries(dataset), dataset.units.steps) }}
+    window by_key as (order by {{ key | join(', ') }})
+)
+{#- This changes no row. Straight from a window, DuckDB writes a table on one core, in twice the time. #}
+anti join (select 0 as _unit_id) using (_unit_id)
 {%- endmacro %}
 
 {% macro units_with_summaries(dataset) -%}

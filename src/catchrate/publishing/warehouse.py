@@ -13,6 +13,8 @@ from catchrate.sql import identifier, literal
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 # Division by zero gives NULL, as a missing value does. NaN would pass any filter of the form x > limit.
 SETTINGS = OFFLINE | {"ieee_floating_point_ops": False, "error_on_division_by_zero": False}
+# Each group of rows is compressed while it is still in the processor's cache.
+SETTINGS |= {"write_buffer_row_group_count": 1}
 # Many BI drivers are DuckDB 1.x clients, which refuse newer files.
 PUBLISHED_SETTINGS = OFFLINE | {"storage_compatibility_version": "v1.0.0"}
 # DuckDB's words, on Unix and on Windows. The message also holds the path, which could be any words.
@@ -46,8 +48,12 @@ def prepare_work_database(path: Path, config: Mapping[str, Any]) -> None:
         return  # This process has it open already.
     except (duckdb.Error, UnicodeError) as error:
         _refuse_if_locked(path, error)
-        for part in (path, path.with_name(f"{path.name}.wal")):
-            part.unlink(missing_ok=True)
+        remove_database(path)
+
+
+def remove_database(path: Path) -> None:
+    for part in (path, path.with_name(f"{path.name}.wal")):
+        part.unlink(missing_ok=True)
 
 
 def _read_kept_tables(work: duckdb.DuckDBPyConnection) -> None:

@@ -31,19 +31,22 @@ class ModelRecords:
     def of(self, index_id: str) -> Records:
         spec, spatial = self.plan.specs[index_id], self.plan.indices[index_id].spatial
         factors, covariates = _numbered(spec)
-        selected = ["unit_id", "year", "step", "catch", "effort", "weight"]
+        selected, units = ["unit_id", "year", "step", "catch", "effort", "weight"], f"({self.units[index_id]})"
         # A variable that is not used in a unit's period is NULL there.
         selected += [f"coalesce({column}, 0) as {column}" for column in (*factors.values(), *covariates.values())]
         n_scores = spec.targeting.n if spec.targeting and spec.targeting.method == "components" else 0
         selected += [f"coalesce(scores[{k + 1}], 0) as score_{k}" for k in range(n_scores)]
         if spatial or (spec.submodel_names and self.plan.datasets[spec.dataset].vessel):
-            selected.append("if(vessel is null, 0, dense_rank() over (order by vessel)) as vessel")
+            selected.append("coalesce(vessel_number, 0) as vessel")
+            vessels = f"select distinct vessel from {units} where vessel is not null"
+            numbered = f"select *, row_number() over (order by vessel) as vessel_number from ({vessels})"
+            units += f" left join ({numbered}) using (vessel)"
         if spec.weights and spec.weights.method == "area":
             selected.append("dense_rank() over (order by survey) as survey")
         if spatial:
             selected += ["position.x", "position.y", *["coalesce(region, '') as region"] * bool(spatial.region)]
         selected += ["stratum_area"] * bool(spec.strata and spec.strata.area)
-        columns = self._arrays(f"select {', '.join(selected)} from ({self.units[index_id]}) order by unit_id")
+        columns = self._arrays(f"select {', '.join(selected)} from {units} order by unit_id")
         if n_scores:
             columns[covariates[TARGETING]] = np.column_stack([columns[f"score_{k}"] for k in range(n_scores)])
 

@@ -12,4 +12,5 @@ def model(dbt: Any, session: Any) -> Any:
         "stratum_means": dbt.ref("int_stratum_means"),
         "animals": dbt.ref("int_index_animals"),
     }
-    return faults.reported(session, fits.fit_all, dbt.ref("loaded_specs"), earlier_steps, queries)
+    published = {"units": dbt.ref("fitted_units"), "composition": dbt.ref("species_composition")}
+    return faults.reported(session, fits.fit_all, dbt.ref("loaded_specs"), earlier_steps, queries, published)

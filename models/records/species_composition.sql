@@ -18,22 +18,24 @@ caught as (
     where (amount > 1e-12 * largest_amount) is not false
 ),
 
-totals as (
+-- Lists, and no join back to `caught`, so that a condition on the units reaches the scan of the catch.
+by_unit as (
     select
         dataset,
         unit_id,
-        sum(amount) as amount
+        list(species) as species,
+        list(amount) as amounts,
+        sum(amount) as total
     from caught
     group by all
 )
 
 select
-    caught.dataset,
-    caught.unit_id,
+    by_unit.dataset,
+    by_unit.unit_id,
     units.unit_key,
-    caught.species,
-    caught.amount,
-    caught.amount / totals.amount as share
-from totals
-inner join {{ ref('stg_units') }} as units on totals.dataset = units.dataset and totals.unit_id = units.unit_id
-inner join caught on totals.dataset = caught.dataset and totals.unit_id = caught.unit_id
+    unnest(by_unit.species) as species,
+    unnest(by_unit.amounts) as amount,
+    unnest(by_unit.amounts) / by_unit.total as share
+from by_unit
+inner join {{ ref('stg_units') }} as units on by_unit.dataset = units.dataset and by_unit.unit_id = units.unit_id

@@ -52,6 +52,10 @@ class Locations:
         return self.work / self.database_file
 
     @property
+    def next_warehouse(self) -> Path:
+        return self.work / f"{self.database_file}.next"
+
+    @property
     def preview(self) -> Path:
         return self.output / "preview"
 

@@ -10,7 +10,7 @@ from dbt_common.exceptions import DbtRuntimeError
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.functions import add_functions
 from catchrate.dbt_side.hook import project_folder
-from catchrate.dbt_side.memory import AllowedCursor
+from catchrate.dbt_side.memory import Allowance, AllowedCursor
 from catchrate.errors import CatchrateError
 from catchrate.locations import Locations
 from catchrate.publishing.warehouse import SETTINGS, prepare_work_database
@@ -35,9 +35,9 @@ class Plugin(BasePlugin):
 
     def configure_connection(self, conn: duckdb.DuckDBPyConnection) -> None:
         add_functions(conn)
-        command.allowance.whole = 0
+        command.allowance = Allowance()
 
     def modify_cursor(self, cursor: duckdb.DuckDBPyConnection) -> AllowedCursor:
-        if not command.allowance.whole:
+        if command.allowance.whole is None:
             command.allowance.start(cursor)
         return AllowedCursor(cursor, command.allowance)

@@ -1,3 +1,6 @@
+{{ config(materialized='replaced_view') }}
+
+-- A view, so that its rows are written once, as they are published.
 select
     outcomes.index_id,
     outcomes.unit_id,

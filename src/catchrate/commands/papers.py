@@ -14,7 +14,7 @@ from catchrate.errors import CatchrateError, suggest
 from catchrate.fingerprint import file_checksum
 from catchrate.locations import Locations
 from catchrate.planning.plan import StudyPlan
-from catchrate.publishing.marts import mart_names
+from catchrate.publishing.next_warehouse import mart_names
 from catchrate.publishing.warehouse import open_warehouse
 from catchrate.report.blocks import Figure, why_no_values
 from catchrate.report.bridge import Bridge, NothingToBridge, are_same

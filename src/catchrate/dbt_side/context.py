@@ -8,6 +8,7 @@ from pathlib import Path
 from catchrate.dbt_side.memory import Allowance
 from catchrate.dbt_side.own_models import OwnModels
 from catchrate.locations import Locations
+from catchrate.publishing.next_warehouse import NextWarehouse
 from catchrate.spec.study import Study
 
 SECONDS_BETWEEN_UPDATES = 3
@@ -36,6 +37,8 @@ class Command:
     stand_ins: Mapping[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
     """The empty tables of the models that are not run."""
     allowance: Allowance = field(default_factory=Allowance)
+    with_records: NextWarehouse | None = None
+    """The next warehouse, if its records were written during a fit."""
     has_no_rows: bool = False
     """`dbt build --empty`, which binds the specs and the SQL, and fits and publishes nothing."""
 

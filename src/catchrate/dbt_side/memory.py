@@ -1,7 +1,7 @@
 """DuckDB would take most of the machine's memory before it spilled to disk, and leave none for the fits."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -13,44 +13,60 @@ Result = TypeVar("Result")
 # The materializations put this in each statement that may be run twice.
 REPEATABLE = "/* repeatable */"
 MANY_UNITS = 200_000
-LARGEST_SHARE, BYTES_A_THREAD, BYTES_A_ROW, LEAST_BYTES = 0.35, 200e6, 25, 64e6
+LARGEST_SHARE, BYTES_A_THREAD, BYTES_A_ROW, LEAST_BYTES = 0.35, 200e6, 45, 64e6
 
 
 @dataclass
 class Allowance:
-    """It follows the size of the files, and not the number of indices."""
+    """It follows the size of the files, and not the number of indices. Until it is started, nothing is limited."""
 
-    whole: int = 0
-    """DuckDB's own limit, from the machine or the profile. With none, nothing is limited."""
+    whole: int | None = None
+    """DuckDB's own limit, from the machine or the profile."""
     usual: int = 0
+    low: int = 0
+    """For queries that work on a part of the units at a time."""
+    _limit: int | None = None
 
     def start(self, connection: Connection) -> None:
-        [(self.whole,)] = connection.execute("select parse_formatted_bytes(current_setting('memory_limit'))").fetchall()
-        self.usual = int(LARGEST_SHARE * self.whole)
+        query = "select parse_formatted_bytes(current_setting('memory_limit')), current_setting('threads')"
+        [(whole, threads)] = connection.execute(query).fetchall()
+        self.whole, self.usual = whole, int(LARGEST_SHARE * whole)
+        self.low = min(self.usual, int(BYTES_A_THREAD * threads))
 
     def fit_to_the_files(self, connection: Connection) -> None:
-        query = """select current_setting('threads'), coalesce(sum(estimated_size), 0) from duckdb_tables()
+        query = """select coalesce(sum(estimated_size), 0) from duckdb_tables()
             where schema_name = 'raw' and table_name like '%/%'"""
-        [(threads, rows)] = connection.execute(query).fetchall()
-        self.usual = min(self.usual, int(BYTES_A_THREAD * threads + BYTES_A_ROW * rows))
+        [(rows,)] = connection.execute(query).fetchall()
+        self.usual = min(self.usual, self.low + BYTES_A_ROW * int(rows))
 
     def within(self, connection: Connection, job: Callable[[], Result]) -> Result:
         """Some queries cannot spill. Their job is run again with all the memory."""
         if self.whole:
-            _limit(connection, self.usual)
-            try:
-                with suppress(duckdb.OutOfMemoryException):
-                    return job()
-            finally:
-                _limit(connection, self.whole)
+            with self._held_to(connection, self.usual), suppress(duckdb.OutOfMemoryException):
+                return job()
         return job()
+
+    def held_low(self, connection: Connection) -> AbstractContextManager[None]:
+        """Within a job, while Python needs the room."""
+        return self._held_to(connection, self.low)
 
     def release(self, connection: Connection) -> None:
         """Drop the cached tables, before Python needs the room."""
-        if self.whole:
-            [(before,)] = connection.execute("select current_setting('memory_limit')").fetchall()
-            _limit(connection, int(LEAST_BYTES))
-            connection.execute(f"set memory_limit = '{before}'")
+        with self._held_to(connection, int(LEAST_BYTES)):
+            pass
+
+    @contextmanager
+    def _held_to(self, connection: Connection, n_bytes: int) -> Iterator[None]:
+        if self.whole is None:
+            yield
+            return
+        before, self._limit = self._limit or self.whole, n_bytes
+        _set_limit(connection, n_bytes)
+        try:
+            yield
+        finally:
+            self._limit = before
+            _set_limit(connection, before)
 
 
 class AllowedCursor:
@@ -69,6 +85,6 @@ class AllowedCursor:
             return self._allowance.within(beside, lambda: self._cursor.execute(sql, *arguments, **options))
 
 
-def _limit(connection: Connection, n_bytes: int) -> None:
+def _set_limit(connection: Connection, n_bytes: int) -> None:
     with suppress(duckdb.OutOfMemoryException):  # What is in use cannot be dropped.
         connection.execute(f"set memory_limit = '{n_bytes} bytes'")

@@ -11,6 +11,7 @@ import duckdb
 from catchrate.dbt_side.context import Trial, command
 from catchrate.dbt_side.functions import add_functions
 from catchrate.dbt_side.idle_models import idle_models
+from catchrate.dbt_side.memory import Allowance
 from catchrate.dbt_side.model_runner import ModelRunner
 from catchrate.dbt_side.own_models import OwnModels
 from catchrate.dbt_side.project_files import project_settings
@@ -66,7 +67,7 @@ class TrialBuild:
             self.trial,
         )
         command.study, command.has_no_rows = study, False
-        command.allowance.whole = 0
+        command.allowance = Allowance()
         command.stand_ins = self._runner.start_again(idle_models(study))
         if without:
             self._take_out(without)

@@ -1,6 +1,6 @@
 """Tables of the warehouse whose names vary from study to study: the records, and users' own models."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from catchrate.errors import CatchrateError
@@ -29,9 +29,9 @@ def drop_added_tables(warehouse: Connection) -> None:
         warehouse.execute(f"drop table {identifier(schema)}.{identifier(name)}")
 
 
-def refuse_taken_names(warehouse: Connection, tables: Sequence[AddedTable], marts: Iterable[str]) -> None:
-    query = "select lower(table_schema), lower(table_name) from information_schema.tables"
-    taken = {*warehouse.execute(query).fetchall(), *(("marts", name) for name in marts)}
+def refuse_taken_names(connection: Connection, database: str, tables: Sequence[AddedTable]) -> None:
+    query = "select lower(table_schema), lower(table_name) from information_schema.tables where table_catalog = ?"
+    taken = set(connection.execute(query, [database]).fetchall())
     for table in tables:
         if (name := (table.schema, table.name.lower())) in taken:
             raise CatchrateError(

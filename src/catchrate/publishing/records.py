@@ -6,11 +6,21 @@ from catchrate.planning.plan import StudyPlan
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.publishing.added_tables import AddedTable
+from catchrate.publishing.by_index import rows_by_index
+from catchrate.publishing.next_warehouse import add_tables
+from catchrate.readers.source import Connection
 from catchrate.spec.model import TARGETING
 from catchrate.sql import identifier, literal
 
 COMPOSITION = "species_composition"
 UNITS_IN_A_PART = 250_000
+
+
+def write_records(connection: Connection, plan: StudyPlan, units: str, composition: str) -> None:
+    """To the next warehouse, which is attached. From the queries of fitted_units and species_composition."""
+    published = [name for name, index in plan.indices.items() if plan.datasets[index.dataset].publish_records]
+    with rows_by_index(connection, units, published) as by_index:
+        add_tables(connection, list(record_tables(plan, by_index, composition)))
 
 
 def record_tables(plan: StudyPlan, units: Mapping[str, str], composition: str) -> Iterator[AddedTable]:
@@ -20,7 +30,7 @@ def record_tables(plan: StudyPlan, units: Mapping[str, str], composition: str) -
         selected = ", ".join(f"{column} as {identifier(name)}" for name, column in record_columns(index).items())
         query, *more = (
             f"select {selected} from ({units[index.id]}) where {part} order by unit_id"
-            for part in _parts(plan.datasets[index.dataset], 4 * UNITS_IN_A_PART)
+            for part in _parts(plan.datasets[index.dataset])
         )
         simulated = "simulated " * plan.datasets[index.dataset].simulated
         description = f"The {simulated}units that index {index.id} was fitted to. It can identify a vessel."
@@ -34,17 +44,18 @@ def record_tables(plan: StudyPlan, units: Mapping[str, str], composition: str) -
 
 
 def _composition_of(dataset: DatasetPlan, composition: str) -> Iterator[str]:
-    parts = _parts(dataset, UNITS_IN_A_PART)
+    parts = _parts(dataset)
     order = "order by unit_id, species" * (len(parts) == 1)  # Sorting millions of rows would add a quarter.
     for part in parts:
         yield f"""select dataset, unit_key, species, amount, share from ({composition})
             where dataset = {literal(dataset.name)} and {part} {order}"""
 
 
-def _parts(dataset: DatasetPlan, size: int) -> list[str]:
+def _parts(dataset: DatasetPlan) -> list[str]:
     """Conditions that share out the units, which are numbered from 1 and are no more than their files' rows."""
     n_rows = sum(file.n_rows for file in dataset.files if file.role == "units")
-    return [f"unit_id between {start + 1} and {start + size}" for start in range(0, max(n_rows, 1), size)]
+    starts = range(0, max(n_rows, 1), UNITS_IN_A_PART)
+    return [f"unit_id between {start + 1} and {start + UNITS_IN_A_PART}" for start in starts]
 
 
 def records_name(index_id: str) -> str:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 
 import pyarrow as pa
 
@@ -11,6 +12,7 @@ from catchrate import background
 from catchrate.dbt_side.context import Progress, command
 from catchrate.dbt_side.memory import MANY_UNITS
 from catchrate.dbt_side.steps.cache import Cache, key_of
+from catchrate.dbt_side.steps.early_records import writing_records
 from catchrate.dbt_side.steps.model_records import ModelRecords
 from catchrate.dbt_side.steps.results import TYPED_TABLES, UNIT_TACTICS, Tables, fit_or_explain
 from catchrate.dbt_side.steps.specs import stored_plan
@@ -30,7 +32,14 @@ LONG_SPATIAL_FIT = 10_000
 Task = tuple[str, str, Records, Index, str | None]
 
 
-def fit_all(connection: Connection, specs: str, earlier_steps: dict[str, str], queries: dict[str, str]) -> pa.Table:
+def fit_all(
+    connection: Connection,
+    specs: str,
+    earlier_steps: dict[str, str],
+    queries: dict[str, str],
+    published: dict[str, str],
+) -> pa.Table:
+    """`queries` are those of ModelRecords, and `published` those of the records."""
     cache, plan = Cache(connection, "fits", TYPED_TABLES.keys() - {UNIT_TACTICS}), stored_plan(connection, specs)
     query = "select index_id, content::json ->> '$.message[0]' from ({}) where table_name = 'problem'"
     found = (row for step in earlier_steps.values() for row in connection.execute(query.format(step)).fetchall())
@@ -41,11 +50,13 @@ def fit_all(connection: Connection, specs: str, earlier_steps: dict[str, str], q
             for index_id, spec in plan.specs.items():
                 _refuse_if_bound_to_fail(index_id, records.of(index_id), spec, problems.get(index_id))
         else:
-            _fit_those_changed(records, problems, cache)
+            _fit_those_changed(records, problems, cache, writing_records(connection, plan, **published))
     return cache.results()
 
 
-def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], cache: Cache) -> None:
+def _fit_those_changed(
+    model_records: ModelRecords, problems: dict[str, str], cache: Cache, meanwhile: AbstractContextManager[None]
+) -> None:
     indices = model_records.plan.specs
     waiting: list[Task] = []
     fitted = []
@@ -56,14 +67,16 @@ def _fit_those_changed(model_records: ModelRecords, problems: dict[str, str], ca
             waiting.append((index_id, key, units, spec, problems.get(index_id)))
         n_units = sum(len(task[2]) for task in waiting)
         is_full = n_units > UNITS_PER_ROUND or (len(waiting) >= FITS_PER_WORKER * n_jobs() and not uses_cluster())
-        if is_full or index_id == list(indices)[-1]:
+        if (is_last := index_id == list(indices)[-1]) or is_full:
             if n_units > MANY_UNITS:
                 command.allowance.release(model_records.connection)
             progress = Progress("fitting")
-            for (name, task_key, *_), tables in _fit_round(waiting):
-                cache.store(task_key, tables)
-                fitted.append(name)
-                progress(f"{name} is done ({len(fitted)} so far)")
+            leaves_cores_idle = is_last and n_units > MANY_UNITS and len(waiting) < n_jobs()
+            with meanwhile if leaves_cores_idle else nullcontext():
+                for (name, task_key, *_), tables in _fit_round(waiting):
+                    cache.store(task_key, tables)
+                    fitted.append(name)
+                    progress(f"{name} is done ({len(fitted)} so far)")
             waiting = []
     if command.trial is None and indices:
         dismiss_workers()

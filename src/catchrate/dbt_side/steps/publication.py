@@ -10,13 +10,15 @@ import pyarrow as pa
 
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.steps.specs import stored_plan
+from catchrate.errors import CatchrateError
 from catchrate.findings.console import headlines, tally
 from catchrate.locations import Locations
 from catchrate.publishing.added_tables import AddedTable
-from catchrate.publishing.by_index import rows_by_index
 from catchrate.publishing.exports import write_exports
-from catchrate.publishing.marts import mart_names, write_parquet, write_warehouse
-from catchrate.publishing.records import record_tables
+from catchrate.publishing.history import append_run
+from catchrate.publishing.marts import write_marts, write_parquet
+from catchrate.publishing.next_warehouse import PUBLISHED, NextWarehouse, add_tables, mart_names
+from catchrate.publishing.records import write_records
 from catchrate.publishing.sources import sources_of
 from catchrate.publishing.swap import new_pending_folder, put_in_place
 from catchrate.readers.source import Connection
@@ -33,15 +35,21 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     places, plan = command.places, stored_plan(connection, specs)
     pending, names = new_pending_folder(places), mart_names(connection, dictionary)
 
-    def write_tables(own: Connection) -> None:
-        published = [name for name, index in plan.indices.items() if plan.datasets[index.dataset].publish_records]
-        with own, rows_by_index(own, units, published) as records:
-            added = [*record_tables(plan, records, composition), *command.own_models.readers]
-            added.append(
-                AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`; its form may change.", holds_units=True)
-            )
-            write_parquet(own, names, added, pending / "tables")
-            write_warehouse(own, dictionary, run, added, places.warehouse, pending / places.warehouse.name)
+    early, command.with_records = command.with_records, None
+    if early and not early.is_current():
+        early = None
+
+    def write_tables(own: Connection) -> NextWarehouse:
+        warehouse = early or NextWarehouse.start(places.warehouse, places.next_warehouse)
+        stored = AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`; its form may change.", holds_units=True)
+        with own, warehouse.attached(own):
+            write_marts(own, names, dictionary)
+            write_parquet(own, names, command.own_models.readers, pending / "tables")
+            if not early:
+                write_records(own, plan, units, composition)
+            add_tables(own, [*command.own_models.readers, stored])
+            append_run(own, PUBLISHED, run)
+        return warehouse
 
     # DuckDB writes the tables while Python draws the pages.
     with ThreadPoolExecutor(1) as thread, _quick_turns():
@@ -49,8 +57,14 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
         marts = Marts(connection, names)
         write_exports(marts, plan.all_specs, pending / "exports", sources_of(plan))
         drawn = write_report(marts, plan, pending / "report", places.output / "report")
-        tables.result()
+        warehouse = tables.result()
     command.say(f"Drew {len(drawn)} of {len(plan.order)} index pages")
+    if not warehouse.is_current():
+        raise CatchrateError(
+            f"{places.warehouse} was changed while the results were being written. So that the change is not lost, "
+            "nothing was published. Run `dbt build` again."
+        )
+    warehouse.path.replace(pending / places.warehouse.name)
     put_in_place(places)
     return pa.table({"line": _closing_lines(marts, places)})
 

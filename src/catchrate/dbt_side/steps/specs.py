@@ -20,6 +20,7 @@ from catchrate.planning.planned_index import IndexPlan
 from catchrate.planning.series_plan import SeriesPlan
 from catchrate.publishing.history import copy_history
 from catchrate.publishing.swap import finish_interrupted
+from catchrate.publishing.warehouse import remove_database
 from catchrate.readers.formats.duckdb_files import ModelSource
 from catchrate.readers.opening import Inputs
 from catchrate.readers.source import Connection
@@ -34,6 +35,8 @@ def load(connection: Connection) -> pa.Table:
     places, trial = command.places, command.trial
     if trial is None:
         finish_interrupted(places)
+        remove_database(places.next_warehouse)
+        command.with_records = None
     run = {
         "run_id": str(uuid.uuid4()),
         "run_number": copy_history(connection, None if trial else places.warehouse) + 1,

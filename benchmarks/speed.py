@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -32,6 +32,11 @@ def build(study: Path) -> Run:
     return run([installed("dbt"), "build"], study)
 
 
+def _median(runs: Iterable[Run]) -> Run:
+    ordered = sorted(runs, key=lambda each: each.seconds)
+    return ordered[len(ordered) // 2]
+
+
 def slowest_steps(study: Path) -> str:
     slowest = sorted(step_seconds(study).items(), key=lambda step: -step[1])[:3]
     return ", ".join(f"{name} {seconds:.1f} s" for name, seconds in slowest)
@@ -51,7 +56,7 @@ def against_r(folder: Path) -> Iterator[Row]:
     trips, start = pd.read_csv(study / "indices" / "trips.csv"), time.perf_counter()
     fit_index(trips, factors=list(workload.FACTORS), selection={"random_terms": "all"}, diagnostics=False)
     fitting = time.perf_counter() - start
-    built = sorted(map(build, studies), key=lambda each: each.seconds)[1]
+    built = _median(map(build, studies))
     ratios = ["", ""]
     if RSCRIPT:
         baseline = run([RSCRIPT, BASELINE, "indices/trips.csv", "workload.csv", *workload.FACTORS], study)
@@ -96,7 +101,7 @@ def one_index(folder: Path) -> Iterator[Row]:
         shutil.rmtree(study / "output", ignore_errors=True)
         floors.append(build(alone))
         builds.append(build(study))
-    floor, built = (sorted(runs, key=lambda each: each.seconds)[2] for runs in (floors, builds))
+    floor, built = _median(floors), _median(builds)
     yield row("dbt alone, building `select 1`, median of five", floor.seconds, floor.gigabytes, "the floor")
     remark = f"{built.seconds / floor.seconds:.2f}× the floor; {slowest_steps(study)}"
     yield row("One index on 13,330 real tows, median of five", built.seconds, built.gigabytes, remark)
@@ -135,16 +140,18 @@ def for_each(folder: Path) -> Iterator[Row]:
 
 
 def records(folder: Path) -> Iterator[Row]:
+    """In turn with and without, so that a change in the machine's load touches both."""
     study = workload_study(folder, 3_000_000, long_catch=True)
-    built, publishing = build(study), step_seconds(study)["publication"]
-    shutil.rmtree(study / "output")
-    spec = study / "indices" / "spec.yml"
-    spec.write_text(spec.read_text().replace("simulated: true", "simulated: true\n    publish_records: false"))
-    less = build(study)
-    yield row("3,000,000 trips, `publish_records: false`", less.seconds, less.gigabytes, slowest_steps(study))
-    # The other steps do the same work in both, and would add only their noise.
-    added = (publishing - step_seconds(study)["publication"]) / less.seconds
-    remark = f"their step adds {added:.0%} to the time, and {built.gigabytes / less.gigabytes - 1:.0%} to the memory"
+    spec, runs = study / "indices" / "spec.yml", {"true": [], "false": []}
+    text = spec.read_text()
+    for choice in ["true", "false", "false", "true", "true", "false"]:
+        shutil.rmtree(study / "output", ignore_errors=True)
+        spec.write_text(text.replace("simulated: true", f"simulated: true\n    publish_records: {choice}"))
+        runs[choice].append(build(study))
+    built, less = map(_median, runs.values())
+    yield row("3,000,000 trips, `publish_records: false`, median of three", less.seconds, less.gigabytes)
+    longer, larger = built.seconds / less.seconds - 1, built.gigabytes / less.gigabytes - 1
+    remark = f"they add {longer:.0%} to the time, and {larger:.0%} to the memory"
     yield row("The same with their records", built.seconds, built.gigabytes, remark)
 
 

@@ -203,7 +203,7 @@ def preview(folder: Path) -> Iterator[Row]:
     once = run(command, folder)
     yield row("Blacktip, `catchrate preview`", once.seconds, once.gigabytes)
     spec, seconds = folder / "indices" / "blacktip_logbook.yml", []
-    text = spec.read_text()
+    text, alone, floors = spec.read_text(), _dbt_alone(folder.with_name("alone")), []
     with subprocess.Popen([*command, "--watch"], cwd=folder, stdout=subprocess.PIPE, text=True) as watch:
         answers = (line for line in watch.stdout if "Watching for edits" in line)
         next(answers)
@@ -212,8 +212,10 @@ def preview(folder: Path) -> Iterator[Row]:
             spec.write_text(text.replace("days: 45", f"days: {days}"))
             next(answers)
             seconds.append(time.perf_counter() - start)
+            floors.append(build(alone).seconds)
         watch.kill()
-    remark = f"median of ten edits of a filter, from saving to the page; slowest {max(seconds):.1f} s"
+    share = statistics.median(seconds) / statistics.median(floors)
+    remark = f"median of ten edits of a filter, from saving to the page; {share:.2f} of the floor, the two run in turn"
     yield row("Blacktip, `preview --watch`", statistics.median(seconds), remark=remark)
 
 

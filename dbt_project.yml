@@ -52,6 +52,7 @@ models:
       5_units: {+tags: methods, +docs: *pink}
       6_strata: {+docs: &purple {node_color: "#8e5bc0"}}
       7_compositions: {+tags: compositions, +docs: *purple}
+      7_ledger: {+tags: ledger, +docs: *purple}
       8_findings: {+tags: findings, +docs: {node_color: "#85603a"}}
     records:
       +schema: records

@@ -9,6 +9,7 @@ BUILD_CODES = {
     "missing_values": ("half_unknown", "blanks"),
     "year_lost": ("one_year_gone", "odd_years"),
     "intermittent_years": ("odd_years", "one_year_gone"),
+    "effort_unit": ("minutes", "longer_tows"),
     "twin_levels": ("twins", "sound"),
     "ambiguous_log": ("base_ten", "sound"),
     "na_code": ("untidy", "sound"),
@@ -33,6 +34,8 @@ COMPOSITION_CODES = {
     "catch_is_no_count": ("by_weight", "warning"),
     "dominant_sample": ("one_great_tow", "warning"),
     "length_unit": ("slipped", "warning"),
+    "age_unit": ("coded", "warning"),
+    "composition_loss": ("uncounted", "warning"),
     "composition_withheld": ("withheld", "note"),
 }
 # The index of test_series.py that has each, and one that has not. test_conn.py has rough_combination.
@@ -41,5 +44,6 @@ SERIES_CODES = {
     "series_apart": ("apart", "both"),
     "zeros_left_out": ("nested", "both"),
     "input_warning": ("warned", "both"),
+    "unlikely_given": ("slipped", "both"),
     "one_series": ("both", "opposed"),
 }

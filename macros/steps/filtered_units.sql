@@ -1,4 +1,4 @@
-{# Every unit of an index's dataset, with the filters that it fails. #}
+{# Every unit of an index's dataset, with the filters that it fails. It is unwanted unless only blanks fail them. #}
 {% macro filtered_units(index) -%}
     {%- set filters = index.rules | selectattr('stage', 'eq', 'filter') | list %}
 select
@@ -8,7 +8,9 @@ select
     nullif(concat_ws(', ', null
         {%- for rule in filters %}, if(_meets_{{ rule.number }}, null, {{ text(rule.name) }}){% endfor -%}
     ), '') as failed_filters,
-    false{% for rule in filters if rule.chooses_years %} or not _meets_{{ rule.number }}{% endfor %} as is_year_unwanted
+    false{% for rule in filters if rule.chooses_years %} or _meets_{{ rule.number }} is false{% endfor %} as is_year_unwanted,
+    (year is not null and period is null){% for rule in filters %} or _meets_{{ rule.number }} is false{% endfor %}
+        as is_unwanted
 from (
     select
         _unit_id as unit_id,

@@ -72,11 +72,14 @@ sexes_in_stages as (
 -- An unsexed animal counts only where it would count as either sex.
 select
     animals.*,
-    animals.index_id not in (select chosen_stages.index_id from chosen_stages)
-    or coalesce(
+    staged.index_id is null or coalesce(
         list_has_all(sexes_in_stages.sexes, if(animals.sex is null, ['male', 'female'], [animals.sex])), false
-    ) as is_in_stages
+    ) as is_in_stages,
+    not is_in_stages and (
+        animals.length is null or (animals.sex is null and sexes_in_stages.sexes is not null)
+    ) as is_stage_unknown
 from animals
+left join (select distinct index_id from chosen_stages) as staged on animals.index_id = staged.index_id
 left join sexes_in_stages
     on
         animals.index_id = sexes_in_stages.index_id

@@ -1,7 +1,7 @@
 {{ config(materialized='replaced_view') }}
 
 select
-    binned.* exclude (failed_rule, failed_filters, is_year_unwanted, own_catch, survey),  -- noqa: RF02
+    binned.* exclude (failed_rule, failed_filters, is_year_unwanted, is_unwanted, own_catch, survey),  -- noqa: RF02
     outcomes.scores,
     first_levels.value as cluster,
     units.unit_key,

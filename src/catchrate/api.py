@@ -15,13 +15,11 @@ from catchrate.findings.settling import settled
 from catchrate.parallel import one_blas_thread
 from catchrate.readers.frames import Columns
 from catchrate.readers.spatial_frames import SpatialFrames
-from catchrate.spec.clock import Clock
 from catchrate.spec.index import Weights
 from catchrate.spec.model import TARGETING, ModelSpec, Targeting
 from catchrate.spec.validation import validated
 from catchrate.stats.design.frame import Array, Factor, Frame
 from catchrate.stats.design.records import Records
-from catchrate.stats.doubts.left_out import blank_catches, lost_years
 from catchrate.stats.index.strata import with_areas_listed, with_stratum_areas
 from catchrate.stats.selection.targeting import find_tactics
 from catchrate.stats.standardize import IndexResult as FittedIndex
@@ -66,7 +64,7 @@ def fit_index(
     With `time_step`, `month` names a column. `targeting` also takes `species`, the columns of the other species.
     `diagnostics=False` leaves out the residual, influence and step tables.
 
-    Rows with a missing value or no effort are left out with a note, and with a warning if a whole year goes.
+    Rows with a missing value or no effort are left out with a note, and with a warning if that could matter.
     Raises `SpecError` for bad options, `InputError` for bad columns and `FitError` when no index can be fitted.
     """
     frames = SpatialFrames.taken_from(options)
@@ -90,7 +88,10 @@ def fit_index(
         result = standardize(records, spec, diagnostics=diagnostics)
     notes += _left_out(len(records) - int(result.values.n_units.sum()), "a factor level with no positive catch")
     fitted = spec.clock.code(result.values.year.to_numpy(), result.values.step.to_numpy())
-    notes += lost_years(records.year.levels, fitted, "is in a factor level with no catch", spec.clock)
+    times = spec.clock.year_of(records.years), spec.clock.step_of(records.years)
+    notes += _losses(
+        *times, records.catch, records.effort, {"level without catch": np.isin(records.years, fitted)}, spec
+    )
     notes = settled([*notes, *(_with_row(note, units) for note in result.notes)], spec.accept)
     return IndexResult(result.tables | tables | _finding_tables(notes), notes, spec)
 
@@ -172,29 +173,25 @@ def records_from(
     spans = {name: (years >= span.first_year) & (years <= span.last_year) for name, span in spec.periods.items()}
     spans = spans or {"": ~np.isnan(years)}
     needs = {
-        "lies outside the periods": np.any(list(spans.values()), axis=0),
-        f"lacks '{catch}'": ~np.isnan(catches),
-        f"lacks '{effort}' above zero": efforts > 0,
-        "lacks a weight above zero": weight > 0,
-        f"lacks '{vessel}'": np.ones(len(units), dtype=bool) if vessels is None else vessels > 0,
+        "missing year": ~np.isnan(years),
+        f"missing {month}": ~np.isnan(times),
+        "outside the periods": np.any(list(spans.values()), axis=0),
+        "missing catch": ~np.isnan(catches),
+        "effort not above zero": efforts > 0,
+        "weight not above zero": weight > 0,
+        "vessel not known": np.ones(len(units), dtype=bool) if vessels is None else vessels > 0,
     }
     position = region = domain = None
     if spatial and spec.spatial:
         position, domain = spatial.position(columns), spatial.domain(spec, year)
         region = columns.labels(spec.spatial.region) if spec.spatial.region and not domain.grid else None
-        needs["lacks a position"] = ~np.isnan(position).any(axis=1)
+        needs["missing position"] = ~np.isnan(position).any(axis=1)
     for name, variable in variables.items():
         applies = np.any([spans[period] for period in variable.periods or spans], axis=0)
         is_known = factors[name].codes > 0 if name in factors else ~np.isnan(covariates[name])
-        needs[f"lacks '{name}'"] = needs.get(f"lacks '{name}'", True) & (~applies | is_known)
-    keep, notes = ~np.isnan(years), columns.notes
-    notes += blank_catches(years[keep], catches[keep], catch)
-    notes += lost_years(years[keep], years[keep & ~np.isnan(times)], f"lacks '{month}'", Clock(1))
-    keep = ~np.isnan(times)
-    for reason, is_met in needs.items():
-        if (keep & ~is_met).any():
-            notes += lost_years(times[keep], times[keep & is_met], reason, spec.clock)
-        keep = keep & is_met
+        needs[f"missing {name}"] = needs.get(f"missing {name}", True) & (~applies | is_known)
+    keep = np.all(list(needs.values()), axis=0)
+    notes = [*columns.notes, *_losses(years, spec.clock.step_in(months), catches, efforts, needs, spec)]
     notes += _left_out(int((~keep).sum()), "a missing value, no effort, no weight or no period")
 
     levels, codes = np.unique(np.nan_to_num(times).astype(int), return_inverse=True)
@@ -214,6 +211,17 @@ def _weights(columns: Columns, weights: str | Mapping[str, Any] | None) -> tuple
     survey, areas = columns.factor(options.source), {name.lower(): area for name, area in options.areas.items()}
     by_level = np.array([areas.get(level.strip().lower().removesuffix(".0"), np.nan) for level in survey.levels])
     return by_level[survey.codes], survey.codes
+
+
+def _losses(
+    year: Array, step: Array, catch: Array, effort: Array, rules: Mapping[str, Array], spec: ModelSpec
+) -> list[Finding]:
+    if all(is_met.all() for is_met in rules.values()):
+        return []
+    from catchrate.dbt_side.frame_ledger import loss_findings
+
+    rows = pd.DataFrame({"year": year, "step": step, "catch": catch, "effort": effort})
+    return loss_findings(rows, rules, spec.time_step)
 
 
 def _left_out(count: int, reason: str) -> list[Finding]:

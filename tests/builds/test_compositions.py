@@ -43,6 +43,11 @@ DATASETS = {
     | {"lengths": LENGTHS | {"species": "if(tow % 2 = 0, 'cod', 'ling')"}},
     "few_boats": COMMON | {"kind": "fishery", "vessel": "pair", "lengths": LENGTHS},
     "sparse": COMMON | {"lengths": LENGTHS | {"where": "tow % 8 = 1 and year > 2001"}},
+    "coded": COMMON | {"lengths": LENGTHS | {"age": "if(tow % 9 = 1, 99, age)"}},
+    "months": COMMON | {"lengths": LENGTHS | {"age": "12 * age"}},
+    "other_species": COMMON
+    | {"catch": {"files": ["catch.csv"], "species": "species", "amount": "kg"}}
+    | {"lengths": LENGTHS | {"species": "'ling'"}},
     "slipped": COMMON | {"lengths": LENGTHS | {"length": "length * if(year = 2002, 10, 1)"}},
 }
 BINS = {"lengths": {"from": 25, "to": 55, "by": 5}, "sample_size": {"per_unit": 2.5}}
@@ -77,6 +82,11 @@ INDICES = {
     "withheld": {"dataset": "few_boats"},
     "sparse": {"dataset": "sparse"},
     "slipped": {"dataset": "slipped"},
+    "coded": {"dataset": "coded"},
+    "months": {"dataset": "months"},
+    "no_lengths": {"dataset": "other_species", "catch": None, "species": ["cod"], "family": "delta_gamma"},
+    "in_mm": {"composition": BINS | {"lengths": {"from": 0, "to": 600, "by": 50}}},
+    "uncounted": {"catch": "kg", "composition": BINS | {"number": "if(n > 13, null, n)"}},
     "by_weight": {"catch": "kg / 10"},
     "one_stratum_left": {"filters": {"gone": "stratum = 'a' or year != 2002"}},
     "one_great_tow": {"composition": BINS | {"number": "n * if(tow = 1, 500, 1)"}},
@@ -151,16 +161,35 @@ def test_ages_raised_directly(results):
 @pytest.mark.parametrize("index_id", ["unassigned", "like_the_stratum"])
 def test_ages_through_the_key(results, index_id):
     aged, parts = FISH.dropna(subset="age"), []
-    for (year, sex, length), number in by_hand("like_the_stratum").items():
+    for (year, sex, length), number in by_hand("like_the_stratum", by="length").items():
         of_year = aged[aged.year == year]
-        key = of_year[(of_year.bin == length) & ((of_year.name == sex) | (sex == "unsexed"))]
+        key = of_year[(of_year.length == length) & ((of_year.name == sex) | (sex == "unsexed"))]
         if key.empty and index_id == "like_the_stratum":
-            key = of_year[of_year.bin == min(of_year.bin, key=lambda other: (abs(other - length), other))]
+            key = of_year[of_year.length == min(of_year.length, key=lambda other: (abs(other - length), other))]
         parts += [(year, sex, age, number / len(key)) for age in key.age]
     expected = pd.DataFrame(parts).groupby([0, 1, 2])[3].sum()
     found = numbers(results, "age", index_id)
     assert_same(found[found.index.get_level_values("age").notna()], expected)
     assert found.sum() == pytest.approx(by_hand("like_the_stratum").sum())
+
+
+def test_the_bins_do_not_move_the_ages(results):
+    assert_allclose(numbers(results, "age", "in_mm"), numbers(results, "age", "like_the_stratum"))
+    assert "bins reach" in results.mart("findings", "in_mm").set_index("code").headline["length_unit"]
+
+
+def test_ages_in_months_and_an_index_with_no_lengths(results):
+    assert "in months?" in results.mart("findings", "months").set_index("code").headline["age_unit"]
+    found = results.mart("findings", "no_lengths").set_index("code").loc["no_composition"]
+    assert (found.severity, found.headline) == ("warning", "No animal was measured in any year")
+
+
+def test_the_ledger_has_the_tows_that_were_not_counted(results):
+    ledger = results.mart("ledger", "uncounted").query("is_all_years and account == 'composition'").set_index("rule")
+    lost = TOWS.query("n > 13")
+    expected = [len(lost), lost.kg.sum(), FISH.tow.isin(lost.tow).sum()]
+    assert_allclose(ledger.loc["missing number", ["n_units", "catch", "n_measured"]].astype(float), expected)
+    assert ledger.n_aged["used"] == FISH.age.count()
 
 
 def test_a_number_on_the_catch_tables_rows_and_a_life_stage(results):
@@ -184,6 +213,7 @@ def test_sample_sizes_from_the_units(results):
 def for_the_bootstrap(tows, fish):
     units = tows.assign(unit_id=tows.tow, step=1, raised=tows.km2 * tows.n / tows.swept)
     rows = fish.assign(unit_id=fish.tow, step=1, n_animals=1.0, sex=fish.sex.map("FMU".index))
+    rows["key_class"] = rows.get("length", 0)
     return units, pd.concat([rows.assign(kind="length", age=0), rows.dropna(subset="age").assign(kind="age")])
 
 
@@ -240,7 +270,10 @@ def test_stock_synthesis_rows(results):
     bins, rows = ss3(results, "ignored", "lengths_two_sexes")
     expected = by_hand("ignored")[2001].unstack(fill_value=0)
     sexed, unsexed = expected.loc[["female", "male"]].to_numpy().ravel(), expected.loc["unsexed"]
-    assert bins == list(range(25, 60, 5)) and rows[[0, 3], :5].tolist() == [[2001, 7, 1, 3, 0], [2001, 7, 1, 0, 0]]
+    joint = (results.output / "exports" / "ss3_indices.dat").read_text()
+    fleet = int(joint.partition("# ignored ")[2].splitlines()[1].split()[2])
+    assert bins == list(range(25, 60, 5)) and fleet > 1
+    assert rows[[0, 3], :5].tolist() == [[2001, 7, fleet, 3, 0], [2001, 7, fleet, 0, 0]]
     assert_allclose(rows[[0, 3], 6:], [100 * sexed / sexed.sum(), [*(100 * unsexed / unsexed.sum()), *[0] * 7]])
     _, rows = ss3(results, "ignored", "ages_at_length_two_sexes")
     males = FISH.query("year == 2002 and sex == 'M' and bin == 40").age.dropna().clip(2, 5)

@@ -33,6 +33,7 @@ INDICES = {
     "both": {"combine": {"of": ["fitted", "falling"]}, "compare_with": ["falling"]},
     "fitted": FITTED | {"compare_with": ["falling"]},
     **{name: given(name) for name in ("falling", "rising", "early", "late")},
+    "slipped": given("falling", year="if(year = 2005, 1905, year)"),
     "gappy": given("gappy", cv=None, log_se="0.3"),
     "quarterly": given("falling", year="2001 + (year - 2001) // 4", step="(year - 2001) % 4 + 1")
     | {"time_step": "quarter"},

@@ -1,11 +1,26 @@
--- The SQL audit and the Python fits count units independently.
+-- The ledger and the Python fits count units independently.
+with used as (
+    select
+        index_id,
+        year,
+        n_units,
+        n_positive
+    from {{ ref('int_unit_ledger') }}
+    where failed_rule is null
+    union all
+    select
+        index_id,
+        year,
+        -n_units as n_units,
+        -n_positive as n_positive
+    from {{ ref('index_values') }}
+)
+
 select
-    statuses.index_id,
-    statuses.n_units
-from {{ ref('index_status') }} as statuses
-left join {{ ref('index_values') }} as years on statuses.index_id = years.index_id
-where statuses.status in ('ok', 'warning')
-group by statuses.index_id, statuses.n_units, statuses.n_positive
-having
-    sum(years.n_units) is distinct from statuses.n_units
-    or sum(years.n_positive) is distinct from statuses.n_positive
+    used.index_id,
+    used.year
+from used
+inner join {{ ref('index_status') }} as statuses on used.index_id = statuses.index_id
+where statuses.status in ('ok', 'warning') and statuses.origin = 'fitted'
+group by all
+having sum(used.n_units) != 0 or sum(used.n_positive) != 0

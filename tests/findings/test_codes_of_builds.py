@@ -31,6 +31,7 @@ COMMON = {"simulated": True, "year": "year", "effort": "effort", "unit_name": "t
 DATASETS = {
     "sets": COMMON | {"units": {"files": ["sets.csv"], "key": ["set_id"]}},
     "by_vessel": COMMON | {"units": {"files": ["sets.csv"], "key": ["trip"]}, "vessel": "vessel"},
+    "minutes": COMMON | {"units": {"files": ["sets.csv"]}, "effort": "effort * if(year > 2005, 60, 1)"},
     "untidy": COMMON | {"units": {"files": ["untidy.csv"]}, "year": "year + 1", "date": "landed"},
     "overlapping": COMMON | {"units": {"files": ["early.csv", "late.csv"]}},
     "worldwide": COMMON | {"units": {"files": ["worldwide.csv"]}},
@@ -47,6 +48,8 @@ INDICES = {
     "half_unknown": {"covariates": {"temp": "if(set_id % 2 = 0, temp, null)"}},
     "one_year_gone": {"filters": {"sounded": "if(year = 2003, null, temp) > 0"}},
     "odd_years": {"filters": {"inside": "survey = 'inside'"}},
+    "minutes": {"dataset": "minutes", "sensitivities": False},
+    "longer_tows": {"dataset": "minutes", "catch": "pounds * if(year > 2005, 60, 1)", "sensitivities": False},
     "twins": {"factors": {"area": "if(set_id % 2 = 0, area, upper(area))"}},
     "base_ten": {"covariates": {"temp": "log(temp)"}},
     "untidy": {"dataset": "untidy", "factors": {"zone": "zone"}, "covariates": {"temp": "temp"}},

@@ -4,7 +4,7 @@
 {{ no_rows({
     'index_id': 'varchar', 'unit_id': 'integer', 'year': 'integer', 'step': 'integer', 'period': 'varchar',
     'effort': 'double', 'vessel': 'varchar', 'failed_rule': 'integer', 'failed_filters': 'varchar',
-    'is_year_unwanted': 'boolean'
+    'is_year_unwanted': 'boolean', 'is_unwanted': 'boolean'
 }) }}
 {% call(index) for_each_index(catchrate_plan().indices) %}
     {{ filtered_units(index) }}

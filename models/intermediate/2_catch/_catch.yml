@@ -13,5 +13,7 @@ models:
     description: One row for each index and unit, with the catch of the index's species and stages, zeros filled in.
   - name: int_index_animals
     description: One row for each index and lengths row of its species, saying whether it is in the chosen stages.
+  - name: int_index_ages
+    description: The same for the rows of aged animals.
   - name: int_measured_animals
     description: The animals in an index's stages, on the units that pass its filters.

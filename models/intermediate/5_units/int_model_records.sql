@@ -2,7 +2,7 @@
 
 -- Units in a level with no catch come too: the fit drops them itself, and also tries the index with them.
 select
-    units.* exclude (failed_rule, failed_filters, weight),  -- noqa: RF02
+    units.* exclude (failed_rule, failed_filters, is_unwanted, weight),  -- noqa: RF02
     coalesce(units.weight, 1) as weight
 from {{ ref('int_unit_outcomes') }} as units
 left join {{ ref('int_index_rules') }} as rules

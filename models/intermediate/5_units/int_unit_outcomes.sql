@@ -19,6 +19,7 @@ select
     units.scores,
     units.failed_filters,
     units.is_year_unwanted,
+    units.is_unwanted,
     {% for number in column_numbers(plan, 'covariates') %}
         units.covariate_{{ number }},
     {% endfor %}

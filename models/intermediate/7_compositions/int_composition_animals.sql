@@ -1,9 +1,5 @@
 -- The measured and the aged animals of those units. Lengths are in the unit of the lengths table.
-with aged as (
-    {{ index_animals(ref('stg_ages'), 'ages', ref('stg_indices'), ref('int_index_species'), ref('life_stages')) }}
-),
-
-animals as (
+with animals as (
     select
         * exclude (age),
         'length' as kind
@@ -13,7 +9,7 @@ animals as (
     select
         *,
         'age' as kind
-    from aged
+    from {{ ref('int_index_ages') }}
 ),
 
 counted as (

@@ -4,7 +4,7 @@ with aged as (
         samples.index_id,
         samples.year,
         samples.step,
-        samples.bin,
+        samples.key_class,
         samples.age,
         samples.n_animals,
         unnest(list_distinct([samples.sex, 'unsexed'])) as sex
@@ -19,35 +19,45 @@ keys as (
         year,
         step,
         sex,
-        bin,
+        key_class,
         age,
         sum(n_animals::decimal(24, 9))::double
-        / sum(sum(n_animals::decimal(24, 9))) over (partition by index_id, year, step, sex, bin)::double as share
+        / sum(sum(n_animals::decimal(24, 9))) over (partition by index_id, year, step, sex, key_class)::double as share
     from aged
-    group by index_id, year, step, sex, bin, age
+    group by index_id, year, step, sex, key_class, age
+),
+
+lengths as (
+    select
+        index_id,
+        year,
+        step,
+        sex,
+        key_class,
+        {{ repeatable_sum('number') }} as number
+    from {{ ref('int_raised_numbers') }}
+    where kind = 'length'
+    group by all
 ),
 
 -- A gap borrows the ages of all sexes at the nearest length that has any, and at the shorter of two.
 sources as (
     select
-        lengths.index_id,
-        lengths.year,
-        lengths.step,
-        lengths.sex,
-        lengths.class as bin,
-        lengths.number,
-        coalesce(bool_or(keys.sex = lengths.sex and keys.bin = lengths.class), false) as has_own_key,
-        if(has_own_key, lengths.sex, 'unsexed') as key_sex,
+        lengths.*,
+        coalesce(bool_or(keys.sex = lengths.sex and keys.key_class = lengths.key_class), false) as has_own_key,
+        if(has_own_key, lengths.sex, 'unsexed') as source_sex,
         case
             when has_own_key or (indices.plan ->> '$.composition.ages.gaps') = 'borrowed'
-                then arg_min(keys.bin, 2 * abs(keys.bin - lengths.class) + (keys.bin > lengths.class)::integer)
-        end as key_bin
-    from {{ ref('int_raised_numbers') }} as lengths
+                then arg_min(
+                    keys.key_class,
+                    2 * abs(keys.key_class - lengths.key_class) + (keys.key_class > lengths.key_class)::integer
+                )
+        end as source_class
+    from lengths
     inner join {{ ref('stg_indices') }} as indices on lengths.index_id = indices.index_id
     inner join keys
         on lengths.index_id = keys.index_id and lengths.year = keys.year and lengths.step = keys.step
-    where lengths.kind = 'length'
-    group by lengths.index_id, lengths.year, lengths.step, lengths.sex, lengths.class, lengths.number, indices.plan
+    group by lengths.index_id, lengths.year, lengths.step, lengths.sex, lengths.key_class, lengths.number, indices.plan
 )
 
 select
@@ -55,15 +65,18 @@ select
     sources.year,
     sources.step,
     sources.sex,
-    sources.bin,
     keys.age,
     sources.number * coalesce(keys.share, 1) as number,
-    coalesce(sources.key_bin != sources.bin, sources.bin is not null) as is_outside_key
+    coalesce(
+        abs(sources.source_class - sources.key_class)
+        > greatest(threshold('lengths_outside_key', 'distance') * sources.key_class, 1),
+        sources.key_class is not null
+    ) as is_outside_key
 from sources
 left join keys
     on
         sources.index_id = keys.index_id
         and sources.year = keys.year
         and sources.step = keys.step
-        and sources.key_sex = keys.sex
-        and sources.key_bin = keys.bin
+        and sources.source_sex = keys.sex
+        and sources.source_class = keys.key_class

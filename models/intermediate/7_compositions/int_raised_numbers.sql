@@ -84,6 +84,7 @@ parts as (
         samples.step,
         samples.sex,
         samples.class,
+        samples.key_class,
         weights.number * samples.share as number
     from samples
     inner join weights
@@ -100,6 +101,7 @@ parts as (
         step,
         'unsexed' as sex,
         null as class,
+        null as key_class,
         of_unmeasured / n_units as number
     from strata
     where rule != 'ignored' and if(rule = 'like_the_stratum', of_measured, n_measured) = 0
@@ -112,6 +114,7 @@ select
     step,
     sex,
     class,
+    key_class,
     {{ repeatable_sum('number') }} as number
 from parts
 where number > 0

@@ -9,10 +9,12 @@ with binned as (
             when animals.length is not null
                 then least(floor(greatest(animals.length - bins.first_length, 0) / bins.width + 1e-9), bins.n_bins - 1)
         end::integer as bin,
+        floor(animals.length / key_widths.width + 1e-6)::bigint as key_class,
         case when animals.kind = 'age' then least(greatest(animals.age, bins.first_age), bins.last_age) end as age,
         sum(animals.n_animals::decimal(24, 9))::double as n_animals
     from {{ ref('int_composition_animals') }} as animals
     inner join {{ ref('int_composition_bins') }} as bins on animals.index_id = bins.index_id
+    left join {{ ref('int_key_widths') }} as key_widths on animals.index_id = key_widths.index_id
     group by all
 ),
 

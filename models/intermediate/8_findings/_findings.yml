@@ -1,10 +1,12 @@
 models:
   - name: int_blank_catches
     description: A finding for each index with years whose blank catches are probably their zeros.
-  - name: int_missing_values
-    description: A finding for each index that loses many units to missing values.
+  - name: int_losses
+    description: A finding for each index, or composition, whose lost records could move it.
   - name: int_emptied_indices
     description: A finding for each index that has no unit left.
+  - name: int_empty_compositions
+    description: A finding for each composition with years that have a catch and no measured animal.
   - name: int_lost_years
     description: A finding for each index and rule that took the last unit of some years.
   - name: int_twin_levels
@@ -27,6 +29,10 @@ models:
     description: A finding for each composition and doubt about how it was raised.
   - name: int_length_units
     description: A finding for each composition with lengths that look like another unit of measure.
+  - name: int_age_units
+    description: A finding for each composition with ages that look like a code, or like months.
+  - name: int_unlikely_given
+    description: A finding for each given index with a year or a value that looks like a slip or a code.
   - name: int_unit_values
     description: The catches and weights that come from an expression on the units, for the checks.
   - name: int_name_matches

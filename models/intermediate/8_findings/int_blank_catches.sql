@@ -1,14 +1,16 @@
 -- Where a year has blank catches and not one zero, the blanks are probably its zeros.
 with years_without_zeros as (
     select
-        index_id,
-        year,
-        count(*) - count(catch) as n_blank,
-        1 - count(catch) / count(*) as share
-    from {{ ref('int_index_units') }}
-    where failed_filters is null and year is not null
-    group by all
-    having count(catch) < count(*) and count(*) filter (where catch = 0) = 0
+        units.index_id,
+        units.year,
+        sum(units.n_units - units.n_with_catch) as n_blank,
+        n_blank / sum(units.n_units) as share
+    from {{ ref('int_unit_ledger') }} as units
+    left join {{ ref('int_index_rules') }} as rules
+        on units.index_id = rules.index_id and units.failed_rule = rules.rule_number
+    where rules.stage is distinct from 'filter' and units.year is not null
+    group by units.index_id, units.year
+    having n_blank > 0 and sum(units.n_with_catch) = sum(units.n_positive)
 ),
 
 blanks as (

@@ -59,15 +59,6 @@ shares as (
     select
         index_id,
         year,
-        'no_composition' as code,
-        1 as share,
-        null as unit_id
-    from times
-    where n_sampled = 0 and unmeasured > 0
-    union all
-    select
-        index_id,
-        year,
         'dominant_sample' as code,
         largest as share,
         largest_unit as unit_id
@@ -135,14 +126,12 @@ select
     worst.unit_id,
     case
         when worst.code = 'composition_withheld' then 'note'
-        when worst.code = 'no_composition' then if(counts.n_sampled = 0, 'warning', 'note')
         when worst.share > threshold(worst.code, 'share') then 'warning'
         else 'note'
     end as severity,
     case worst.code
         when 'unmeasured_catch'
             then printf('Units with no measured animal hold %.1f%% of the numbers in %d', 100 * worst.share, worst.year)
-        when 'no_composition' then 'No animal was measured in ' || {{ first_few('worst.years') }}
         when 'dominant_sample'
             then printf('One unit gives %.0f%% of the composition of %d', 100 * worst.share, worst.year)
         when 'stratum_not_in_composition'
@@ -153,7 +142,6 @@ select
     end as headline,
     if(len(worst.years) > 1, 'It arises in ' || array_to_string(worst.years, ', ') || '.', '') as detail
 from worst
-inner join counts on worst.index_id = counts.index_id
 union all
 select
     index_id,

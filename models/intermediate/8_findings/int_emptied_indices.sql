@@ -1,10 +1,13 @@
-with funnels as (
+with outcomes as (
     select
-        index_id,
-        arg_min(rule, step) filter (where n_remaining = 0) as emptied_by,
-        arg_max(n_remaining, step) filter (where stage != 'level') as n_before_levels
-    from {{ ref('filter_funnel') }}
-    group by index_id
+        units.index_id,
+        arg_max(rules.rule_name, rules.rule_number) as emptied_by,
+        sum(if(rules.stage = 'level', units.n_units, 0)) as n_before_levels
+    from {{ ref('int_unit_ledger') }} as units
+    left join {{ ref('int_index_rules') }} as rules
+        on units.index_id = rules.index_id and units.failed_rule = rules.rule_number
+    group by units.index_id
+    having count(units.failed_rule) = count(*)
 )
 
 select
@@ -15,5 +18,4 @@ select
         'None of its ' || {{ counted_units('n_before_levels') }} || ' is positive',
         'No unit is left after "' || emptied_by || '"'
     ) as headline
-from funnels
-where emptied_by is not null
+from outcomes

@@ -9,11 +9,15 @@ select
 from {{ ref('series_fits') }}
 where table_name = 'series_findings'
 union all by name
+select * from {{ ref('int_unlikely_given') }}
+union all by name
 select * from {{ ref('int_blank_catches') }}
 union all by name
-select * from {{ ref('int_missing_values') }}
+select * from {{ ref('int_losses') }}
 union all by name
 select * from {{ ref('int_emptied_indices') }}
+union all by name
+select * from {{ ref('int_empty_compositions') }}
 union all by name
 select * from {{ ref('int_lost_years') }}
 union all by name

@@ -4,6 +4,8 @@ with found as (
     select * from {{ ref('int_composition_findings') }}
     union all by name
     select * from {{ ref('int_length_units') }}
+    union all by name
+    select * from {{ ref('int_age_units') }}
 ),
 
 places as (

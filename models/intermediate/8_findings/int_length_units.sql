@@ -40,13 +40,20 @@ by_unit as (
     group by all
 ),
 
+bins as (
+    select
+        *,
+        first_length + n_bins * width as last_length
+    from {{ ref('int_composition_bins') }}
+),
+
 beyond as (
     select
         animals.index_id,
         sum(if(animals.length - bins.first_length between 0 and bins.n_bins * bins.width, 0, animals.n_animals))
         / sum(animals.n_animals) as share
     from animals
-    inner join {{ ref('int_composition_bins') }} as bins on animals.index_id = bins.index_id
+    inner join bins on animals.index_id = bins.index_id
     where animals.kind = 'length'
     group by all
 ),
@@ -83,6 +90,15 @@ signs as (
         printf('%.0f%% of the measured animals lie beyond the end bins', 100 * share) as headline
     from beyond
     where share > threshold('length_unit', 'beyond')
+    union all
+    select
+        usual.index_id,
+        4 as sign_order,
+        null as unit_id,
+        printf('The bins reach %.0f times the length of a large animal', bins.last_length / usual.long_end) as headline
+    from usual
+    inner join bins on usual.index_id = bins.index_id
+    where bins.last_length > threshold('length_unit', 'bins') * usual.long_end
 )
 
 select

@@ -5,8 +5,9 @@ with times as (
         year,
         step,
         max(failed_rule) as last_rule,
-        count(failed_rule) = count(*) as is_lost
-    from {{ ref('int_unit_outcomes') }}
+        count(failed_rule) = count(*) as is_lost,
+        bool_and(is_loss) as is_unasked
+    from {{ ref('int_unit_ledger') }}
     where year is not null and not is_year_unwanted
     group by index_id, year, step
     qualify step is not null or count(*) over (partition by index_id, year) = 1
@@ -40,6 +41,7 @@ losses as (
                 when 'month' then printf(' M%02d', placed.step)
             end) order by placed.year, placed.step
         ) as years,
+        bool_or(placed.is_unasked) as is_unasked,
         count(distinct placed.n_kept_before) filter (where placed.n_kept_before between 1 and placed.n_kept - 1)
         >= threshold('intermittent_years', 'gaps')
         and count(*) >= threshold('intermittent_years', 'share') * (count(*) + max(placed.n_kept)) as is_interleaved
@@ -54,7 +56,8 @@ judged as (
         losses.index_id,
         losses.years,
         rules.rule_name,
-        losses.is_interleaved and (rules.stage = 'filter' or not series.has_neighbours) as is_design
+        losses.is_interleaved
+        and ((rules.stage = 'filter' and not losses.is_unasked) or not series.has_neighbours) as is_design
     from losses
     inner join series on losses.index_id = series.index_id
     inner join {{ ref('int_index_rules') }} as rules

@@ -1,6 +1,14 @@
 with numbers as (
-    select * from {{ ref('int_raised_numbers') }}
+    select
+        index_id,
+        year,
+        step,
+        sex,
+        class,
+        {{ repeatable_sum('number') }} as number
+    from {{ ref('int_raised_numbers') }}
     where kind = 'length'
+    group by all
 ),
 
 sexes as (

@@ -16,6 +16,28 @@ models:
       - {name: source_row, data_type: bigint, description: "The unit's row in source_file."}
       - {name: step, data_type: integer, description: "The unit's quarter or month, from 1. Always 1 in an annual index."}
 
+  - name: ledger
+    description: >
+      Where every record went. One row for each index, account, year and step that took any, and the same for all years
+      together. In each, what was read is the sum of the other rows.
+    columns:
+      - *index_id
+      - {name: account, data_type: varchar, description: "index, or composition, which starts from what the index used."}
+      - {name: is_all_years, data_type: boolean, description: "Whether the row is the sum over the years."}
+      - {name: year, data_type: integer, description: "NULL for all years, and for records whose year is not known."}
+      - {name: entry_order, data_type: integer, description: "Sorts the steps."}
+      - {name: stage, data_type: varchar, description: "read, file, filter, missing, subset, level, animal, sample or used."}
+      - {name: rule, data_type: varchar, description: "The step's name."}
+      - {name: requirement, data_type: varchar, description: "What a record must meet to stay."}
+      - {name: is_loss, data_type: boolean, description: "Whether these left for a blank or a missing unit, and not as the spec asks."}
+      - {name: n_units, data_type: bigint, description: "Units."}
+      - {name: n_positive, data_type: bigint, description: "Units with a catch."}
+      - {name: effort, data_type: double, description: "Their effort, where it is known."}
+      - {name: catch, data_type: double, description: "Their catch, where it is known."}
+      - {name: n_measured, data_type: double, description: "Animals of the index's species in the lengths table."}
+      - {name: n_aged, data_type: double, description: "Aged animals."}
+      - {name: is_withheld, data_type: boolean, description: "Whether effort, catch and animals are blank, as they would show too few vessels."}
+
   - name: filter_funnel
     description: Units remaining after each rule. One row for each index and rule.
     columns:

@@ -2,9 +2,9 @@ with outcomes as (
     select
         index_id,
         failed_rule,
-        count(*) as n_units,
-        count(*) filter (where catch > 0) as n_positive
-    from {{ ref('int_unit_outcomes') }}
+        sum(n_units) as n_units,
+        sum(n_positive) as n_positive
+    from {{ ref('int_unit_ledger') }}
     group by all
 ),
 

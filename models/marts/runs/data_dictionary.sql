@@ -35,6 +35,7 @@
 -- depends_on: {{ ref('targeting_by_year') }}
 -- depends_on: {{ ref('core_fleet_shares') }}
 -- depends_on: {{ ref('vessel_coverage') }}
+-- depends_on: {{ ref('ledger') }}
 -- depends_on: {{ ref('filter_funnel') }}
 -- depends_on: {{ ref('subset_coefficients') }}
 -- depends_on: {{ ref('subset_errors') }}

@@ -26,11 +26,15 @@ _COLUMNS = {
     "int_species_totals": "index_id varchar, purpose varchar, unit_id integer, amount double",
     "species_composition": f"{_OF_A_UNIT}, unit_key varchar, species varchar, amount double, share double",
     "int_index_animals": f"index_id varchar, unit_id integer, {_ANIMAL}, is_in_stages boolean",
+    "int_animal_ledger": "index_id varchar, n_measured double, n_aged double",
     "int_weighted_units": "index_id varchar, unit_id integer, weight double, survey varchar",
     "int_vessel_years": "index_id varchar, vessel varchar, is_core boolean",
     "int_subset_units": "index_id varchar, unit_id integer",
     "int_composition_findings": "index_id varchar, code varchar",
     "int_length_units": "index_id varchar, code varchar",
+    "int_empty_compositions": "index_id varchar, code varchar",
+    "int_age_units": "index_id varchar, code varchar",
+    "int_unlikely_given": "index_id varchar, code varchar",
     "int_dates_outside_years": "index_id varchar, code varchar",
     "int_years_not_exported": "index_id varchar, code varchar",
     "subset_fits": _RESULTS,
@@ -51,10 +55,12 @@ def _needs(study: Study) -> Iterator[tuple[bool, str]]:
     composition, spatial, targeting = (
         any(getattr(index, key) for index in indices) for key in ("composition", "spatial", "targeting")
     )
+    has_animals = any(each.lengths or each.ages for each in datasets)
     is_design_based = any(index.family == "stratified_mean" for index in indices)
     yield composition, "int_composition_units int_composition_animals int_composition_bins int_unit_samples"
     yield composition, "int_raised_numbers int_keyed_ages composition_bootstraps int_composition_findings"
     yield composition, "int_length_units length_compositions age_compositions ages_at_length composition_sample_sizes"
+    yield composition, "int_key_widths int_composition_ledger int_age_units int_empty_compositions"
     yield spatial, "int_grid_cells spatial_parameters spatial_summaries spatial_densities spatial_meshes"
     yield spatial, "spatial_residuals"
     yield spatial or any(index.strata for index in indices), "stratum_values"
@@ -66,10 +72,10 @@ def _needs(study: Study) -> Iterator[tuple[bool, str]]:
     yield "core_fleet" in subsets, "int_vessel_years core_fleet_shares vessel_coverage"
     yield bool(subsets), "int_subset_units"
     yield any(index.weights for index in indices), "int_weighted_units"
-    yield any(each.lengths or each.ages for each in datasets), "stg_lengths stg_ages int_index_animals"
+    yield has_animals, "stg_lengths stg_ages int_index_animals int_index_ages int_ledger_animals int_animal_ledger"
     yield any(each.details for each in datasets), "stg_unmatched_details"
     yield any(each.catch for each in datasets), "stg_catch int_catch int_species_totals species_composition"
-    yield bool(study.series), "stg_given series_fits"
+    yield bool(study.series), "stg_given series_fits int_unlikely_given"
     yield (
         any(each.lengths for each in datasets),
         "int_measured_animals length_summaries length_frequencies length_trends",

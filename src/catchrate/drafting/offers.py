@@ -4,7 +4,7 @@ from catchrate.drafting import guesses, names
 from catchrate.drafting.joins import find_join
 from catchrate.drafting.profiles import Column, Table, ranked
 from catchrate.drafting.shape import Lengths, Listing, LongCatch, Shape
-from catchrate.drafting.taxa import commonest_species
+from catchrate.drafting.taxa import commonest_species, taxon_of
 from catchrate.planning import guesses as build_guesses
 
 LIKELY_MILLIMETRES = 250
@@ -76,8 +76,9 @@ def _joined(shape: Shape, table: Table) -> Listing | None:
 
 
 def _species(shape: Shape, table: Table) -> dict[str, str]:
-    """The column that names them as the catch does."""
-    found = guesses.species_columns(table)
+    """What names them as the catch does."""
+    columns = guesses.species_columns(table)
+    found = [*(column.sql for column in columns), *(taxon_of(table, [column]).sql for column in columns)]
     wanted = {name.lower() for name in shape.species_names}
-    shared = [len(wanted & {name.lower() for name in commonest_species(table, c.sql, None)}) for c in found]
-    return {"species": found[shared.index(max(shared))].sql} if found else {}
+    shared = [len(wanted & {name.lower() for name in commonest_species(table, each, None)}) for each in found]
+    return {"species": found[shared.index(max(shared))]} if found else {}

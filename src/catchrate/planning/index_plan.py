@@ -92,6 +92,7 @@ class IndexPlanner:
             compare_with=spec.compare_with,
             composition=self._composition(),
             is_number_of_catch_rows=self._catch_rows() is not None,
+            asks_for_ages=bool(spec.composition and spec.composition.ages),
             findings=self.dataset.findings_under(self.where),
         )
         if spec.strata and next(each for each in plan.factors if each.name == spec.strata.factor).is_vessel:

@@ -111,6 +111,8 @@ class InputFile:
     sha256: str
     notes: str | None
     findings: list[Finding]
+    n_rows_blank: int = 0
+    """Of those left out, the rows in which a blank left `where` unknown."""
 
 
 @dataclass(frozen=True)

@@ -126,3 +126,4 @@ class IndexPlan:
     composition: Composition | None = None
     """With its `number` as SQL, and its `ages` if the dataset has any."""
     is_number_of_catch_rows: bool = False
+    asks_for_ages: bool = False

@@ -66,6 +66,7 @@ class RawTables:
                 sha256=checksum,
                 notes=" ".join(report.notes) or None,
                 findings=report.findings,
+                n_rows_blank=report.n_blank,
             )
             for source, label, checksum, report in zip(scope.sources, labels, checksums, reports, strict=True)
         ]

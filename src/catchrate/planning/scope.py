@@ -129,7 +129,8 @@ class Scope:
             own = replace(self, relation=table, steps=steps, pending=[where])
             own.check()
             rows = own.shape.replace(f"{table} where false", table)
-            return f"select _file, _row from ({rows}) where {where.expression.sql}"
+            is_kept = f"({where.expression.sql})::boolean"
+            return f"select _file, _row, {is_kept} as _is_kept from ({rows}) where _is_kept is not false"
 
         return RowFilter({name: uses[name] for name in self.file_columns if name in uses}, rows_kept)
 

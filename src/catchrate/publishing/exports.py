@@ -49,13 +49,13 @@ def write_exports(marts: Marts, specs: Mapping[str, Spec], folder: Path, sources
     (folder / "spict").mkdir()
     fleets = _fleet_numbers(specs)
     for index_id, rows in series.items():
-        name, export = file_name(index_id), specs[index_id].export
-        _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, {index_id: export.fleet or 1}, fisheries)
+        name = file_name(index_id)
+        _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, fleets, fisheries)
         _write_spict(folder / "spict" / f"{name}.csv", rows, specs[index_id])
     composed = [index_id for index_id in series if index_id in sources.centimetres]
     for index_id in composed:
         spec = specs[index_id]
-        when = partial(_ss3_time, spec=spec, fleet=spec.export.fleet or 1, is_fishery=index_id in fisheries)
+        when = partial(_ss3_time, spec=spec, fleet=fleets[index_id], is_fishery=index_id in fisheries)
         title = _title(index_id, series[index_id])
         files = CompositionFiles(title, marts.of_index(index_id), when, sources.centimetres[index_id])
         files.write(folder / "ss3_compositions" / file_name(index_id))
@@ -79,7 +79,7 @@ def write_exports(marts: Marts, specs: Mapping[str, Spec], folder: Path, sources
         *_unsampled_years(marts, specs),
         "",
         *(
-            f"{_title(index_id, rows)}: fleet {fleets[index_id]} in ss3_indices.dat; files named {file_name(index_id)}"
+            f"{_title(index_id, rows)}: fleet {fleets[index_id]}; files named {file_name(index_id)}"
             for index_id, rows in series.items()
         ),
         "",

@@ -13,6 +13,7 @@ SHEETS = (
     "findings",
     "index_terms",
     "model_fits",
+    "ledger",
     "filter_funnel",
     "subset_coefficients",
     "deviance_steps",

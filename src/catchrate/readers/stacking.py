@@ -31,7 +31,7 @@ class RowFilter:
 
     uses: Mapping[str, Use]
     rows_kept: Callable[[str], str]
-    """From a table of those columns, a query for the `_file` and `_row` that stay."""
+    """From a table of those columns, a query for `_file`, `_row` and `_is_kept`: true, or NULL for a blank."""
 
 
 @dataclass
@@ -39,6 +39,8 @@ class FileReport:
     notes: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     n_left_out: int = 0
+    n_blank: int = 0
+    """Of those left out, the rows in which a blank left `where` unknown."""
 
 
 def stack_files(
@@ -51,7 +53,7 @@ def stack_files(
 ) -> list[FileReport]:
     """Create `table` with the used columns, `_file` (from `labels`) and `_row`."""
     staged = [f"staged_{number}" for number in range(len(sources))]
-    wanted, left_out = [*uses, *(where.uses if where else ())], [0] * len(sources)
+    wanted, left_out = [*uses, *(where.uses if where else ())], [(0, 0)] * len(sources)
     every_use = [*uses.items(), *(where.uses.items() if where else ())]
     try:
         for source, name in zip(sources, staged, strict=True):
@@ -68,15 +70,18 @@ def stack_files(
         reports = _create_typed(connection, sources, staged, uses, labels, table)
     finally:
         _drop_staged(connection)
-    for report, count in zip(reports, left_out, strict=True):
-        report.n_left_out = count
+    for report, counts in zip(reports, left_out, strict=True):
+        report.n_left_out, report.n_blank = counts
     return reports
 
 
-def _keep_rows(connection: Connection, staged: str, label: str) -> int:
-    kept = f"select _row from staged_kept where _file = {literal(label)}"
+def _keep_rows(connection: Connection, staged: str, label: str) -> tuple[int, int]:
+    own = f"staged_kept where _file = {literal(label)}"
+    kept = f"select _row from {own} and _is_kept"
     connection.execute(f"create or replace temp table {staged}_kept as from {staged} where _row in ({kept})")
-    return int(connection.execute(f"select (select count(*) from {staged}) - count(*) from ({kept})").fetchall()[0][0])
+    counts = f"(select count(*) from {staged}) - count(_is_kept), count(*) - count(_is_kept)"
+    [(n_left_out, n_blank)] = connection.execute(f"select {counts} from {own}").fetchall()
+    return n_left_out, n_blank
 
 
 def _create_typed(

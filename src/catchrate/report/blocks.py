@@ -282,7 +282,11 @@ def number(value: Any, name: str = "") -> str:
         return "yes" if value else "no"
     if name in ("p_value", "p_f", "p_chi_square"):
         return "<0.0001" if value < 1e-4 else f"{value:.4f}"
-    if isinstance(value, int) or (name.startswith("n_") or name.endswith("_df")) and value % 1 == 0:
+    if (
+        isinstance(value, int)
+        or (name.startswith(("n_", "effort", "catch")) or name.endswith("_df"))
+        and value % 1 == 0
+    ):
         return f"{value:.0f}" if "year" in name and not name.startswith("n_") and "df" not in name else f"{value:,.0f}"
     if not isinstance(value, float):
         return str(value)

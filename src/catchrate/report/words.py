@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from catchrate.spec.model import ModelSpec
 
 # Where it is a unit of measure, or part of a key or a name, the word stays.
-_UNIT = re.compile(r"(?<![`./\"])(?<!Check its )(?<!covariate's )\b([Uu])nit(s?)\b(?! of effort|\.\w)")
+_UNIT = re.compile(
+    r"(?<![`./\"])(?<!Check its )(?<!covariate's )\b([Uu])nit(s?)\b(?! of (?:effort|length|measure)|\.\w)"
+)
 _CHOICES = {
     "variance: independent": "the two parts' errors taken as independent",
     "positive.lo_df: residual": "residual degrees of freedom in Lo's correction",

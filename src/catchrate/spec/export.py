@@ -9,7 +9,7 @@ from catchrate.spec.base import Section
 
 class Export(Section):
     fleet: int | None = Field(default=None, ge=1)
-    """The Stock Synthesis fleet number. Default: 1 in the index's own file, and a free number in the joint one."""
+    """The Stock Synthesis fleet number, in all the index's files. Default: the first that no other index has."""
     month: float = Field(default=7, ge=1, lt=13)
     """When in the year the index applies."""
     first_year: int | None = Field(default=None, ge=0, le=2200)

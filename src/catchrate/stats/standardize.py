@@ -22,6 +22,7 @@ from catchrate.stats.diagnostics.second_fit import statsmodels_gap
 from catchrate.stats.diagnostics.sensitivities import CrossExamination
 from catchrate.stats.doubts import coverage
 from catchrate.stats.doubts.dominant_units import dominant_unit_findings, pull_of_units
+from catchrate.stats.doubts.effort_units import effort_unit_findings
 from catchrate.stats.doubts.period_steps import period_findings
 from catchrate.stats.doubts.submodel import submodel_findings
 from catchrate.stats.index.bootstrap import replicate_indices
@@ -125,7 +126,7 @@ def _standardize(records: Records, spec: ModelSpec, progress: Progress, diagnost
     values = with_relative_values(merged["index_values"].sort_values("year", ignore_index=True), spec)
     covariances = merged.get("index_covariance", pd.DataFrame(columns=["year", "other_year", "covariance"]))
     merged["index_values"], merged["index_covariance"], shared = with_relative_errors(values, covariances, spec)
-    findings += shared
+    findings += [*shared, *effort_unit_findings(records)]
     _require_limits(merged["index_values"])
     merged |= alternative_tables(alternatives) if alternatives else {}
     named = partial(spec.clock.named, codes=records.year.levels)

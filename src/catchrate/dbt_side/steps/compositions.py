@@ -12,7 +12,7 @@ from catchrate.stats.compositions.sample_sizes import sample_size_table
 _UNITS = """select unit_id, year, step, dense_rank() over (order by stratum) as stratum, raised
     from ({}) where index_id = ? order by unit_id"""
 _SAMPLES = """select kind, unit_id, year, step, list_position(['female', 'male', 'unsexed'], sex) - 1 as sex,
-        coalesce(bin, 0) as bin, coalesce(age, 0) as age, n_animals
+        coalesce(bin, 0) as bin, coalesce(key_class, 0) as key_class, coalesce(age, 0) as age, n_animals
     from ({}) where index_id = ? and not is_withheld order by all"""
 
 

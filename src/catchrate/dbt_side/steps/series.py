@@ -18,6 +18,8 @@ from catchrate.spec.series import Series
 
 USED = ["year", "step", "status", "index_value", "relative_log_se"]
 LARGEST_USUAL_CV = 3
+LARGEST_CV, LARGEST_LOG_SE = 50, 5
+LAST_YEAR = 2200
 
 
 def fit_all(connection: Connection, specs: str, fits: str, given: str) -> pa.Table:
@@ -83,7 +85,8 @@ def _refuse_faulty(name: str, rows: pd.DataFrame, spec: Series) -> None:
     if not (rows.value > 0).any():
         raise InputError(f"{where}: no row has a value above zero. Check `where` and `value`.")
     faults = {
-        "`year` is not a whole year": ~(rows.year % 1 == 0) | (rows.year.abs() > 1e6),
+        "`year` is not a whole year": ~(rows.year % 1 == 0),
+        f"`year` is not from 0 to {LAST_YEAR}. Mend it": ~rows.year.between(0, LAST_YEAR),
         f"`step` is not a whole number from 1 to {spec.clock.steps_a_year}": ~rows.step.isin(
             range(1, spec.clock.steps_a_year + 1)
         ),
@@ -95,6 +98,8 @@ def _refuse_faulty(name: str, rows: pd.DataFrame, spec: Series) -> None:
         ),
         f"`{spread}` looks like a percentage. Divide it by 100": rows[spread].notna()
         & (rows[spread].median() > LARGEST_USUAL_CV),
+        f"`{spread}` is too large to be an error. If it is a code, list it under `missing`": (rows.value > 0)
+        & (rows[spread] > (LARGEST_LOG_SE if spread == "log_se" else LARGEST_CV)),
     }
     for fault, is_faulty in faults.items():
         for row in rows[is_faulty].itertuples():

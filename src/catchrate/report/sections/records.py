@@ -7,24 +7,13 @@ from catchrate.report.classes import Classes
 from catchrate.report.marts import Row, column, grouped
 from catchrate.report.palette import BLUE, GREEN, INK, VERMILION, series_style
 from catchrate.report.panel import Panel
+from catchrate.report.sections import ledger
 from catchrate.report.words import Words, in_prose
 from catchrate.spec.model import Covariate
 
 
 def blocks(paper: Paper) -> Blocks:
-    funnel = [
-        row for row in paper.tables["filter_funnel"] if row["n_removed"] or row["stage"] not in ("missing", "level")
-    ]
-    headings = {
-        "rule": "Rule",
-        "requirement": "A unit stays if",
-        "n_removed": "Removed",
-        "n_remaining": "Remaining",
-        "percent_remaining": "%",
-    }
-    caption = "Units remaining after each rule. Missing-value and level rules are listed where they removed any."
-    shown = {"rule": lambda text: _spaced(paper, text), "requirement": lambda text: _spaced(paper, text)}
-    yield Table("filter_funnel", caption, funnel, headings, is_detail=len(funnel) == 1, shown=shown)
+    yield from ledger.blocks(paper)
     yield from _allocation(paper)
     yield from _stephens_maccall(paper)
     headings = {
@@ -51,10 +40,6 @@ def blocks(paper: Paper) -> Blocks:
     caption = "Units at each level of the factors."
     yield Table("level_frequencies", caption, rows, headings, break_on="factor", shown={"factor": paper.words.terms})
     yield from _coverage(paper.tables["factor_coverage"], paper.words)
-
-
-def _spaced(paper: Paper, text: str) -> str:
-    return paper.words.with_own_units(text).replace("stephens_maccall", "Stephens-MacCall").replace("_", " ")
 
 
 def _variables(paper: Paper) -> Table:

@@ -26,7 +26,7 @@ def paragraphs(paper: Paper) -> Paragraphs:
         text += f", the most ({largest['n_removed']:,}) for the rule “{rule}”." if n_filtered and filters[1:] else "."
     if n_missing:
         text += f" A value that the analysis needs was missing from {words.counted(n_missing)}."
-    yield text, see("filter_funnel")
+    yield text, see("ledger")
     yield from _subset(paper)
     dropped = sum(row["n_removed"] for row in funnel if row["stage"] == "level")
     text = f"Factor levels that never had a catch were left out, with {words.counted(dropped)}. " * bool(dropped)

@@ -53,31 +53,38 @@ class OneTime:
         self.stratum = np.unique(units.stratum, return_inverse=True)[1]
         self.is_counted, self.raised = units.raised.notna().to_numpy(), units.raised.fillna(0).to_numpy(float)
         self.is_keyed = bool(options.ages and options.ages.method == "key")
-        self.bins = np.unique(samples.bin)
+        # A class of the key can straddle two bins, so lengths are drawn by both and then summed to either.
+        pairs, pair = np.unique(samples[["bin", "key_class"]], axis=0, return_inverse=True)
+        self.key_classes = np.unique(samples.key_class)
+        self.to_bins, self.to_key_classes = (1.0 * (each[:, None] == np.unique(each)) for each in pairs.T)
         self.samples: dict[str, _Sample] = {}
-        for kind, rows in samples.groupby("kind"):
+        for kind, rows in samples.assign(pair=pair.ravel()).groupby("kind"):
             ages, age = np.unique(rows.age, return_inverse=True)
-            by_length = kind == "length" or self.is_keyed
-            shape = (3, len(self.bins) if by_length else 1, len(ages))
-            cell = np.ravel_multi_index((rows.sex, np.searchsorted(self.bins, rows.bin) * by_length, age), shape)
+            if kind == "length":
+                length, n_lengths = rows.pair.to_numpy(), len(pairs)
+            else:
+                length, n_lengths = np.searchsorted(self.key_classes, rows.key_class), len(self.key_classes)
+            shape = (3, n_lengths, len(ages))
+            cell = np.ravel_multi_index((rows.sex, length, age), shape)
             counts = rows.n_animals.groupby([np.searchsorted(units.unit_id, rows.unit_id), cell]).sum()
             unit, cell = (counts.index.get_level_values(level).to_numpy() for level in (0, 1))
             self.samples[str(kind)] = _Sample(unit, cell, counts.to_numpy(), shape)
 
     def compositions(self, copies: Array, random: np.random.Generator | None = None) -> Compositions:
         """`copies` is how often each replicate holds each unit."""
-        numbers, pooled = {}, {}
-        for kind, sample in self.samples.items():
-            if kind == "length" or not self.is_keyed:
-                drawn = sample.drawn(copies, self._weights(copies, sample), random)
-                numbers[kind] = drawn.reshape(len(copies), 3, -1)
-                pooled[kind] = numbers[kind].sum(axis=1)
+        drawn = {
+            kind: sample.drawn(copies, self._weights(copies, sample), random).reshape(len(copies), 3, -1)
+            for kind, sample in self.samples.items()
+            if kind == "length" or not self.is_keyed
+        }
+        numbers = {kind: each @ self.to_bins if kind == "length" else each for kind, each in drawn.items()}
+        pooled = {kind: each.sum(axis=1) for kind, each in numbers.items()}
         if self.is_keyed and len(self.samples) == 2:
-            aged = self.samples["age"].drawn(copies, None, random)
+            aged, lengths = self.samples["age"].drawn(copies, None, random), drawn["length"] @ self.to_key_classes
             every = aged.sum(axis=1)
             keys = (aged[:, FEMALE], aged[:, MALE], every)
-            by_sex = [self._through_key(numbers["length"][:, sex], key, every) for sex, key in enumerate(keys)]
-            numbers["age"], pooled["age"] = np.stack(by_sex, 1), self._through_key(pooled["length"], every, every)
+            by_sex = [self._through_key(lengths[:, sex], key, every) for sex, key in enumerate(keys)]
+            numbers["age"], pooled["age"] = np.stack(by_sex, 1), self._through_key(lengths.sum(axis=1), every, every)
         found: Compositions = {}
         for kind, each in numbers.items():
             groups = {"female": each[:, FEMALE], "male": each[:, MALE], "unsexed": each[:, UNSEXED]}
@@ -105,11 +112,12 @@ class OneTime:
         n_own, n_every = own.sum(axis=2), every.sum(axis=2)
         ages = np.einsum("rl,rla->ra", lengths / np.where(n_own > 0, n_own, np.inf), own)
         if self.options.ages and self.options.ages.gaps == "borrowed":
-            places, last = np.arange(len(self.bins)), len(self.bins) - 1
+            classes = self.key_classes
+            places, last = np.arange(len(classes)), len(classes) - 1
             below = np.maximum.accumulate(np.where(n_every > 0, places, -1), axis=1)
             above = np.minimum.accumulate(np.where(n_every > 0, places, last + 1)[:, ::-1], axis=1)[:, ::-1]
-            edges = np.append(self.bins, np.inf)  # Which is also what -1 finds.
-            is_nearer = (below < 0) | (edges[above] - self.bins < self.bins - edges[below])
+            edges = np.append(classes, np.inf)  # Which is also what -1 finds.
+            is_nearer = (below < 0) | (edges[above] - classes < classes - edges[below])
             moved = np.zeros_like(lengths)
             sources = np.where(is_nearer, above, below).clip(0, last)
             np.add.at(moved, (np.arange(len(lengths))[:, None], sources), lengths * (n_own == 0))

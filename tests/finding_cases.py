@@ -36,6 +36,7 @@ COMPOSITION_CODES = {
     "length_unit": ("slipped", "warning"),
     "age_unit": ("coded", "warning"),
     "composition_loss": ("uncounted", "warning"),
+    "few_vessels": ("withheld", "note"),
     "composition_withheld": ("withheld", "note"),
 }
 # The index of test_series.py that has each, and one that has not. test_conn.py has rough_combination.

@@ -11,7 +11,9 @@ from pathlib import Path
 
 import duckdb
 import pandas as pd
+from typer.testing import CliRunner
 
+from catchrate.cli import app
 from catchrate.cli.study_folder import create_study
 
 PROJECT = Path(__file__).parents[1]
@@ -108,6 +110,14 @@ class Study(Results):
     def keep(self, folder):
         """The results, moved to where the next test will not remove them."""
         return Results(Path(shutil.move(self.output, folder)))
+
+
+def command(folder, *arguments):
+    """`catchrate`, in this process."""
+    with chdir(folder):
+        done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.output
 
 
 def run(command, folder, **settings):

@@ -23,6 +23,9 @@ select
     datasets.plan as dataset_plan,
     (datasets.plan ->> 'simulated')::boolean as is_simulated,
     (datasets.plan ->> 'kind') = 'fishery' as is_confidential,
+    -- With no vessel to count, yearly sums are published as the yearly index is.
+    if(is_confidential and (datasets.plan ->> 'vessel') is not null, (datasets.plan ->> 'min_vessels')::integer, 0)
+        as min_vessels,
     (datasets.plan ->> 'publish_records')::boolean as publishes_records,
     (indices.plan ->> 'catch') is not null as has_catch_expression,
     (indices.plan ->> 'life_stages') != '[]' as counts_life_stages,

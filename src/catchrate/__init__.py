@@ -7,7 +7,7 @@ from catchrate.errors import CatchrateError, FitError, InputError, SpecError, To
 if TYPE_CHECKING:
     from catchrate.api import IndexResult, fit_index
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = ["CatchrateError", "FitError", "IndexResult", "InputError", "SpecError", "TooLittleData", "fit_index"]
 
 

@@ -1,6 +1,6 @@
 select
     dataset,
     year
-from {{ ref('landings_by_species') }}
+from {{ ref('int_landings') }}
 group by all
 having abs(sum(total) - sum(reported)) > 1e-9 * sum(reported) or min(total) < -1e-9 * sum(reported)

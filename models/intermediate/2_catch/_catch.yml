@@ -7,6 +7,8 @@ models:
       receiving group among identified landings, times the species' share of that group.
   - name: int_catch
     description: The reported catch rows, and a gain and a loss for each allocation.
+  - name: int_landings
+    description: The landings before and after allocation, by dataset, year, vessel and species.
   - name: int_species_totals
     description: One row for each index, purpose and unit that has a catch row. NULL when any amount is blank.
   - name: int_unit_catches
@@ -16,4 +18,4 @@ models:
   - name: int_index_ages
     description: The same for the rows of aged animals.
   - name: int_measured_animals
-    description: The animals in an index's stages, on the units that pass its filters.
+    description: The animals in an index's stages, on the units that pass its filters, and whether their year is withheld.

@@ -1,5 +1,13 @@
--- Each index's bins, from its spec or else from its animals.
-with extents as (
+-- Each index's bins, from its spec or else from those of its animals that are not withheld.
+with animals as (
+    select
+        index_id,
+        if(is_withheld, null, length) as length,
+        if(is_withheld, null, age) as age
+    from {{ ref('int_composition_animals') }}
+),
+
+extents as (
     select
         index_id,
         min(length) as shortest,
@@ -8,7 +16,7 @@ with extents as (
         greatest((longest - shortest) / 40, resolution) as narrowest,
         min(age) as youngest,
         max(age) as oldest
-    from {{ ref('int_composition_animals') }}
+    from animals
     group by index_id
 ),
 

@@ -6,7 +6,7 @@ with lengths as (
         kind,
         length
     from {{ ref('int_composition_animals') }}
-    where length is not null
+    where length is not null and not is_withheld
 ),
 
 gaps as (

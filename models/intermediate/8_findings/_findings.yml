@@ -18,7 +18,9 @@ models:
   - name: int_years_not_exported
     description: A finding for each index with years outside those of the JABBA files.
   - name: int_revealing_keys
-    description: One row for each confidential index whose unit keys name a vessel.
+    description: One row for each confidential index whose unit keys name a vessel or its trips.
+  - name: int_few_vessels
+    description: A finding for each confidential index with a year that rests on too few vessels.
   - name: int_fit_findings
     description: The findings of the fits and the compositions, with the file, row and key of any unit that one names.
   - name: int_findings

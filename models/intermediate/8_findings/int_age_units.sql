@@ -1,15 +1,7 @@
 -- Ages that look like a code, or like another unit than years.
 with animals as (
-    select
-        animals.index_id,
-        animals.unit_id,
-        animals.age,
-        animals.n_animals,
-        units.year
-    from {{ ref('int_composition_animals') }} as animals
-    inner join {{ ref('int_composition_units') }} as units
-        on animals.index_id = units.index_id and animals.unit_id = units.unit_id
-    where animals.kind = 'age'
+    select * from {{ ref('int_composition_animals') }}
+    where kind = 'age' and not is_withheld
 ),
 
 ages as (

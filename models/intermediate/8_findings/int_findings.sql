@@ -21,6 +21,8 @@ select * from {{ ref('int_empty_compositions') }}
 union all by name
 select * from {{ ref('int_lost_years') }}
 union all by name
+select * from {{ ref('int_few_vessels') }}
+union all by name
 select * from {{ ref('int_twin_levels') }}
 union all by name
 select * from {{ ref('int_lost_signs') }}

@@ -1,12 +1,7 @@
 -- Lengths that look like another unit of measure. The long end of a sample changes little with a strong year class.
 with animals as (
-    select
-        animals.*,
-        units.year
-    from {{ ref('int_composition_animals') }} as animals
-    inner join {{ ref('int_composition_units') }} as units
-        on animals.index_id = units.index_id and animals.unit_id = units.unit_id
-    where animals.length is not null
+    select * from {{ ref('int_composition_animals') }}
+    where length is not null and not is_withheld
 ),
 
 years as (

@@ -1,15 +1,6 @@
--- Results travel, so a key that is, or holds, a confidential vessel's name stays in the warehouse.
-with holding_vessels as (
-    select dataset
-    from {{ ref('stg_units') }}
-    where length(vessel) >= 3  -- A shorter name is in many a key by chance.
-    group by dataset
-    having avg(contains(lower(unit_key), vessel)::integer) > 0.5
-)
+{{ config(materialized='replaced_view') }}
 
-select indices.index_id
-from {{ ref('stg_indices') }} as indices
-left join holding_vessels on indices.dataset = holding_vessels.dataset
-where
-    indices.is_confidential
-    and ((indices.dataset_plan ->> 'has_vessel_in_key')::boolean or holding_vessels.dataset is not null)
+-- Results travel, so the key of a trip whose vessel is known stays in the records.
+select index_id
+from {{ ref('stg_indices') }}
+where min_vessels > 0 or (dataset_plan ->> 'has_vessel_in_key')::boolean

@@ -3,8 +3,9 @@ with twins as (
         index_id,
         factor,
         string_agg(distinct '"' || level || '"', ' and ' order by '"' || level || '"') as spellings
-    from {{ ref('factor_coverage') }}
-    group by index_id, factor, lower(replace(level, ' ', ''))
+    from {{ ref('int_factor_levels') }}
+    where failed_rule is null and not starts_with(level, 'vessel #')
+    group by index_id, factor, lower(replace(value, ' ', ''))
     having count(distinct level) > 1
 )
 

@@ -179,7 +179,7 @@ models:
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: status, data_type: varchar, description: "ok; not_sampled (filled in from the other years and strata); or one_unit (its variance is borrowed)."}
       - {name: area, data_type: double, description: "Its area."}
-      - {name: density, data_type: double, description: "index_value over area: the standardized CPUE there."}
+      - {name: density, data_type: double, description: "index_value over area: the standardized CPUE there. A design-based mean of too few vessels is blank."}
       - {name: index_value, data_type: double, description: "Its part of the whole index."}
       - {name: cv, data_type: double, description: "The CV of both."}
       - {name: log_se, data_type: double, description: "The log-scale standard error of both."}

@@ -125,7 +125,7 @@ models:
       - *submodel
       - {name: unit_id, data_type: integer, description: "The unit, as in unit_audit."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
-      - {name: observed, data_type: double, description: "Presence (binomial), ln CPUE (lognormal) or catch (others)."}
+      - {name: observed, data_type: double, description: "Presence (binomial), ln CPUE (lognormal) or catch (others). A catch is blank for a fishery with a vessel."}
       - {name: fitted, data_type: double, description: "The fitted value, random effects included."}
       - {name: pearson_residual, data_type: double, description: "The chi-square residual: observed less fitted, over the modelled standard deviation."}
       - {name: quantile_residual, data_type: double, description: "Randomized quantile residual, standard normal when the model holds."}

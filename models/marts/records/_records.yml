@@ -4,7 +4,7 @@ models:
     columns:
       - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
       - {name: unit_id, data_type: integer, description: "The unit's number within its dataset, in key order."}
-      - {name: unit_key, data_type: varchar, description: "The key's values, joined by \" | \". Blank in the Parquet file when it would name a confidential vessel."}
+      - {name: unit_key, data_type: varchar, description: "The key's values, joined by \" | \". Blank for a fishery with a vessel, as are catch and effort."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: catch, data_type: double, description: "The index's catch on this unit."}
       - {name: effort, data_type: double, description: "The unit's effort."}
@@ -101,7 +101,7 @@ models:
       - {name: dataset, data_type: varchar, description: "The dataset's name."}
       - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
       - {name: species, data_type: varchar, description: "The species, in lower case."}
-      - &reported {name: reported, data_type: double, description: "The amount as reported."}
+      - &reported {name: reported, data_type: double, description: "The amount as reported. The amounts are blank where they would show too few vessels."}
       - &allocated {name: allocated, data_type: double, description: "The amount gained, or lost, by allocation."}
       - &total {name: total, data_type: double, description: "reported + allocated."}
       - {name: n_vessels, data_type: bigint, description: "Vessels that landed it."}
@@ -140,6 +140,7 @@ models:
       - {name: mean_length, data_type: double, description: "The mean length."}
       - {name: sd_length, data_type: double, description: "The standard deviation of the lengths."}
       - {name: length_unit, data_type: varchar, description: "mm, cm, m or in."}
+      - {name: is_withheld, data_type: boolean, description: "Whether the year would show too few vessels. It is then blank, and not in the row of all years."}
 
   - name: length_frequencies
     description: Measured animals by length. One row for each index, year, sex and bin.

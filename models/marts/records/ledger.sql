@@ -1,27 +1,72 @@
 {% set confidential = ['effort', 'catch', 'n_measured', 'n_aged'] %}
+{% set account, step = ['index_id', 'account'], ['entry_order', 'is_loss'] %}
+{# Each kind of sum, and the parts that it is made of. #}
+{% set sums = [
+    (account + ['year'], [step | join(', ')]),
+    (account + step, ['year']),
+    (account, ['year', step | join(', ')]),
+    (account, [step | join(', '), 'year']),
+] %}
 
 with entered as (
+    select
+        ledger.*,
+        indices.min_vessels
+    from {{ ref('int_ledger') }} as ledger
+    inner join {{ ref('stg_indices') }} as indices on ledger.index_id = indices.index_id
+),
+
+steps as (
+    select * from entered
+    where stage != 'read' and ({{ confidential | join(' != 0 or ') }} != 0)
+),
+
+withheld as (
+    {{ withheld_cells('steps', account + ['year'] + step) }}
+    {% for cell, parts in sums %}
+        union by name
+        select
+            *,
+            {{ 'year' not in cell }} as is_all_years,
+            {{ 'is_loss' not in cell }} as is_read
+        from ({{ withheld_cells('steps', cell, parts) }})
+    {% endfor %}
+),
+
+repeated as (
     select
         * exclude (year),
         unnest([year, null]) as year,
         unnest([false, true]) as is_all_years
-    from {{ ref('int_ledger') }}
+    from entered
 ),
 
-cells as (
+sums as (
     select
         index_id,
         account,
         is_all_years,
         year,
+        stage,
         entry_order,
-        is_loss,
         {% for amount in ledger_amounts() %}
             {{ exact_sum(amount) }} as {{ amount }},
         {% endfor %}
-        false as is_withheld
-    from entered
-    group by index_id, account, is_all_years, year, entry_order, is_loss
+        is_loss
+    from repeated
+    group by index_id, account, is_all_years, year, stage, entry_order, is_loss
+),
+
+cells as (
+    select
+        sums.*,
+        withheld.index_id is not null as is_withheld
+    from sums
+    left join withheld
+        on
+            {{ same_cell('sums', 'withheld', account + ['year']) }}
+            and sums.is_all_years = coalesce(withheld.is_all_years, false)
+            and if(withheld.is_read, sums.stage = 'read', {{ same_cell('sums', 'withheld', step) }})
 )
 
 select

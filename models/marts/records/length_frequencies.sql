@@ -5,7 +5,7 @@ with binned as (
         floor(animals.length / (indices.dataset_plan ->> '$.lengths.bin_width')::double + 1e-9) as bin
     from {{ ref('int_measured_animals') }} as animals
     inner join {{ ref('stg_indices') }} as indices on animals.index_id = indices.index_id
-    where animals.length is not null
+    where animals.length is not null and not animals.is_withheld
 )
 
 select

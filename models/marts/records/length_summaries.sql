@@ -1,17 +1,41 @@
-with sampled as (
+-- The row of all years is of the published years alone, so that it cannot give the others away.
+with units as (
     select
         units.index_id,
         units.year,
-        indices.dataset_plan ->> '$.lengths.unit' as length_unit,
-        count(*) as n_units,
-        {{ repeatable_sum('units.catch') }} as total_catch
+        units.vessel,
+        units.catch,
+        indices.min_vessels,
+        indices.dataset_plan ->> '$.lengths.unit' as length_unit
     from {{ ref('int_index_units') }} as units
     inner join {{ ref('stg_indices') }} as indices on units.index_id = indices.index_id
     where
         units.failed_filters is null
         and units.year is not null
         and units.index_id in (select animals.index_id from {{ ref('int_index_animals') }} as animals)
-    group by grouping sets ((units.index_id, length_unit, units.year), (units.index_id, length_unit))
+),
+
+withheld as (
+    {{ withheld_cells('units', ['index_id', 'year']) }}
+    union
+    select
+        index_id,
+        year
+    from {{ ref('int_measured_animals') }}
+    where is_withheld
+),
+
+sampled as (
+    select
+        units.index_id,
+        units.year,
+        units.length_unit,
+        count(*) as n_units,
+        {{ repeatable_sum('units.catch') }} filter (where withheld.year is null) as total_catch,
+        count(withheld.year) = count(*) as is_withheld
+    from units
+    left join withheld on units.index_id = withheld.index_id and units.year = withheld.year
+    group by grouping sets ((units.index_id, units.length_unit, units.year), (units.index_id, units.length_unit))
 ),
 
 moments as (
@@ -25,7 +49,7 @@ moments as (
         {{ repeatable_sum('n_animals * length') }} as total,
         {{ repeatable_sum('n_animals * length ^ 2') }} as total_of_squares
     from {{ ref('int_measured_animals') }}
-    where n_animals > 0
+    where n_animals > 0 and not is_withheld
     group by grouping sets ((index_id, year), (index_id))
 )
 
@@ -33,8 +57,8 @@ select
     sampled.*,
     moments.min_length,
     moments.max_length,
-    coalesce(moments.n_recorded, 0) as n_recorded,
-    coalesce(moments.n_measured, 0) as n_measured,
+    if(sampled.is_withheld, null, coalesce(moments.n_recorded, 0)) as n_recorded,
+    if(sampled.is_withheld, null, coalesce(moments.n_measured, 0)) as n_measured,
     moments.total / moments.n_measured as mean_length,
     case
         when moments.n_measured > 1

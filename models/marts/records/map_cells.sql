@@ -1,3 +1,5 @@
+{% set cell = ['index_id', 'year', 'latitude', 'longitude'] %}
+
 with placed as (
     select
         outcomes.index_id,
@@ -35,7 +37,8 @@ extents as (
 grids as (
     select
         extents.index_id,
-        if(indices.is_confidential, (indices.dataset_plan ->> 'min_vessels')::integer, 0) as min_vessels,
+        -- A place says more than a year does, so a fishery with no vessel to count has no map.
+        greatest(indices.min_vessels, indices.is_confidential::integer) as min_vessels,
         coalesce(
             (indices.dataset_plan ->> '$.position.cell_degrees')::double,
             list_min(list_filter(
@@ -45,20 +48,32 @@ grids as (
         ) as cell_degrees
     from extents
     inner join {{ ref('stg_indices') }} as indices on extents.index_id = indices.index_id
-)
+),
+
+gridded as (
+    select
+        placed.*,
+        grids.min_vessels,
+        grids.cell_degrees,
+        round((floor(placed.y / grids.cell_degrees + 1e-9) + 0.5) * grids.cell_degrees, 6) as latitude,
+        round((floor(placed.x / grids.cell_degrees + 1e-9) + 0.5) * grids.cell_degrees, 6) as longitude
+    from placed
+    inner join grids on placed.index_id = grids.index_id
+),
+
+withheld as ({{ withheld_cells('gridded', cell) }})
 
 select
-    placed.index_id,
-    placed.year,
-    grids.cell_degrees,
-    round((floor(placed.y / grids.cell_degrees + 1e-9) + 0.5) * grids.cell_degrees, 6) as latitude,
-    round((floor(placed.x / grids.cell_degrees + 1e-9) + 0.5) * grids.cell_degrees, 6) as longitude,
+    gridded.index_id,
+    gridded.year,
+    gridded.cell_degrees,
+    gridded.latitude,
+    gridded.longitude,
     count(*) as n_units,
-    count(distinct placed.vessel) as n_vessels,
-    {{ repeatable_sum('placed.effort') }} as effort,
-    {{ repeatable_sum('placed.catch') }} as catch
-from placed
-inner join grids on placed.index_id = grids.index_id
+    count(distinct gridded.vessel) as n_vessels,
+    {{ repeatable_sum('gridded.effort') }} as effort,
+    {{ repeatable_sum('gridded.catch') }} as catch
+from gridded
+anti join withheld on {{ same_cell('gridded', 'withheld', cell) }}
 group by all
-having count(distinct placed.vessel) >= any_value(grids.min_vessels)
 order by all

@@ -5,6 +5,8 @@ with tactics as (
         units.factor_1 as level_order,
         units.period,
         units.scores,
+        units.vessel,
+        indices.min_vessels,
         units.catch / units.effort as cpue
     from {{ ref('int_unit_outcomes') }} as units
     inner join {{ ref('stg_indices') }} as indices
@@ -12,13 +14,15 @@ with tactics as (
     where units.failed_rule is null
 ),
 
+withheld as ({{ withheld_cells('tactics', ['index_id', 'year', 'level_order']) }}),
+
 clusters as (
     select
         tactics.index_id,
         tactics.year,
         levels.value::integer as tactic,
         count(*) as n_units,
-        {{ repeatable_sum('tactics.cpue') }} / count(*) as nominal_cpue
+        if(count(withheld.year) = 0, {{ repeatable_sum('tactics.cpue') }} / count(*), null) as nominal_cpue
     from tactics
     inner join {{ ref('int_factor_levels') }} as levels
         on
@@ -26,6 +30,7 @@ clusters as (
             and tactics.period = levels.period
             and tactics.level_order = levels.level_order
             and levels.factor = 'targeting'
+    left join withheld on {{ same_cell('tactics', 'withheld', ['index_id', 'year', 'level_order']) }}
     group by all
 ),
 

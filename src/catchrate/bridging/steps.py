@@ -10,6 +10,7 @@ from catchrate.bridging.changes import Change, Keys, changes_between
 from catchrate.dbt_side.trial import TrialBuild
 from catchrate.errors import CatchrateError, FitError, listed, suggest
 from catchrate.fingerprint import library_versions
+from catchrate.publishing.gate import Gate
 from catchrate.publishing.history import Run, runs_of
 from catchrate.report.blocks import why_no_values
 from catchrate.report.bridge import Bridge, NothingToBridge, Step, are_same
@@ -21,6 +22,7 @@ from catchrate.spec.study import Study, checked, load_study
 from catchrate.spec.validation import validated
 
 MOST_GROUPS_TRIED = 60
+_INPUTS = "select inputs from intermediate.loaded_specs where name = ? and inputs is not null"
 # No step needs these, and they take time.
 _SPARED = {"sensitivities": False, "retrospective": 0, "composition": None, "trip_limit": None}
 
@@ -36,8 +38,10 @@ def walk(trial: TrialBuild, index_id: str, run_number: int | None, say: Callable
         )
     today = walker.fitted(walker.keys)
     run = _baseline(runs, today, run_number, index_id)
+    gate = Gate.of(trial.connection, [run.spec, run.inputs, walker.keys, walker.checksums])
     steps = [Step(f"run {run.number}, as published", run.values), *walker.steps_from(run, today)]
-    return Bridge(index_id, run.number, run.built_at, steps, walker.is_simulated, walker.notices)
+    steps, notices = [Step(gate.text(step.change), step.values) for step in steps], list(map(gate.text, walker.notices))
+    return Bridge(index_id, run.number, run.built_at, steps, walker.is_simulated, notices)
 
 
 def _baseline(runs: list[Run], today: list[Row], number: int | None, index_id: str) -> Run:
@@ -63,6 +67,7 @@ class _Walker:
         spec = self.study.all_indices[self.index_id]
         self.dataset = spec.dataset if isinstance(spec, Index) else None
         self.keys = _as_keys(spec, self.study.datasets[self.dataset] if self.dataset else None)
+        self.is_confidential = self.dataset is not None and self.study.datasets[self.dataset].kind == "fishery"
         self.notices: list[str] = []
         self.is_simulated, self.checksums = False, dict[str, str]()
 
@@ -86,26 +91,24 @@ class _Walker:
             raise FitError(why_no_values(tables["index_status"][0]))
         if keys is self.keys:
             self.is_simulated = tables["index_status"][0]["is_simulated"]
-            self.checksums = json.loads(tables["run_history"][0]["inputs"])
+            self.checksums = json.loads(self.trial.connection.execute(_INPUTS, [self.index_id]).fetchall()[0][0])
         return tables["index_values"]
 
     def steps_from(self, run: Run, today: list[Row]) -> Iterator[Step]:
         try:
             keys = self._on_todays_files(_stored_keys(run, self.dataset is not None))
         except CatchrateError as error:
-            self._notice(f"The spec of run {run.number} cannot be used: {error} So the bridge has one step.")
+            self._notice(f"The spec of run {run.number} cannot be used, so the bridge has one step.", error)
             yield Step("today's records and spec", today)
             return
-        is_confidential = self.dataset is not None and self.study.datasets[self.dataset].kind == "fishery"
-        waiting, forced = changes_between(keys, self.keys, is_confidential), ""
+        waiting, forced = changes_between(keys, self.keys, self.is_confidential), ""
         try:
             values = self.fitted(keys) if waiting else today
         except CatchrateError as error:
             group, keys, values = self._next(keys, waiting, today)
             forced = f", with {'; '.join(change.words for change in group)}"
-            reason = " ".join(str(error).split()).replace(f"{self.trial.places.indices}/", "")
             self._notice(
-                f"The spec of run {run.number} can no longer run on today's files. {reason} So step 1 is taken{forced}."
+                f"The spec of run {run.number} can no longer run on today's files, so step 1 is taken{forced}.", error
             )
         yield from self._records(run, keys, values, forced)
         while waiting:
@@ -127,7 +130,7 @@ class _Walker:
             yield Step(words, self.fitted(keys, run.values, new_years))
             yield Step(named, values)
         except FitError as error:
-            self._notice(f"Today's records give no index over the old years alone. {error}")
+            self._notice("Today's records give no index over the old years alone.", error)
             yield Step(f"{words}; {named}", values)
 
     def _next(self, keys: Keys, waiting: list[Change], today: list[Row]) -> tuple[list[Change], Keys, list[Row]]:
@@ -158,9 +161,11 @@ class _Walker:
             pairs += [(old[k], new[k]) for k in old if isinstance(old[k], dict) and isinstance(new.get(k), dict)]
         return keys
 
-    def _notice(self, text: str) -> None:
-        self.notices.append(text)
-        self.say(text)
+    def _notice(self, text: str, error: CatchrateError) -> None:
+        """An error can quote any record, so that of a fishery goes to the console alone."""
+        reason = " ".join(str(error).split()).replace(f"{self.trial.places.indices}/", "")
+        self.notices.append(f"{text} {'`catchrate bridge` prints why.' if self.is_confidential else reason}")
+        self.say(f"{text} {reason}")
 
 
 def _as_keys(index: Index | Series, dataset: Dataset | None) -> Keys:

@@ -23,10 +23,13 @@ _COLUMNS = {
     "stg_given": f"index_id varchar, year double, step double, value double, cv double, log_se double, {_PLACE}",
     "int_catch": f"{_OF_A_UNIT}, species varchar, amount double, is_allocation boolean",
     "int_allocated_catch": f"{_OF_A_UNIT}, reported_as varchar, species varchar, amount double",
+    "int_landings": "dataset varchar, year integer, reported double, total double",
     "int_species_totals": "index_id varchar, purpose varchar, unit_id integer, amount double",
     "species_composition": f"{_OF_A_UNIT}, unit_key varchar, species varchar, amount double, share double",
     "int_index_animals": f"index_id varchar, unit_id integer, {_ANIMAL}, is_in_stages boolean",
     "int_animal_ledger": "index_id varchar, n_measured double, n_aged double",
+    "int_stratum_units": "index_id varchar, unit_id integer, year integer, step integer, stratum varchar, "
+    "is_design_based boolean",
     "int_weighted_units": "index_id varchar, unit_id integer, weight double, survey varchar",
     "int_vessel_years": "index_id varchar, vessel varchar, is_core boolean",
     "int_subset_units": "index_id varchar, unit_id integer",
@@ -80,7 +83,10 @@ def _needs(study: Study) -> Iterator[tuple[bool, str]]:
         any(each.lengths for each in datasets),
         "int_measured_animals length_summaries length_frequencies length_trends",
     )
-    yield any(each.allocation for each in datasets), "int_allocated_catch landings_by_species landings_by_category"
+    yield (
+        any(each.allocation for each in datasets),
+        "int_allocated_catch int_landings landings_by_species landings_by_category",
+    )
     yield any(index.trip_limit for index in indices), "trip_limit_checks"
     yield any(index.bootstrap for index in indices), "bootstrap_summaries"
     yield any(index.retrospective for index in indices), "index_retrospectives"

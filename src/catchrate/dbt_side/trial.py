@@ -21,6 +21,7 @@ from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.dbt_side.trial_models import build_with_dbt, copy_models, files_named
 from catchrate.locations import Locations
 from catchrate.planning.plan import StudyPlan
+from catchrate.publishing.gate import Gate
 from catchrate.publishing.warehouse import SETTINGS
 from catchrate.report.marts import Marts
 from catchrate.spec.study import Study, load_study
@@ -74,7 +75,9 @@ class TrialBuild:
         names = [name for name in self._runner.marts if name not in NOT_RUN]
         for name in ("input_checks", *names):
             self._runner.ref(name)
-        return stored_plan(self.connection, f"from {self._runner.ref('loaded_specs')}"), Marts(self.connection, names)
+        gate = Gate.of_marts(self.connection)
+        plan = stored_plan(self.connection, gate.specs(f"from {self._runner.ref('loaded_specs')}"))
+        return plan, Marts(self.connection, names, gate.mart)
 
     def _take_out(self, condition: str) -> None:
         units, given = self._runner.ref("stg_units"), self._runner.ref("stg_given")

@@ -99,6 +99,11 @@ class IndexPlanner:
             raise SpecError(f"{self.where}.strata.factor: it may name a vessel, and strata are published.")
         return with_rules(plan, rules)
 
+    def _refers_to_levels_of(self, factor: str) -> bool:
+        spec = self.spec
+        has_grid = bool(spec.spatial and spec.spatial.grid.files)
+        return factor in spec.at or has_grid or bool(spec.strata and spec.strata.factor == factor)
+
     def _composition(self) -> Composition | None:
         if (options := self.spec.composition) is None:
             return None
@@ -204,6 +209,7 @@ class IndexPlanner:
             unknown=factor.unknown,
             drops_levels=self.spec.drops_levels_of(name),
             is_vessel=variable.names_vessel and not levels,
+            is_named=bool(levels) or self._refers_to_levels_of(name),
         )
 
 

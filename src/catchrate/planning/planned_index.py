@@ -44,6 +44,8 @@ class PlannedFactor(PlannedVariable):
     unknown: str | None
     drops_levels: bool
     is_vessel: bool
+    is_named: bool = False
+    """Whether the spec or a grid refers to its levels, so that they keep their names."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The marts as plain rows, for the report and the exports."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -46,10 +46,10 @@ def time_of(row: Row) -> float:
 class Marts:
     """Held as columns, since the rows of hundreds of indices would take gigabytes as Python objects."""
 
-    def __init__(self, connection: Connection, names: Iterable[str]) -> None:
+    def __init__(self, connection: Connection, names: Iterable[str], query_of: Callable[[str], str]) -> None:
         self.connection = connection
         wanted = (name for name in names if name not in (*UNIT_MARTS, "index_history"))
-        self._tables = {name: connection.sql(f"from marts.{name}").to_arrow_table() for name in wanted}
+        self._tables = {name: connection.sql(query_of(name)).to_arrow_table() for name in wanted}
         self._positions = {
             name: _positions_by_index(table) for name, table in self._tables.items() if "index_id" in table.column_names
         }

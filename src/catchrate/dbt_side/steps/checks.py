@@ -8,6 +8,7 @@ from catchrate.checks.running import Relation, run_expectation
 from catchrate.checks.suites import Suite, load_suites
 from catchrate.dbt_side.context import command
 from catchrate.errors import InputError
+from catchrate.publishing.gate import Gate
 from catchrate.readers.source import Connection
 from catchrate.text_files import aligned, file_name, write_csv
 
@@ -42,7 +43,7 @@ def run(connection: Connection, tables: dict[str, str], stage: str) -> pa.Table:
                     else f"checks/{name}-{file_name(suite.path.stem)}-{number}.csv"
                 )
                 written.add(name)
-                n_offending, detail = _write_rows(outcome.offending, checks_folder().parent / rows_file)
+                n_offending, detail = _write_rows(connection, outcome.offending, checks_folder().parent / rows_file)
             if not outcome.is_passed and expectation.severity == "critical":
                 heading = f"Check {expectation.label} ({suite.path.name}) failed. {message}"
                 failures.append("\n".join([heading, *(f"    {line}" for line in detail)]))
@@ -61,9 +62,12 @@ def _applies(suite: Suite) -> bool:
     )
 
 
-def _write_rows(offending: Relation, path: Path) -> tuple[int, list[str]]:
+def _write_rows(connection: Connection, offending: Relation, path: Path) -> tuple[int, list[str]]:
     rows = offending.limit(MOST_ROWS_WRITTEN).fetchall()
     count = len(rows) if len(rows) < MOST_ROWS_WRITTEN else offending.count("*").fetchall()[0][0]
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_csv(path, offending.columns, rows)
+    place = offending.columns.index("source_file") if "source_file" in offending.columns else None
+    files = [] if place is None else list({row[place] for row in rows})
+    gate = Gate.of(connection, files)
+    write_csv(path, offending.columns, gate.rows(offending.columns, rows))
     return count, [*aligned(offending.columns, rows[:ROWS_SHOWN]), f"{count:,} in all; see {path}"]

@@ -15,6 +15,7 @@ from catchrate.findings.console import headlines, tally
 from catchrate.locations import Locations
 from catchrate.publishing.added_tables import AddedTable
 from catchrate.publishing.exports import write_exports
+from catchrate.publishing.gate import Gate
 from catchrate.publishing.history import append_run
 from catchrate.publishing.marts import write_marts, write_parquet
 from catchrate.publishing.next_warehouse import PUBLISHED, NextWarehouse, add_tables, mart_names
@@ -35,6 +36,10 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     places, plan = command.places, stored_plan(connection, specs)
     pending, names = new_pending_folder(places), mart_names(connection, dictionary)
 
+    gate = Gate.of_marts(connection)
+    queries, specs = {name: gate.mart(name) for name in names}, gate.specs(specs)
+    shared = stored_plan(connection, specs) if gate.names else plan
+
     early, command.with_records = command.with_records, None
     if early and not early.is_current():
         early = None
@@ -43,7 +48,7 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
         warehouse = early or NextWarehouse.start(places.warehouse, places.next_warehouse)
         stored = AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`; its form may change.", holds_units=True)
         with own, warehouse.attached(own):
-            write_marts(own, names, dictionary)
+            write_marts(own, queries, dictionary)
             write_parquet(own, names, command.own_models.readers, pending / "tables")
             if not early:
                 write_records(own, plan, units, composition)
@@ -54,9 +59,9 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
     # DuckDB writes the tables while Python draws the pages.
     with ThreadPoolExecutor(1) as thread, _quick_turns():
         tables = thread.submit(write_tables, connection.cursor())
-        marts = Marts(connection, names)
-        write_exports(marts, plan.all_specs, pending / "exports", sources_of(plan))
-        drawn = write_report(marts, plan, pending / "report", places.output / "report")
+        marts = Marts(connection, names, queries.__getitem__)
+        write_exports(marts, shared.all_specs, pending / "exports", sources_of(shared))
+        drawn = write_report(marts, shared, pending / "report", places.output / "report")
         warehouse = tables.result()
     command.say(f"Drew {len(drawn)} of {len(plan.order)} index pages")
     if not warehouse.is_current():

@@ -22,9 +22,9 @@ def blocks(paper: Paper) -> Blocks:
         "max_length": "Longest", "mean_length": "Mean", "sd_length": "SD",
     }  # fmt: skip
     rows = [row | {"year": row["year"] or "All"} for row in summaries]
-    yield Table(
-        "length_summaries", f"Lengths in {unit}, on the units that pass the filters.", rows, headings, ("year", "All")
-    )
+    caption = f"Lengths in {unit}, on the units that pass the filters."
+    caption += " A blank year is withheld, as it would show too few vessels." * any(column(rows, "is_withheld"))
+    yield Table("length_summaries", caption, rows, headings, ("year", "All"))
 
     panel, heights = Panel(Axis(f"Length ({unit})"), Axis("Animals", from_zero=True)), defaultdict[float, float](float)
     sexes = grouped(frequencies, "sex")

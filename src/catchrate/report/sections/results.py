@@ -109,8 +109,8 @@ def overlay_chart(series: Mapping[str, list[Row]], with_limits: bool) -> Chart:
 
 
 def _strata(paper: Paper) -> Blocks:
-    panels = []
-    for stratum, rows in list(grouped(paper.tables["stratum_values"], "stratum").items())[:MOST_LEVELS_DRAWN]:
+    panels, shown = [], [row for row in paper.tables["stratum_values"] if row["index_value"] is not None]
+    for stratum, rows in list(grouped(shown, "stratum").items())[:MOST_LEVELS_DRAWN]:
         panels.append(Panel(year_axis(), Axis("Index", from_zero=True), stratum))
         (years, index), lower, upper = yearly(rows, "index_value"), yearly(rows, "lower")[1], yearly(rows, "upper")[1]
         panels[-1].band(years, lower, cut_off(upper, index))
@@ -123,6 +123,9 @@ def _strata(paper: Paper) -> Blocks:
     if any(row["status"] != "ok" for row in paper.tables["stratum_values"]):
         why = "were not sampled" if paper.spec.spatial else "rest on one unit, or were filled in from the rest"
         caption += f" Red points {why}."
+    caption += " A gap is withheld, as it would show too few vessels." * (
+        len(shown) < len(paper.tables["stratum_values"])
+    )
     yield Figure(
         "strata", caption, Chart(panels, 2 if len(panels) in (2, 4) else 3, 140), paper.tables["stratum_values"]
     )

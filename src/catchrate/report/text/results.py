@@ -41,7 +41,8 @@ def paragraphs(paper: Paper) -> Paragraphs:
         yield fields, see("spatial_parameters", "with_and_without_fields", "distribution", "map_density", "mesh")
     yield overview(paper), see("index_values", "relative_index", "bootstrap")
     yield _beside_nominal(paper), see("nominal", "steps", "steps_", "influence_")
-    if strata := grouped(paper.tables["stratum_values"], "stratum"):
+    strata = grouped(paper.tables["stratum_values"], "stratum")
+    if strata and None not in column(paper.tables["stratum_values"], "index_value"):
         totals = {name: sum(column(rows, "index_value")) for name, rows in strata.items()}
         largest, kind = max(totals, key=totals.__getitem__), "region" if paper.spec.spatial else "stratum"
         share = totals[largest] / sum(totals.values())

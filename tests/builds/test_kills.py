@@ -1,16 +1,21 @@
 """A build that is killed leaves whole results, and the next one recovers."""
 
+import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import duckdb
 import pytest
 from numpy.testing import assert_allclose
 
+from catchrate import CatchrateError
 from catchrate.locations import Locations
 from catchrate.publishing import swap
+from catchrate.publishing.warehouse import prepare_work_database
 from study import DBT, SETS
 
 
@@ -38,6 +43,27 @@ def test_real_builds_killed_while_loading_fitting_and_publishing(study):
     assert len(study.run_ids()) == 1
     assert_allclose(study.mart("index_values").index_value, first / 2)
     assert set(study.mart("run_history").run_number) == {1, 2}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such signal")
+def test_ctrl_c_in_the_last_step_gives_one_line(study):
+    log, with_ctrl_c = study.folder / "log.txt", partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with (
+        log.open("w") as output,
+        subprocess.Popen([DBT, "build"], cwd=study.folder, stdout=output, preexec_fn=with_ctrl_c) as build,
+    ):
+        while "model intermediate.publication" not in log.read_text():
+            assert build.poll() is None, log.read_text()
+            time.sleep(0.005)
+        build.send_signal(signal.SIGINT)
+    assert "Interrupted. The results are whole" in log.read_text() and "Traceback" not in log.read_text()
+
+
+def test_a_read_only_output_folder_gives_one_line(tmp_path, monkeypatch):
+    """Permissions do not stop root, so the answer of the system is stood in for."""
+    monkeypatch.setattr(os, "access", lambda path, mode: False)
+    with pytest.raises(CatchrateError, match="is read-only.*CATCHRATE_OUTPUT"):
+        prepare_work_database(tmp_path / "work.duckdb", {})
 
 
 def write_results(folder, run):

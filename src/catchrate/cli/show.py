@@ -29,41 +29,28 @@ def show(
     target: Target = None,
 ) -> None:
     """Print an index's findings and table from the last published build."""
-    import duckdb
-
     from catchrate.dbt_side.project_files import study_locations
     from catchrate.findings.console import in_full
-    from catchrate.sql import file_literal
+    from catchrate.stored.results import stored_results
     from catchrate.text_files import aligned
 
-    # The Parquet files can be read while another program has the warehouse open.
-    tables = study_locations(project, target).output / "tables"
-    if not (tables / "index_status.parquet").is_file():
-        raise CatchrateError(f"There are no results in {tables.parent}. Run `dbt build` first.")
-    status, values = (
-        f"read_parquet({file_literal(tables / f'index_{name}.parquet')})" for name in ("status", "values")
-    )
-    rows = duckdb.execute(
-        f"select index_id, status, if(is_simulated, 'simulated', ''), message, cpue_unit from {status}"
-    ).fetchall()
-    statuses = {row[0]: row[1:] for row in rows}
+    with stored_results(study_locations(project, target), ("index_status", "findings", "index_values")) as stored:
+        statuses = {row["index_id"]: row for row in stored.rows("index_status")}
+        findings, table = (stored.rows(name, index) if index else [] for name in ("findings", "index_values"))
     if index is None:
-        typer.echo("\n".join(aligned(("index", "status", ""), (row[:3] for row in rows))))
+        rows = ((name, row["status"], "simulated" * row["is_simulated"]) for name, row in statuses.items())
+        typer.echo("\n".join(aligned(("index", "status", ""), rows)))
         return
     if index not in statuses:
         raise CatchrateError(f"There is no index '{index}'. {suggest(index, statuses)}")
-    state, simulated, message, unit = statuses[index]
-    typer.echo(f"{index}: {state}, in {unit}{' (simulated records)' * bool(simulated)}")
-    if (findings := tables / "findings.parquet").is_file():
-        query = f"from read_parquet({file_literal(findings)}) where index_id = ? order by finding_order"
-        message = "\n".join(in_full(duckdb.connect().sql(query, params=[index]).to_arrow_table().to_pylist()))
-    if message:  # All that the results of an earlier release have.
+    status = statuses[index]
+    time_step, origin = status["time_step"], status["origin"]
+    typer.echo(
+        f"{index}: {status['status']}, in {status['cpue_unit']}{' (simulated records)' * status['is_simulated']}"
+    )
+    if message := status["message"] if "findings" in stored.lacks else "\n".join(in_full(findings)):
         typer.echo(message)
-    table = duckdb.connect().sql(f"from {values} where index_id = ?", params=[index]).to_arrow_table().to_pylist()
     if table:
-        # Results of an earlier release have no steps.
-        time_step = table[0].get("time_step", "year")
-        origin = table[0].get("origin", "fitted")
         if origin != "fitted":
             typer.echo({"given": "Given: it was not fitted here.", "combined": "Combined from other indices."}[origin])
         shown = SHOWN if origin == "fitted" else SHOWN[SHOWN.index("index_value") :]

@@ -1,21 +1,17 @@
 """A working paper from the last published build."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-import duckdb
-from pydantic import ValidationError
-
-from catchrate.dbt_side.steps.publication import PLAN_TABLE
+from catchrate.dbt_side.model_runner import mart_contracts
 from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import CatchrateError, suggest
 from catchrate.fingerprint import file_checksum
 from catchrate.locations import Locations
 from catchrate.planning.plan import StudyPlan
-from catchrate.publishing.next_warehouse import mart_names
-from catchrate.publishing.warehouse import open_warehouse
 from catchrate.report.blocks import Figure, why_no_values
 from catchrate.report.bridge import Bridge, NothingToBridge, are_same
 from catchrate.report.marts import Marts
@@ -24,6 +20,8 @@ from catchrate.report.pages import file_stem
 from catchrate.report.png import as_png
 from catchrate.report.site import paper_of
 from catchrate.report.word.paper import Images, WorkingPaper
+from catchrate.stored.earlier_plans import plan_rows
+from catchrate.stored.results import stored_results
 from catchrate.text_files import file_name
 
 
@@ -36,16 +34,16 @@ def write_paper(
     say: Callable[[str], None],
     bridge_of: Callable[[str], Bridge] | None = None,
 ) -> None:
-    if not places.warehouse.is_file():
-        raise CatchrateError(f"There are no results in {places.output}. Run `dbt build` first.")
-    with open_warehouse(places.warehouse, read_only=True) as warehouse:
-        try:
-            warehouse.execute("select origin from marts.index_status limit 0")
-            plan = stored_plan(warehouse, f"from {'.'.join(PLAN_TABLE)}")
-        except (duckdb.CatalogException, ValidationError):
-            raise CatchrateError(f"Another release built {places.warehouse}. Run `dbt build` again first.") from None
-        marts = Marts(warehouse, mart_names(warehouse, "from marts.data_dictionary"))
-        outlines = [Outline.of(paper_of(marts, plan, index_id)) for index_id in _chosen(wanted, plan, marts, say)]
+    with stored_results(places) as stored:
+        stored.connection.register("plan_rows", plan_rows(stored.connection, stored.has_plan))
+        plan = stored_plan(stored.connection, "from plan_rows")
+        marts = Marts(stored.connection, mart_contracts(), "from marts.{}".format)
+        chosen, has_checks = _chosen(wanted, plan, marts, say), "findings" not in stored.lacks
+        outlines = [Outline.of(paper_of(marts, plan, index_id), has_checks) for index_id in chosen]
+    if omitted := "; ".join(stored.omissions):
+        notice = f"An earlier release made these results, and did not store all that is needed. Omitted: {omitted}."
+        outlines = [replace(outline, cautions=[*outline.cautions, (notice,)]) for outline in outlines]
+        say(f"Note: {notice}")
     if bridge_of:
         outlines = [_bridged(outline, bridge_of, len(outlines) > 1, say) for outline in outlines]
     paper, folder = WorkingPaper(outlines, template, is_full), places.output / "papers"

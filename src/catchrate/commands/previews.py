@@ -2,18 +2,19 @@
 
 import json
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from catchrate.dbt_side.steps.publication import check_warnings
 from catchrate.dbt_side.trial import TrialBuild
-from catchrate.errors import FitError, listed
+from catchrate.errors import CatchrateError, FitError, listed
 from catchrate.findings.console import headlines, tally
-from catchrate.readers.source import Connection
+from catchrate.locations import Locations
 from catchrate.report.blocks import Results
 from catchrate.report.marts import Row
 from catchrate.report.site import paper_of, write_index_page
 from catchrate.spec.clock import STEPS_A_YEAR, Clock
-from catchrate.sql import file_literal
+from catchrate.stored.results import stored_results
 from catchrate.text_files import aligned, file_name
 
 LAST_TRY = "last_try.json"
@@ -27,7 +28,7 @@ def try_index(trial: TrialBuild, index_id: str) -> None:
     status, folder = paper.status, places.preview / file_name(index_id)
     if status["status"] == "failed":
         raise FitError(f"Index {index_id} failed. {status['message']}")
-    name, earlier = _earlier_values(trial.connection, folder / LAST_TRY, places.output / "tables", index_id)
+    name, earlier = _earlier_values(folder / LAST_TRY, places, index_id)
     size = f"{status['n_units']:,} units" if status["origin"] == "fitted" else status["origin"]
     lines = [
         f"{index_id}: {status['status']}, {size}{' (simulated records)' * status['is_simulated']}"
@@ -48,17 +49,17 @@ def try_index(trial: TrialBuild, index_id: str) -> None:
     trial.say(f"Page: {folder / 'index.html'}")
 
 
-def _earlier_values(connection: Connection, last_try: Path, tables: Path, index_id: str) -> tuple[str, list[Row]]:
+def _earlier_values(last_try: Path, places: Locations, index_id: str) -> tuple[str, list[Row]]:
     if last_try.is_file():
         return "the last try", json.loads(last_try.read_text())
-    return "the published index", published_values(connection, tables, index_id)
+    return "the published index", published_values(places, index_id)
 
 
-def published_values(connection: Connection, tables: Path, index_id: str) -> list[Row]:
-    if not (published := tables / "index_values.parquet").is_file():
-        return []
-    rows = connection.sql(f"from read_parquet({file_literal(published)}) where index_id = ?", params=[index_id])
-    return list(rows.to_arrow_table().to_pylist())
+def published_values(places: Locations, index_id: str) -> list[Row]:
+    """None where there are no results to read, as a comparison is no reason to stop."""
+    with suppress(CatchrateError), stored_results(places, ("index_values",)) as stored:
+        return stored.rows("index_values", index_id)
+    return []
 
 
 def _table(paper: Results, name: str, earlier: list[Row]) -> list[str]:
@@ -85,7 +86,7 @@ def _table(paper: Results, name: str, earlier: list[Row]) -> list[str]:
 
 
 def _time(row: Row) -> str:
-    """Results of an earlier release have no steps."""
+    """A try of an earlier release has no steps."""
     return Clock(STEPS_A_YEAR[row.get("time_step", "year")]).label(row["year"], row.get("step", 1))
 
 

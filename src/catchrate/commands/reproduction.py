@@ -58,7 +58,7 @@ def write_reproduction(trial: TrialBuild, index_id: str, folder: Path) -> None:
     _write_index(paper, folder / "catchrate_index.csv")
     if is_confidential:
         (folder / "CONFIDENTIAL.txt").write_text(f"{notice[0]}\n", "utf-8")
-    published = published_values(trial.connection, trial.places.output / "tables", index_id)
+    published = published_values(trial.places, index_id)
     stale = ["Warning: this is not the published index. The spec or the files have changed since the last build."]
     lines = [*stale * _is_different(published, paper.values), *notice, *(f"Note: {text}" for text in script.caveats)]
     trial.say("\n".join([*lines, f"Next: Rscript {folder / 'reproduce.R'}"]))

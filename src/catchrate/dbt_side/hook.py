@@ -3,6 +3,8 @@
 import atexit
 import gc
 import json
+import signal
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +12,7 @@ from dbt.flags import get_flags
 from dbt.plugins.manager import dbt_hook, dbtPlugin
 from dbt_common.events.functions import fire_event
 from dbt_common.events.types import Note
+from dbt_common.exceptions import DbtBaseException
 
 from catchrate import background
 from catchrate.dbt_side.model_copies import forget_parse_from_elsewhere, sync_models
@@ -21,6 +24,10 @@ if TYPE_CHECKING:
     from catchrate.spec.study import Study
 
 _CHOOSING = ("SELECT", "EXCLUDE", "SELECTOR", "RESOURCE_TYPES", "EXCLUDE_RESOURCE_TYPES", "EMPTY", "SAMPLE")
+
+
+class Interrupted(KeyboardInterrupt, DbtBaseException):
+    """dbt stops as at any Ctrl-C, and prints no traceback for an error of its own."""
 
 
 class CatchratePlugin(dbtPlugin):
@@ -58,6 +65,8 @@ class CatchratePlugin(dbtPlugin):
             command.own_models, command.say, command.trial = place_in_build(manifest), _say, None
             if sum(each.name == "__overview__" for each in manifest.docs.values()) > 2:  # dbt's, ours and the study's.
                 manifest.docs.pop("doc.catchrate.__overview__", None)
+            if Path(sys.argv[0]).stem == "dbt" and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+                signal.signal(signal.SIGINT, _interrupt)
             command.has_no_rows = bool(getattr(get_flags(), "EMPTY", False))
             command.study = _study_of_a_whole_build()
             command.stand_ins = leave_out(manifest, command.study) if command.study else {}
@@ -83,6 +92,12 @@ def _study_of_a_whole_build() -> "Study | None":
         return load_study(Locations.of(project_folder()).indices)
     except (CatchrateError, OSError):
         return None  # The first step reports it.
+
+
+def _interrupt(*_: object) -> None:
+    raise Interrupted(
+        "Interrupted. The results are whole: the last build's, or this one's if it reached its last step."
+    )
 
 
 def _say(message: str) -> None:

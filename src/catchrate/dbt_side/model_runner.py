@@ -40,6 +40,7 @@ class ModelRunner:
         self.connection, self.seeds, self._root = connection, seeds, packaged_dbt_project()
         files = [*self._root.glob("models/**/*.sql"), *self._root.glob("python_models/*.py")]
         self._files = {path.stem: path for path in files}
+        self.marts = mart_contracts()
         self._built: dict[str, Relation] = {}
         self._model = SimpleNamespace(columns={}, materialized="")
         connection.execute(";".join(f"create schema if not exists {schema}" for schema in SCHEMAS))
@@ -58,12 +59,6 @@ class ModelRunner:
     def stand_in(self, name: str, table: str) -> None:
         """Use this table where a model refers to `name`."""
         self._built[name] = Relation(table)
-
-    @cached_property
-    def marts(self) -> dict[str, dict[str, Any]]:
-        """Each mart's columns, by name."""
-        models = [model for path in self._root.glob("models/marts/*/_*.yml") for model in _yaml(path)["models"]]
-        return {model["name"]: {column["name"]: column for column in model["columns"]} for model in models}
 
     def ref(self, name: str) -> Relation:
         if name not in self._built:
@@ -133,6 +128,12 @@ class ModelRunner:
         for source in sources:
             macros |= vars(_template(environment, source).module)
         return environment
+
+
+def mart_contracts() -> dict[str, dict[str, Any]]:
+    """Each mart's columns, by name."""
+    models = [model for path in packaged_dbt_project().glob("models/marts/*/_*.yml") for model in _yaml(path)["models"]]
+    return {model["name"]: {column["name"]: column for column in model["columns"]} for model in models}
 
 
 def _template(environment: Environment, source: str) -> Template:

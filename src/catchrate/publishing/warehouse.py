@@ -1,5 +1,6 @@
 """Opening the two DuckDB files: dbt's work database, and the published warehouse."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -26,6 +27,8 @@ def open_warehouse(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnec
         return duckdb.connect(str(path), read_only=read_only, config=PUBLISHED_SETTINGS)
     except (duckdb.Error, UnicodeError) as error:
         _refuse_if_locked(path, error)
+        if not read_only and not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise _not_writable(f"{path} is read-only") from None
         raise damaged(path, error) from None
 
 
@@ -40,15 +43,23 @@ def prepare_work_database(path: Path, config: Mapping[str, Any]) -> None:
     """The work database holds nothing that a build cannot make again, so a damaged one is replaced."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        for folder in (each for each in path.parents[:2] if not os.access(each, os.W_OK)):
+            raise _not_writable(f"{folder} is read-only")
         with duckdb.connect(str(path), config=dict(config)) as work:
             _read_kept_tables(work)
     except OSError as error:
-        raise CatchrateError(f"The output folder cannot be made ({error}). Check CATCHRATE_OUTPUT.") from None
+        raise _not_writable(error) from None
     except duckdb.ConnectionException:
         return  # This process has it open already.
     except (duckdb.Error, UnicodeError) as error:
         _refuse_if_locked(path, error)
         remove_database(path)
+
+
+def _not_writable(reason: object) -> CatchrateError:
+    return CatchrateError(
+        f"The output folder cannot be made or written ({reason}). Change its permissions, or set CATCHRATE_OUTPUT."
+    )
 
 
 def remove_database(path: Path) -> None:

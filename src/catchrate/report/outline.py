@@ -52,14 +52,15 @@ class Outline:
     sections: dict[str, list[Figure | Table]]
 
     @classmethod
-    def of(cls, paper: Paper | SeriesPaper) -> "Outline":
+    def of(cls, paper: Paper | SeriesPaper, has_checks: bool = True) -> "Outline":
+        checks = panel_checks(paper) if has_checks else []
         if isinstance(paper, SeriesPaper):
             prose = dict(zip(PROSE, (series.data, series.methods, series.results), strict=True))
             sections = {"Index": series.index_blocks, "The series": series.input_blocks}
             return cls(
                 paper,
                 list(series.summary(paper)),
-                panel_checks(paper),
+                checks,
                 {title: list(paragraphs(paper)) for title, paragraphs in prose.items()},
                 list(outcomes.cautions(paper)),
                 {title: [block for block in blocks(paper) if block.rows] for title, blocks in sections.items()},
@@ -67,7 +68,7 @@ class Outline:
         return cls(
             paper,
             list(outcomes.summary(paper)),
-            panel_checks(paper),
+            checks,
             {title: list(paragraphs(paper)) for title, paragraphs in PROSE.items()},
             list(outcomes.cautions(paper)),
             {title: [_worded(b, paper.words) for b in blocks(paper) if b.rows] for title, blocks in SECTIONS.items()},

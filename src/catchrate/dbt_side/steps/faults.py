@@ -20,7 +20,13 @@ def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duc
 
     try:
         result = command.allowance.within(session, attempt)
-    except (CatchrateError, OSError, duckdb.OutOfMemoryException, duckdb.IOException) as error:
+    except (
+        CatchrateError,
+        OSError,
+        duckdb.OutOfMemoryException,
+        duckdb.IOException,
+        duckdb.InterruptException,
+    ) as error:
         fault, result = str(error), pa.table({"fault": [True]})
     session.execute("set variable catchrate_fault = ?", [fault])
     return session.from_arrow(result)

@@ -1,0 +1,1 @@
+"""Published results, of this release or an earlier one, in today's form."""

@@ -116,13 +116,27 @@ def shared_texts(results: Results):
         elif zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as parts:
                 yield name, "".join(parts.read(part).decode() for part in parts.namelist() if part.endswith(".xml"))
-        elif path.suffix != ".png" and not name.startswith("work/") and "confidential" not in name:
+        elif (
+            path.suffix not in (".png", ".duckdb")
+            and not name.startswith(("work/", "checks/"))
+            and "confidential" not in name
+        ):
             yield name, re.sub(r"base64,[^\"]*", "", path.read_text("utf-8"))
 
 
 def test_no_mark_is_in_anything_shared(results):
     texts = dict(shared_texts(results))
-    kinds = ("marts.ledger", "tables/", "report/", "exports/", "papers/", "bridges/", "preview/", "checks/", "script/")
+    kinds = (
+        "marts.ledger",
+        "tables/",
+        "report/",
+        "exports/",
+        "papers/",
+        "bridges/",
+        "preview/",
+        "preview/checks/",
+        "script/",
+    )
     assert all(any(name.startswith(kind) for name in texts) for kind in kinds)
     marks = re.compile(rf".{{0,60}}(?:{NAMES}|(?<![\w.])(?:{VALUES})).{{0,30}}", re.IGNORECASE)
     assert not {name: found[0] for name, text in texts.items() if (found := marks.search(f"{name} {text}"))}

@@ -29,7 +29,7 @@ UNTIDY = SETS.assign(
 )
 COMMON = {"simulated": True, "year": "year", "effort": "effort", "unit_name": "tow"}
 DATASETS = {
-    "sets": COMMON | {"units": {"files": ["sets.csv"], "key": ["set_id"]}},
+    "sets": COMMON | {"kind": "survey", "units": {"files": ["sets.csv"], "key": ["set_id"]}},
     "by_vessel": COMMON | {"units": {"files": ["sets.csv"], "key": ["trip"]}, "vessel": "vessel"},
     "minutes": COMMON | {"units": {"files": ["sets.csv"]}, "effort": "effort * if(year > 2005, 60, 1)"},
     "untidy": COMMON | {"units": {"files": ["untidy.csv"]}, "year": "year + 1", "date": "landed"},
@@ -145,7 +145,7 @@ def test_the_cause_comes_first_and_its_symptoms_are_notes(built):
     assert findings.severity["no_zeros"] == "note"
 
 
-def test_a_dominant_unit_is_named_unless_its_key_holds_a_vessel(built):
+def test_a_dominant_unit_is_named_unless_it_is_a_vessels_trip(built):
     named, withheld = (found(built, name).loc["dominant_unit"] for name in ("slipped", "slipped_by_vessel"))
     share = UNITS.slipped[SLIP] / UNITS.slipped[UNITS.year == 2003].sum()
     assert re.fullmatch(rf"One tow is {share:.0%} of 2003's catch; without it that year falls by \d\d%", named.headline)

@@ -1,5 +1,6 @@
 """Run the suites that apply to some tables. A critical failure stops the build."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -66,8 +67,9 @@ def _write_rows(connection: Connection, offending: Relation, path: Path) -> tupl
     rows = offending.limit(MOST_ROWS_WRITTEN).fetchall()
     count = len(rows) if len(rows) < MOST_ROWS_WRITTEN else offending.count("*").fetchall()[0][0]
     path.parent.mkdir(parents=True, exist_ok=True)
-    place = offending.columns.index("source_file") if "source_file" in offending.columns else None
-    files = [] if place is None else list({row[place] for row in rows})
-    gate = Gate.of(connection, files)
-    write_csv(path, offending.columns, gate.rows(offending.columns, rows))
+    written: Iterable[Sequence[object]] = rows
+    if command.trial and {"dataset", "source_file"} <= {*offending.columns}:  # A preview's folder is passed around.
+        files = list({row[offending.columns.index("source_file")] for row in rows})
+        written = Gate.of(connection, files).rows(offending.columns, rows)
+    write_csv(path, offending.columns, written)
     return count, [*aligned(offending.columns, rows[:ROWS_SHOWN]), f"{count:,} in all; see {path}"]

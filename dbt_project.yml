@@ -21,6 +21,7 @@ seeds:
 models:
   catchrate:
     +materialized: replaced_table
+    +database: "{{ env_var('CATCHRATE_WORK_DATABASE', '') or target.database }}"
     +schema: intermediate
     # In a Python model, a fault that the user can mend is raised by this hook, without a traceback.
     loaded_specs: &python_step

@@ -2,15 +2,22 @@
 {% macro catchrate_plan() %}
     {% set specs = ref('loaded_specs') %}
     {% set whole = specs.render() if is_emptied(specs) else specs %}
+    {% set raw = '"relation":"' ~ (specs.database ~ '.' if specs.database == 'catchrate_work' else '') ~ 'raw.' %}
     {% set plan = {'datasets': [], 'indices': [], 'series': []} %}
     {% if execute and adapter.get_relation(specs.database, specs.schema, specs.identifier) %}
         {% for kind, definition in run_query("select kind, 'json:' || plan from " ~ whole ~ " order by position") %}
             {% if kind in plan %}
-                {% do plan[kind].append(fromjson(definition[5:])) %}
+                {% do plan[kind].append(fromjson(definition[5:] | replace('"relation":"raw.', raw))) %}
             {% endif %}
         {% endfor %}
     {% endif %}
     {{ return(plan) }}
+{% endmacro %}
+
+{# Those that have rows in a table which the first step makes. #}
+{% macro datasets_in(table) %}
+    {% set exists = execute and adapter.get_relation(table.database, table.schema, table.identifier) %}
+    {{ return(run_query('select distinct dataset from ' ~ table) | map('first') | list if exists else []) }}
 {% endmacro %}
 
 {# Factors and covariates stand in numbered columns, as many as the widest index needs. #}

@@ -45,6 +45,11 @@ where false
     if(abs({{ amount }} - round({{ amount }})) <= {{ noise }} * (1 + abs({{ amount }})), round({{ amount }}) + 0, {{ amount }})
 {%- endmacro %}
 
+{# For a BI tool's axis of time. #}
+{% macro first_day(year, step, time_step) -%}
+    try(make_date({{ year }}, 1 + ({{ step }} - 1) * if({{ time_step }} = 'quarter', 3, 1), 1))
+{%- endmacro %}
+
 {# As "1 unit" or "1,200 units". #}
 {% macro counted_units(number) -%}
     format('{:,} unit{}', ({{ number }})::bigint, if({{ number }} = 1, '', 's'))

@@ -12,5 +12,10 @@ def model(dbt: Any, session: Any) -> Any:
         "stratum_means": dbt.ref("int_stratum_means"),
         "animals": dbt.ref("int_index_animals"),
     }
-    published = {"units": dbt.ref("fitted_units"), "composition": dbt.ref("species_composition")}
+    published = {
+        "fitted_units": dbt.ref("fitted_units"),
+        "species_composition": dbt.ref("species_composition"),
+        "dataset_units": dbt.ref("dataset_units"),
+        "changes": dbt.ref("changes"),
+    }
     return faults.reported(session, fits.fit_all, dbt.ref("loaded_specs"), earlier_steps, queries, published)

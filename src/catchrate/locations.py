@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 WAREHOUSE_FILE = "catchrate.duckdb"
+WORK = "catchrate_work"
+"""The work database's name, where it is attached beside a project's own."""
 
 
 @dataclass(frozen=True)
@@ -14,21 +16,43 @@ class Locations:
     output: Path
     database_file: str = WAREHOUSE_FILE
     own_warehouse: Path | None = None
+    own_database: Path | None = None
+    """Where dbt builds the project's own models, if it has any."""
 
     @classmethod
-    def of(cls, project: Path, target_path: str | None = None) -> "Locations":
+    def of(cls, project: Path, target_path: str | None = None, has_own_models: bool = False) -> "Locations":
         """`target_path` is the `path` of the dbt target: the work database, or else the warehouse to publish."""
         indices = Path(os.environ.get("CATCHRATE_INDICES") or project / "indices")
         path = project / Path(target_path or f"output/work/{WAREHOUSE_FILE}").expanduser()
-        if output := os.environ.get("CATCHRATE_OUTPUT"):
-            return cls(project, indices, Path(output), path.name)
-        if path.parent.name == "work" and path.name == WAREHOUSE_FILE:
-            return cls(project, indices, path.parent.parent)
-        # Two targets' warehouses may stand side by side, and must not share their reports.
-        is_alone = path.name == WAREHOUSE_FILE and path.parent != project
-        return cls(
-            project, indices, path.parent if is_alone else path.with_name(f"{path.stem}_output"), path.name, path
-        )
+        is_work = path.parent.name == "work" and path.name == WAREHOUSE_FILE
+        if named := os.environ.get("CATCHRATE_OUTPUT"):
+            output, warehouse = Path(named), None
+        elif is_work:
+            output, warehouse = path.parent.parent, None
+        else:
+            # Two targets' warehouses may stand side by side, and must not share their reports.
+            is_alone = path.name == WAREHOUSE_FILE and path.parent != project
+            output, warehouse = path.parent if is_alone else path.with_name(f"{path.stem}_output"), path
+        own = output / "own" / path.name if is_work else path
+        return cls(project, indices, output, path.name, warehouse, own if has_own_models else None)
+
+    @property
+    def is_hosted(self) -> bool:
+        """Whether the warehouse is the project's own database, which dbt holds open."""
+        return self.own_database == self.warehouse
+
+    @property
+    def catalogue(self) -> Path:
+        return self.output / "tables" / "catalogue.duckdb"
+
+    @property
+    def released_records(self) -> Path:
+        """In a study that `catchrate rebuild` made."""
+        return self.project / "released_records" / "tables.json"
+
+    @property
+    def releases(self) -> Path:
+        return self.output / "releases"
 
     @property
     def seeds(self) -> Path:
@@ -44,7 +68,7 @@ class Locations:
 
     @property
     def work(self) -> Path:
-        """dbt's own database, and results that are not yet published."""
+        """The database of catchrate's models, and results that are not yet published."""
         return self.output / "work"
 
     @property

@@ -1,5 +1,8 @@
 models:
   - name: index_values
+    data_tests:
+      - unique_key: {arguments: {columns: [index_id, year, step]}}
+      - relationships: {arguments: {column_name: index_id, to: "ref('index_status')", field: index_id}}
     description: The abundance indices. One row for each index and sampled year, or quarter or month.
     columns:
       - &index_id {name: index_id, data_type: varchar, description: "The index's id in the spec."}
@@ -32,8 +35,40 @@ models:
       - &time_step {name: time_step, data_type: varchar, description: "year, quarter or month."}
       - {name: relative_log_se, data_type: double, description: "The log-scale standard error of the relative limits and the exports: log_se, less any shared_error that was corrected."}
       - &origin {name: origin, data_type: varchar, description: "fitted; given, for a series published elsewhere and not fitted here; or combined. Those two have no units."}
+      - {name: date, data_type: date, description: "The first day of the year or step, as if it were the calendar's."}
+      - &run_id {name: run_id, data_type: varchar, description: "The run that made it."}
+
+  - name: indices
+    data_tests:
+      - unique_key: {arguments: {columns: [index_id]}}
+    description: What a dashboard filters on. One row for each index.
+    columns:
+      - *index_id
+      - {name: description, data_type: varchar, description: "The spec's description."}
+      - *origin
+      - {name: dataset, data_type: varchar, description: "The dataset's name."}
+      - {name: species, data_type: varchar, description: "Its species, joined by commas. With none named, the catch's expression."}
+      - {name: species_group, data_type: varchar, description: "Its species group."}
+      - {name: life_stages, data_type: varchar, description: "Its life stages, joined by commas."}
+      - {name: entry, data_type: varchar, description: "The spec's entry. The indices of one for_each share it."}
+      - {name: for_each, data_type: varchar, description: "Its values under for_each, as a JSON object."}
+      - {name: for_each_values, data_type: varchar, description: "Those values, joined by commas."}
+      - {name: family, data_type: varchar, description: "The distribution fitted."}
+      - *time_step
+      - {name: unit_name, data_type: varchar, description: "What a unit is, such as a trip or a tow."}
+      - {name: catch_unit, data_type: varchar, description: "The unit of the catch."}
+      - {name: effort_unit, data_type: varchar, description: "The unit of the effort."}
+      - {name: cpue_unit, data_type: varchar, description: "The unit of index_value."}
+      - {name: first_year, data_type: integer, description: "The first year with a value."}
+      - {name: last_year, data_type: integer, description: "The last."}
+      - {name: status, data_type: varchar, description: "ok, warning, skipped or failed."}
+      - {name: is_simulated, data_type: boolean, description: "Whether the records are simulated."}
+      - *run_id
 
   - name: index_status
+    data_tests:
+      - unique_key: {arguments: {columns: [index_id]}}
+      - relationships: {arguments: {column_name: index_id, to: "ref('indices')", field: index_id}}
     description: What became of each index. One row for each index.
     columns:
       - *index_id
@@ -52,6 +87,9 @@ models:
       - *origin
 
   - name: findings
+    data_tests:
+      - unique_key: {arguments: {columns: [index_id, finding_order]}}
+      - relationships: {arguments: {column_name: index_id, to: "ref('index_status')", field: index_id}}
     description: Every doubt about an index, from its files, its SQL or its fits. One row for each index and finding.
     columns:
       - *index_id

@@ -17,6 +17,8 @@ models:
       - {name: step, data_type: integer, description: "The unit's quarter or month, from 1. Always 1 in an annual index."}
 
   - name: ledger
+    data_tests:
+      - unique_key: {arguments: {columns: [index_id, account, is_all_years, year, entry_order, is_loss]}}
     description: >
       Where every record went. One row for each index, account, year and step that took any, and the same for all years
       together. In each, what was read is the sum of the other rows.

@@ -26,6 +26,8 @@ models:
       - {name: notes, data_type: varchar, description: "Anything worth a look, such as a column that it lacks."}
 
   - name: run_history
+    data_tests:
+      - unique_key: {arguments: {columns: [run_id, index_id]}}
     description: Every published run. One row for each run and index. The specs themselves are in history.indices.
     columns:
       - &run_id {name: run_id, data_type: varchar, description: "The run's unique id."}
@@ -40,6 +42,9 @@ models:
       - {name: time_step, data_type: varchar, description: "year, quarter or month."}
 
   - name: index_history
+    data_tests:
+      - unique_key: {arguments: {columns: [run_id, index_id, year, step]}}
+      - relationships: {arguments: {column_name: run_id, to: "ref('run_history')", field: run_id}}
     description: Every published index. One row for each run, index and year.
     columns:
       - *run_id
@@ -52,6 +57,29 @@ models:
       - {name: cv, data_type: double, description: "The CV of index_value."}
       - {name: relative_index, data_type: double, description: "The index over its series mean (or maximum)."}
       - &step {name: step, data_type: integer, description: "The quarter or month within the year, from 1. Always 1 in an annual index."}
+      - {name: date, data_type: date, description: "The first day of the year or step, as if it were the calendar's."}
+
+  - name: builds
+    description: Every build up to this one. One row for each run, and for each build that published nothing.
+    columns:
+      - *run_id
+      - *run_number
+      - *built_at
+      - {name: outcome, data_type: varchar, description: "published, published_with_failures or not_published."}
+      - {name: failed_steps, data_type: varchar, description: "The dbt models and tests that stopped it. NULL if it was killed, or dbt could not start."}
+
+  - name: record_changes
+    data_tests:
+      - unique_key: {arguments: {columns: [dataset, year]}}
+    description: What changed in the records since the last run. One row for each dataset and year with a change.
+    columns:
+      - {name: dataset, data_type: varchar, description: "The dataset's name."}
+      - {name: year, data_type: integer, description: "The year, as the dataset defines it."}
+      - {name: n_added, data_type: bigint, description: "Units that are new."}
+      - {name: n_removed, data_type: bigint, description: "Units that are gone."}
+      - {name: n_changed, data_type: bigint, description: "Units with another value in a column that is used. One whose year changed counts in both."}
+      - {name: effort_change, data_type: double, description: "The change in the year's effort. Blank where it would show too few vessels."}
+      - {name: catch_change, data_type: double, description: "The same for the catch: of all species, or with no catch table of the dataset's first index."}
 
   - name: index_changes
     description: This run against earlier ones. One row for each index, baseline and year in either run.
@@ -78,3 +106,4 @@ models:
       - {name: column_name, data_type: varchar, description: "The column."}
       - {name: data_type, data_type: varchar, description: "The column's DuckDB type."}
       - {name: description, data_type: varchar, description: "What it holds."}
+      - {name: is_key, data_type: boolean, description: "Whether it is in the mart's key, where a dbt test declares one."}

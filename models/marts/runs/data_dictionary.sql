@@ -57,4 +57,7 @@
 -- depends_on: {{ ref('run_history') }}
 -- depends_on: {{ ref('index_history') }}
 -- depends_on: {{ ref('index_changes') }}
+-- depends_on: {{ ref('record_changes') }}
+-- depends_on: {{ ref('builds') }}
+-- depends_on: {{ ref('indices') }}
 {{ mart_descriptions() }}

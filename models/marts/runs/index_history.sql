@@ -1,11 +1,7 @@
 with published as (
     select * from {{ source('history', 'history_index_values') }}
     union all by name
-    select
-        runs.run_id,
-        index_values.*
-    from {{ ref('index_values') }} as index_values
-    inner join {{ ref('int_run_indices') }} as runs on index_values.index_id = runs.index_id
+    select * from {{ ref('index_values') }}
 )
 
 select
@@ -18,7 +14,8 @@ select
     published.n_units,
     published.index_value,
     published.cv,
-    published.relative_index
+    published.relative_index,
+    {{ first_day('published.year', 'published.step', 'runs.time_step') }} as date
 from published
 inner join {{ ref('run_history') }} as runs on published.run_id = runs.run_id and published.index_id = runs.index_id
 order by runs.run_number, published.index_id, published.year, published.step

@@ -10,8 +10,10 @@ from catchrate.bridging.changes import Change, Keys, changes_between
 from catchrate.dbt_side.trial import TrialBuild
 from catchrate.errors import CatchrateError, FitError, listed, suggest
 from catchrate.fingerprint import library_versions
+from catchrate.locations import Locations
 from catchrate.publishing.gate import Gate
 from catchrate.publishing.history import Run, runs_of
+from catchrate.publishing.releases import Release
 from catchrate.report.blocks import why_no_values
 from catchrate.report.bridge import Bridge, NothingToBridge, Step, are_same
 from catchrate.report.marts import Row
@@ -27,8 +29,10 @@ _INPUTS = "select inputs from intermediate.loaded_specs where name = ? and input
 _SPARED = {"sensitivities": False, "retrospective": 0, "composition": None, "trip_limit": None}
 
 
-def walk(trial: TrialBuild, index_id: str, run_number: int | None, say: Callable[[str], None]) -> Bridge:
-    study = load_study(trial.places.indices)
+def walk(trial: TrialBuild, index_id: str, earlier: str | None, say: Callable[[str], None]) -> Bridge:
+    if (study := load_study(trial.places.indices)).open_entries:
+        trial.run(study)
+        study = trial.trial.study or study
     if index_id not in study.all_indices:
         raise CatchrateError(f"There is no index '{index_id}'. {suggest(index_id, study.all_indices)}")
     runs, walker = runs_of(trial.places.warehouse, index_id), _Walker(trial, study, index_id, say)
@@ -37,19 +41,20 @@ def walk(trial: TrialBuild, index_id: str, run_number: int | None, say: Callable
             f"No earlier run has values of {index_id}. Run `dbt build`, and bridge after the next change."
         )
     today = walker.fitted(walker.keys)
-    run = _baseline(runs, today, run_number, index_id)
+    run = _baseline(runs, today, earlier, trial.places, index_id)
     gate = Gate.of(trial.connection, [run.spec, run.inputs, walker.keys, walker.checksums])
     steps = [Step(f"run {run.number}, as published", run.values), *walker.steps_from(run, today)]
     steps, notices = [Step(gate.text(step.change), step.values) for step in steps], list(map(gate.text, walker.notices))
     return Bridge(index_id, run.number, run.built_at, steps, walker.is_simulated, notices)
 
 
-def _baseline(runs: list[Run], today: list[Row], number: int | None, index_id: str) -> Run:
-    if number is not None:
-        if found := [run for run in runs if run.number == number]:
+def _baseline(runs: list[Run], today: list[Row], wanted: str | None, places: Locations, index_id: str) -> Run:
+    if wanted is not None:
+        run_id = None if wanted.isdecimal() else Release.named(wanted, places).run_id
+        if found := [run for run in runs if run.id == run_id or (not run_id and run.number == int(wanted))]:
             return found[0]
         raise CatchrateError(
-            f"Run {number} has no values of {index_id}. These have: {listed((r.number for r in runs), 20)}."
+            f"Run {wanted} has no values of {index_id}. These have: {listed((r.number for r in runs), 20)}."
         )
     if different := [run for run in runs if not are_same(run.values, today)]:
         return different[-1]

@@ -7,13 +7,13 @@ from typing import Annotated
 import typer
 
 from catchrate import __version__
-from catchrate.cli import bridge, check, explain, init, paper, preview, reproduce, schema, show, simulate
+from catchrate.cli import bridge, check, explain, init, paper, preview, release, reproduce, schema, show, simulate
 from catchrate.errors import CatchrateError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(init.init, check.check, preview.preview, show.show, explain.explain, paper.paper, reproduce.reproduce),
-    *(bridge.bridge, simulate.simulate, schema.schema),
+    *(bridge.bridge, release.release, release.rebuild, simulate.simulate, schema.schema),
 ):
     app.command()(command)
 

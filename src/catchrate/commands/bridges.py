@@ -11,9 +11,11 @@ from catchrate.report.pages import write_page
 from catchrate.text_files import aligned, file_name, write_csv
 
 
-def walked(places: Locations, target: str | None, index_id: str, run: int | None, say: Callable[[str], None]) -> Bridge:
+def walked(
+    places: Locations, target: str | None, index_id: str, run: int | str | None, say: Callable[[str], None]
+) -> Bridge:
     with TrialBuild(places, target, index_id, say) as trial:
-        return walk(trial, index_id, run, say)
+        return walk(trial, index_id, None if run is None else str(run), say)
 
 
 def write_bridge(bridge: Bridge, places: Locations, say: Callable[[str], None]) -> None:

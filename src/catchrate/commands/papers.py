@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from catchrate.dbt_side.model_runner import mart_contracts
+from catchrate.dbt_side.steps.publication import PLAN_TABLE
 from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import CatchrateError, suggest
 from catchrate.fingerprint import file_checksum
@@ -35,7 +36,7 @@ def write_paper(
     bridge_of: Callable[[str], Bridge] | None = None,
 ) -> None:
     with stored_results(places) as stored:
-        stored.connection.register("plan_rows", plan_rows(stored.connection, stored.has_plan))
+        stored.connection.register("plan_rows", plan_rows(stored.connection, stored.has_table(*PLAN_TABLE)))
         plan = stored_plan(stored.connection, "from plan_rows")
         marts = Marts(stored.connection, mart_contracts(), "from marts.{}".format)
         chosen, has_checks = _chosen(wanted, plan, marts, say), "findings" not in stored.lacks

@@ -23,6 +23,8 @@ class Trial:
     indices: list[str] = field(default_factory=list)
     datasets: list[str] = field(default_factory=list)
     """Those that the last run needed."""
+    study: Study | None = None
+    """The specs of the last run, with any values that came from the records."""
     paths_read: set[Path] = field(default_factory=set)
 
 
@@ -39,6 +41,8 @@ class Command:
     allowance: Allowance = field(default_factory=Allowance)
     with_records: NextWarehouse | None = None
     """The next warehouse, if its records were written during a fit."""
+    is_whole_build: bool = False
+    """`dbt build` with no selection, which is meant to publish."""
     has_no_rows: bool = False
     """`dbt build --empty`, which binds the specs and the SQL, and fits and publishes nothing."""
 

@@ -3,22 +3,26 @@
 import atexit
 import gc
 import json
+import os
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dbt.flags import get_flags
 from dbt.plugins.manager import dbt_hook, dbtPlugin
+from dbt_common.context import set_invocation_context
 from dbt_common.events.functions import fire_event
 from dbt_common.events.types import Note
 from dbt_common.exceptions import DbtBaseException
 
 from catchrate import background
 from catchrate.dbt_side.model_copies import forget_parse_from_elsewhere, sync_models
-from catchrate.dbt_side.project_files import is_study
+from catchrate.dbt_side.project_files import has_own_models, is_study, study_locations
 from catchrate.dbt_side.seeds import check_seeds
 from catchrate.errors import CatchrateError
+from catchrate.locations import WORK, Locations
 
 if TYPE_CHECKING:
     from catchrate.spec.study import Study
@@ -37,6 +41,9 @@ class CatchratePlugin(dbtPlugin):
         self._is_study = is_study(project, Path(flags.PROFILES_DIR), flags.PROFILE)
         if not self._is_study or flags.WHICH == "clean":
             return
+        own_models = has_own_models(project)
+        os.environ["CATCHRATE_WORK_DATABASE"] = WORK if own_models else ""  # For dbt_project.yml and sources.yml.
+        set_invocation_context(os.environ)  # env_var() reads a copy.
         if flags.WHICH in ("build", "run"):
             background.start(*background.SLOW_IMPORTS)
             # Without it dbt does not call get_manifest_artifacts, and users' models would run out of order.
@@ -47,10 +54,12 @@ class CatchratePlugin(dbtPlugin):
         atexit.register(gc.freeze)
         gc.set_threshold(200_000)
         target = project / (getattr(flags, "TARGET_PATH", None) or "target")
+        if _is_whole_build():
+            _note_the_start(project)
         if flags.WHICH == "retry":
             _refuse_to_resume(Path(getattr(flags, "STATE", None) or target) / "run_results.json")
         check_seeds(project / "seeds")
-        forget_parse_from_elsewhere(project, target)
+        forget_parse_from_elsewhere(project, target, own_models)
         if self.project_name != "catchrate":
             sync_models(project)
 
@@ -68,6 +77,7 @@ class CatchratePlugin(dbtPlugin):
             if Path(sys.argv[0]).stem == "dbt" and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
                 signal.signal(signal.SIGINT, _interrupt)
             command.has_no_rows = bool(getattr(get_flags(), "EMPTY", False))
+            command.is_whole_build = _is_whole_build()
             command.study = _study_of_a_whole_build()
             command.stand_ins = leave_out(manifest, command.study) if command.study else {}
             if command.study and len(command.study.indices) > 1:
@@ -81,12 +91,23 @@ def project_folder() -> Path:
     return Path() if project.resolve() == Path.cwd().resolve() else project
 
 
-def _study_of_a_whole_build() -> "Study | None":
-    from catchrate.locations import Locations
-    from catchrate.spec.study import load_study
+def _is_whole_build() -> bool:
+    flags = get_flags()
+    return flags.WHICH == "build" and not any(getattr(flags, name, None) for name in _CHOOSING)
+
+
+def _note_the_start(project: Path) -> None:
+    from catchrate.publishing import run_file
 
     flags = get_flags()
-    if flags.WHICH != "build" or any(getattr(flags, name, None) for name in _CHOOSING):
+    with suppress(CatchrateError, OSError):  # dbt, or the plugin, says what is wrong with the target or its folder.
+        run_file.start(study_locations(project, flags.TARGET, Path(flags.PROFILES_DIR), flags.PROFILE).output)
+
+
+def _study_of_a_whole_build() -> "Study | None":
+    from catchrate.spec.study import load_study
+
+    if not _is_whole_build():
         return None
     try:
         return load_study(Locations.of(project_folder()).indices)

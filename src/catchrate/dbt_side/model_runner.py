@@ -24,6 +24,7 @@ from catchrate.readers.source import Connection
 from catchrate.sql import file_literal, identifier
 
 SCHEMAS = ("raw", "seeds", "staging", "intermediate", "records", "marts")
+_FOR_DBT_ALONE = ("materializations", "unique_key")
 _EXTENSIONS = ["jinja2.ext.do"]
 
 
@@ -36,7 +37,9 @@ class Relation(str):
 
 
 class ModelRunner:
-    def __init__(self, connection: Connection, seeds: Path) -> None:
+    def __init__(self, connection: Connection, seeds: Path, stores_models: bool = True) -> None:
+        """Unless it `stores_models`, each is a view that goes with the connection."""
+        self._stores_models = stores_models
         self.connection, self.seeds, self._root = connection, seeds, packaged_dbt_project()
         files = [*self._root.glob("models/**/*.sql"), *self._root.glob("python_models/*.py")]
         self._files = {path.stem: path for path in files}
@@ -61,6 +64,9 @@ class ModelRunner:
         self._built[name] = Relation(table)
 
     def ref(self, name: str) -> Relation:
+        if name not in self._built and not self._stores_models:
+            self.connection.execute(f"create or replace temp view {name} as\n{self._rendered(self._files[name])}")
+            self._built[name] = Relation(f"temp.{name}")
         if name not in self._built:
             path = self._files.get(name, self.seeds / f"{name}.csv")
             relation = Relation(f"{'seeds' if name in RULE_SEEDS else _schema_of(path)}.{name}")
@@ -85,7 +91,7 @@ class ModelRunner:
         outer = vars(self._model).copy()
         self._model.columns, self._model.materialized = self.marts.get(path.stem, {}), "table"
         try:
-            query = _template(self._environment, path.read_text("utf-8")).render()
+            query = self._rendered(path)
             kind = self._model.materialized.removeprefix("replaced_")
             columns = ", ".join(map(identifier, self._model.columns)) or "*"
         finally:
@@ -94,6 +100,9 @@ class ModelRunner:
             with suppress(duckdb.CatalogException):
                 self.connection.execute(f"drop table if exists {relation}")
         self.connection.execute(f"create or replace {kind} {relation} as select {columns} from (\n{query}\n)")
+
+    def _rendered(self, path: Path) -> str:
+        return _template(self._environment, path.read_text("utf-8")).render()
 
     def _run_python(self, path: Path, relation: str) -> None:
         module: dict[str, Any] = {}
@@ -108,14 +117,14 @@ class ModelRunner:
     @cached_property
     def _environment(self) -> Environment:
         environment = Environment(extensions=_EXTENSIONS)
-        paths = [path for path in self._root.glob("macros/**/*.sql") if path.stem != "materializations"]
+        paths = [path for path in self._root.glob("macros/**/*.sql") if path.stem not in _FOR_DBT_ALONE]
         sources = [path.read_text("utf-8") for path in paths]
         macros: dict[str, Callable[..., Any]] = {}
         for name in (name for source in sources for name in re.findall(r"{%-? macro (\w+)", source)):
             environment.globals[name] = partial(_call, macros, name)
         environment.globals |= {
             "ref": self.ref,
-            "source": lambda source, table: f"raw.{table}",
+            "source": lambda source, table: Relation(f"raw.{table}"),
             "config": lambda **settings: vars(self._model).update(settings) or "",
             "model": self._model,
             "execute": True,

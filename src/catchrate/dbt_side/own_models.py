@@ -9,6 +9,8 @@ from catchrate.errors import InputError, suggest
 from catchrate.publishing.added_tables import AddedTable
 
 FIRST_STEP, LAST_STEP = "model.catchrate.loaded_specs", "model.catchrate.publication"
+# It follows every mart, with their checks and tests.
+LAST_MART = "model.catchrate.data_dictionary"
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,8 @@ class OwnModels:
     """Name → relation, for those that a dataset may read."""
     readers: list[AddedTable] = field(default_factory=list)
     """Those that read catchrate's models, and are published with the marts."""
+    in_marts: set[str] = field(default_factory=set)
+    """The readers that dbt itself builds in a schema `marts`."""
 
     def relation(self, name: str) -> str:
         if any(reader.name == name for reader in self.readers):
@@ -44,6 +48,10 @@ def place_in_build(manifest: Any) -> OwnModels:
     earlier, own = _stored(nodes, nodes.keys() - later), _stored(nodes, readers)
     nodes[FIRST_STEP].depends_on.nodes += earlier
     nodes[LAST_STEP].depends_on.nodes += own
+    for key in own:  # Otherwise one could write a file of numbers that a check then rejects.
+        nodes[key].depends_on.nodes += [] if LAST_MART in parents[key] else [LAST_MART]
+    for key in nodes.keys() - later:
+        manifest.flat_graph["nodes"][key]["precedes_the_specs"] = True
 
     def holds_units(key: str) -> bool:
         read = [nodes[parent] for parent in parents[key] if parent in later - readers]
@@ -54,10 +62,16 @@ def place_in_build(manifest: Any) -> OwnModels:
         {node.name: node.relation_name for node in sorted(map(nodes.__getitem__, earlier), key=_precedence)},
         [
             AddedTable(
-                "marts", nodes[key].alias, f"from {nodes[key].relation_name}", nodes[key].description, holds_units(key)
+                "marts",
+                nodes[key].alias,
+                f"from {nodes[key].relation_name}",
+                nodes[key].description,
+                holds_units(key),
+                column_descriptions={name: column.description for name, column in nodes[key].columns.items()},
             )
             for key in own
         ],
+        {nodes[key].alias for key in own if nodes[key].schema == "marts"},
     )
 
 

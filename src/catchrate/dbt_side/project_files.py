@@ -29,14 +29,29 @@ def profiles_folder(project: Path) -> Path:
     return Path(os.environ.get("DBT_PROFILES_DIR") or own)
 
 
-def study_locations(project: Path, target: str | None = None) -> Locations:
+def study_locations(
+    project: Path, target: str | None = None, profiles: Path | None = None, profile_name: str | None = None
+) -> Locations:
     """Where `dbt build`, with that target, reads and publishes."""
-    profile = _profile(project, profiles_folder(project), os.environ.get("DBT_PROFILE"))
+    profile = _profile(project, profiles or profiles_folder(project), profile_name or os.environ.get("DBT_PROFILE"))
     targets, named = _mapping(profile.get("outputs")), target or os.environ.get("DBT_TARGET")
     if named and named not in targets:
         raise CatchrateError(f"profiles.yml has no target '{named}'. {suggest(named, targets)}")
     chosen = _mapping(targets.get(named or _rendered(profile.get("target", "default"))))
-    return Locations.of(project, _rendered(chosen.get("path", "")) or None)
+    return Locations.of(project, _rendered(chosen.get("path", "")) or None, has_own_models(project))
+
+
+def own_folders(project: Path) -> list[str]:
+    """Those of the project's models and snapshots. A checkout of catchrate has only catchrate's."""
+    settings = project_settings(project)
+    if settings.get("name") == "catchrate":
+        return []
+    return [*settings.get("model-paths", ["models"]), *settings.get("snapshot-paths", ["snapshots"])]
+
+
+def has_own_models(project: Path) -> bool:
+    files = (path for folder in own_folders(project) for path in (project / folder).rglob("[!.]*"))
+    return any(path.suffix in (".sql", ".py", ".yml", ".yaml") for path in files)
 
 
 def _profile(project: Path, profiles: Path, name: str | None) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from catchrate.dbt_side.idle_models import idle_models
 from catchrate.dbt_side.memory import Allowance
 from catchrate.dbt_side.model_runner import ModelRunner
 from catchrate.dbt_side.own_models import OwnModels
-from catchrate.dbt_side.project_files import project_settings
+from catchrate.dbt_side.project_files import own_folders
 from catchrate.dbt_side.seeds import check_seeds
 from catchrate.dbt_side.steps.model_records import ModelRecords
 from catchrate.dbt_side.steps.specs import stored_plan
@@ -103,13 +103,13 @@ class TrialBuild:
         return self._dbt_stamps() | _stamps([*specs, *self.trial.paths_read])
 
     def _dbt_stamps(self) -> Stamps:
-        folders = [*project_settings(self.places.project).get("model-paths", ["models"]), "macros", "seeds"]
+        folders = [*own_folders(self.places.project), "macros", "seeds"]
         own = [path for folder in folders for path in (self.places.project / folder).rglob("[!.]*")]
         return _stamps([*own, *files_named(self._named_by_models, self.places)])
 
     def _build_own_models(self, study: Study) -> None:
         names, before = study.refs(self.trial.only), self._dbt_stamps()
-        if not names or (names, before) == self._built_from:
+        if not names or self.places.released_records.is_file() or (names, before) == self._built_from:
             return
         self.say(f"Building {', '.join(names)} with dbt")
         self._named_by_models = build_with_dbt(names, self.places, self.target, self._scratch)

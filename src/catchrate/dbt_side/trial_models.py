@@ -60,7 +60,9 @@ def copy_models(connection: Connection, names: list[str], places: Locations, scr
         made = connection.execute("select table_name from duckdb_tables() where database_name = 'built'").fetchall()
         for name in (name for name in names if (f"copy of {name}",) in made):
             copies[name] = f"seeds.{identifier(f'own {name}')}"
-            connection.execute(f"create or replace table {copies[name]} as from built.{identifier(f'copy of {name}')}")
+            connection.execute(
+                f"create or replace table {copies[name]} as from built.raw.{identifier(f'copy of {name}')}"
+            )
     finally:
         connection.execute("detach built")
     return OwnModels(copies)

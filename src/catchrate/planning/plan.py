@@ -1,6 +1,6 @@
 """Read every spec and file, and return the plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from catchrate.checks.suites import load_suites
 from catchrate.errors import SpecError, suggest
@@ -11,6 +11,7 @@ from catchrate.planning.open_doubts import open_doubts
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.planning.raw_tables import RawTables
+from catchrate.planning.released_tables import ReleasedTables
 from catchrate.planning.series_plan import SeriesPlan, plan_given
 from catchrate.planning.suite_columns import plan_suite_columns
 from catchrate.readers.opening import Inputs
@@ -41,11 +42,16 @@ def plan_study(
     inputs: Inputs | None = None,
     only: str | None = None,
     study: Study | None = None,
+    is_probe: bool = False,
 ) -> StudyPlan:
     """Leaves each file's used columns in schema `raw`. With `only`, just what that index needs is read.
 
-    `study` stands in for the spec files.
+    `study` stands in for the spec files. One that `is_probe` has only some of them, so other tables stay.
     """
+    inputs, raw = inputs or Inputs(), RawTables(connection)
+    if locations.released_records.is_file():
+        raw = ReleasedTables(connection, locations.released_records)
+        inputs.released = raw.released["headers"]
     study, suites = study or load_study(locations.indices), load_suites(locations.expectations)
     if only is not None and only not in study.all_indices:
         raise SpecError(f"There is no index '{only}' in {locations.indices}. {suggest(only, study.all_indices)}")
@@ -53,9 +59,7 @@ def plan_study(
     # A column's type follows from all its uses, so one index is planned with the others of its dataset.
     used = {index.dataset for name, index in study.indices.items() if name in wanted}
     planners = {
-        name: DatasetPlanner(
-            connection, name, dataset, study.files["datasets", name], locations.seeds, inputs or Inputs()
-        )
+        name: DatasetPlanner(connection, name, dataset, study.files["datasets", name], locations.seeds, inputs)
         for name, dataset in study.datasets.items()
         if name in used
     }
@@ -65,25 +69,27 @@ def plan_study(
         if index.dataset in used
     }
     indices = {name: planner.plan() for name, planner in index_planners.items()}
+    suites = [suite for suite in suites if not (is_probe and suite.index)]
     plan_suite_columns(suites, planners, study.datasets, [name for kind, name in study.files if kind == "indices"])
-    raw = RawTables(connection)
     datasets = {name: planner.finish(raw) for name, planner in planners.items()}
     indices = {name: index_planners[name].with_files(plan, raw) for name, plan in indices.items() if name in wanted}
     series: dict[str, SeriesPlan] = {}
     for name in (name for name in inputs_first(study.all_indices) if name in wanted and name in study.series):
         spec = study.series[name]
         if spec.given:
-            series[name] = plan_given(connection, name, spec, study.files["indices", name], inputs or Inputs(), raw)
+            series[name] = plan_given(connection, name, spec, study.files["indices", name], inputs, raw)
         else:
             parts = (
                 series[each].is_simulated if each in series else datasets[indices[each].dataset].simulated
                 for each in spec.inputs
             )
             series[name] = SeriesPlan(name, spec, any(parts))
-    raw.drop_unused()
+    if not is_probe:
+        raw.drop_unused()
     for name, dataset in datasets.items():
         dataset.findings.extend(open_doubts(study.files["datasets", name], "datasets", name))
     for name, index in indices.items():
+        indices[name] = replace(index, entry=study.entries.get(name), for_each_values=study.values.get(name, {}))
         index.findings.extend(open_doubts(study.files["indices", name], "indices", study.entries.get(name, name)))
     return StudyPlan(
         datasets,

@@ -129,3 +129,6 @@ class IndexPlan:
     """With its `number` as SQL, and its `ages` if the dataset has any."""
     is_number_of_catch_rows: bool = False
     asks_for_ages: bool = False
+    entry: str | None = None
+    """The entry whose `for_each` made it."""
+    for_each_values: dict[str, str] = field(default_factory=dict)

@@ -11,6 +11,7 @@ from catchrate.planning.dataset_plan import DatasetPlanner
 from catchrate.planning.planned_dataset import InputFile
 from catchrate.planning.planned_index import PlannedGrid, PlannedSpatial
 from catchrate.planning.raw_tables import RawTables, raw_relation
+from catchrate.planning.released_tables import ReleasedTables
 from catchrate.planning.scope import Scope
 from catchrate.readers.opening import open_files
 from catchrate.spec.dataset import File, ReadOptions
@@ -70,11 +71,13 @@ class SpatialPlanner:
         from catchrate.readers.boundaries import SHAPEFILES, read_boundary  # Its imports would slow every other build.
 
         path, role = self.folder / Path(name).expanduser(), f"{self.name}.spatial.grid.boundary"
+        relation = raw_relation(self.dataset.name, role)
+        if isinstance(raw, ReleasedTables):
+            return replace(plan, files=[*plan.files, *raw.restored(relation)], boundary=f"from {relation}")
         try:
             shape = read_boundary(path, plan.is_geographic)
         except InputError as error:
             raise InputError(f"{self.where}.grid.boundary: {error}") from None
-        relation = raw_relation(self.dataset.name, role)
         raw.keep(relation, shape)
         kind = "shapefile" if path.suffix.lower() in SHAPEFILES else "GeoJSON"
         file = InputFile(role, name, kind, 1, 0, file_checksum(path), None, [])

@@ -1,7 +1,7 @@
 """Tables of the warehouse whose names vary from study to study: the records, and users' own models."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from catchrate.errors import CatchrateError
 from catchrate.readers.source import Connection
@@ -21,12 +21,16 @@ class AddedTable:
     """It could identify a vessel, and gets no Parquet file."""
     further_queries: Sequence[str] = ()
     """Their rows follow. A large table is written in parts, which bounds memory."""
+    column_descriptions: Mapping[str, str] = field(default_factory=dict)
+    is_view: bool = False
 
 
 def drop_added_tables(warehouse: Connection) -> None:
-    query = "select schema_name, table_name from duckdb_tables() where ends_with(comment, ?)"
-    for schema, name in warehouse.execute(query, [MARK]).fetchall():
-        warehouse.execute(f"drop table {identifier(schema)}.{identifier(name)}")
+    for kind in ("table", "view"):
+        query = f"""select schema_name, {kind}_name from duckdb_{kind}s()
+            where database_name = current_database() and ends_with(comment, ?)"""
+        for schema, name in warehouse.execute(query, [MARK]).fetchall():
+            warehouse.execute(f"drop {kind} {identifier(schema)}.{identifier(name)}")
 
 
 def refuse_taken_names(connection: Connection, database: str, tables: Sequence[AddedTable]) -> None:
@@ -41,11 +45,16 @@ def refuse_taken_names(connection: Connection, database: str, tables: Sequence[A
         taken.add(name)
 
 
-def creating_statements(database: str, table: AddedTable) -> list[str]:
-    relation = f"{database}.{table.schema}.{identifier(table.name)}"
-    return [
+def create(connection: Connection, database: str, table: AddedTable) -> None:
+    relation, kind = f"{database}.{table.schema}.{identifier(table.name)}", "view" if table.is_view else "table"
+    statements = [
         f"create schema if not exists {database}.{table.schema}",
-        f"create table {relation} as {table.query}",
+        f"create {kind} {relation} as {table.query}",
         *(f"insert into {relation} {query}" for query in table.further_queries),
-        f"comment on table {relation} is {literal(f'{table.description.strip()} {MARK}'.strip())}",
+        f"comment on {kind} {relation} is {literal(f'{table.description.strip()} {MARK}'.strip())}",
     ]
+    connection.execute(";\n".join(statements))
+    described = {name.lower(): text for name, text in table.column_descriptions.items() if text}
+    for column in connection.sql(f"from {relation}").columns if described else ():
+        if text := described.get(column.lower()):
+            connection.execute(f"comment on column {relation}.{identifier(column)} is {literal(text)}")

@@ -13,14 +13,38 @@ from catchrate.spec.model import TARGETING
 from catchrate.sql import identifier, literal
 
 COMPOSITION = "species_composition"
+_OWN_TABLES = (COMPOSITION, "dataset_units", "changes", "unit_audit")
 UNITS_IN_A_PART = 250_000
 
 
-def write_records(connection: Connection, plan: StudyPlan, units: str, composition: str) -> None:
-    """To the next warehouse, which is attached. From the queries of fitted_units and species_composition."""
+def write_records(connection: Connection, plan: StudyPlan, queries: Mapping[str, str]) -> None:
+    """To the next warehouse, which is attached. From the queries of the models of schema records."""
     published = [name for name, index in plan.indices.items() if plan.datasets[index.dataset].publish_records]
-    with rows_by_index(connection, units, published) as by_index:
-        add_tables(connection, list(record_tables(plan, by_index, composition)))
+    with rows_by_index(connection, queries["fitted_units"], published) as by_index:
+        tables = [*record_tables(plan, by_index, queries[COMPOSITION]), *_of_datasets(plan, queries)]
+        add_tables(connection, tables)
+
+
+def audit_by_vessel(plan: StudyPlan) -> Iterator[AddedTable]:
+    """A view, which needs the marts to be there."""
+    if any(dataset.publish_records for dataset in plan.datasets.values()):
+        query = """select audit.* exclude (unit_key, effort), units.unit_key, units.vessel, units.effort,
+            units.catch as dataset_catch from marts.unit_audit as audit inner join marts.index_status using (index_id)
+            inner join records.dataset_units as units using (dataset, unit_id)"""
+        description = "marts.unit_audit, with each unit's key and vessel."
+        yield AddedTable("records", "unit_audit", query, description, holds_units=True, is_view=True)
+
+
+def _of_datasets(plan: StudyPlan, queries: Mapping[str, str]) -> Iterator[AddedTable]:
+    if any(dataset.publish_records for dataset in plan.datasets.values()):
+        description = "One row for each dataset and unit that was read. It can identify a vessel."
+        yield AddedTable("records", "dataset_units", queries["dataset_units"], description, holds_units=True)
+        columns = (
+            "dataset, unit_key, vessel, change, year, previous_year, effort, previous_effort, catch, previous_catch"
+        )
+        query = f"select {columns} from ({queries['changes']}) order by dataset, unit_key, change"
+        description = "One row for each unit that was added, removed or changed since the last run."
+        yield AddedTable("records", "changes", query, description, holds_units=True)
 
 
 def record_tables(plan: StudyPlan, units: Mapping[str, str], composition: str) -> Iterator[AddedTable]:
@@ -59,7 +83,7 @@ def _parts(dataset: DatasetPlan) -> list[str]:
 
 
 def records_name(index_id: str) -> str:
-    return f"{index_id}_index" if index_id.lower() == COMPOSITION else index_id
+    return f"{index_id}_index" if index_id.lower() in _OWN_TABLES else index_id
 
 
 def record_columns(index: IndexPlan) -> dict[str, str]:

@@ -14,7 +14,7 @@ from pathlib import Path
 from catchrate.errors import CatchrateError
 from catchrate.fingerprint import file_checksum
 from catchrate.locations import Locations
-from catchrate.publishing.warehouse import open_warehouse
+from catchrate.publishing.warehouse import settle
 
 # For each folder, a file that carries the run's id, and so tells a new folder from an old one.
 MARKERS = {"tables": "run_history.parquet", "report": "index.html", "exports": "README.txt"}
@@ -33,7 +33,8 @@ def new_pending_folder(places: Locations) -> Path:
 def put_in_place(places: Locations) -> None:
     pending = places.work / "pending"
     journal = {name: file_checksum(pending / name / marker) for name, marker in MARKERS.items()}
-    _require_unlocked(places.warehouse)
+    if not places.is_hosted:
+        _require_unlocked(places.warehouse)
     (pending / "journal.part").write_text(json.dumps(journal))
     (pending / "journal.part").replace(pending / JOURNAL)
     finish_interrupted(places)
@@ -58,15 +59,21 @@ def finish_interrupted(places: Locations) -> None:
     for name in waiting:
         (pending / name).rename(places.output / name)
     if has_warehouse:
-        warehouse.replace(places.warehouse)
+        try:
+            warehouse.replace(places.warehouse)
+        except PermissionError:  # Windows cannot replace a file that is open.
+            raise CatchrateError(
+                f"A program holds {places.warehouse} open. The other results are in place, and the next build puts "
+                f"the warehouse there once it is closed. Point dashboards at {places.catalogue}."
+            ) from None
     (pending / JOURNAL).unlink()
     shutil.rmtree(pending, ignore_errors=True)
 
 
 def _require_unlocked(warehouse: Path) -> None:
-    """Opening it also folds in any write-ahead log, which must not outlive its file."""
+    """By a writer. A reader keeps the file that it opened. A write-ahead log must not outlive its file."""
     if warehouse.exists():
-        open_warehouse(warehouse).close()
+        settle(warehouse)
     else:
         warehouse.with_name(f"{warehouse.name}.wal").unlink(missing_ok=True)
 

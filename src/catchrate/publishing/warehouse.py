@@ -2,13 +2,15 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from catchrate.errors import CatchrateError
+from catchrate.locations import WORK
 from catchrate.sql import identifier, literal
 
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
@@ -30,6 +32,45 @@ def open_warehouse(path: Path, read_only: bool = False) -> duckdb.DuckDBPyConnec
         if not read_only and not os.access(path if path.exists() else path.parent, os.W_OK):
             raise _not_writable(f"{path} is read-only") from None
         raise damaged(path, error) from None
+
+
+def beside(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    """Another connection, for which catchrate's schemas need no database's name."""
+    other = connection.cursor()
+    if other.execute(f"from duckdb_databases() where database_name = '{WORK}'").fetchall():
+        other.execute(f"use {WORK}")
+    return other
+
+
+@contextmanager
+def last_published(connection: duckdb.DuckDBPyConnection, warehouse: Path | None) -> Iterator[dict[str, str]]:
+    """Its tables by schema.name, as this connection can read them."""
+    if warehouse is None or not warehouse.exists():
+        yield {}
+        return
+    is_open = (name := name_if_open(connection, warehouse)) is not None
+    try:
+        if not is_open:
+            settle(warehouse)
+            connection.execute(f"attach {literal(warehouse)} as {(name := 'last_published')} (read_only)")
+        tables = connection.execute(
+            "select schema_name, table_name from duckdb_tables() where database_name = ?", [name]
+        )
+        yield {f"{schema}.{table}": f"{identifier(str(name))}.{schema}.{table}" for schema, table in tables.fetchall()}
+    except (duckdb.IOException, duckdb.SerializationException, OSError) as error:
+        raise damaged(warehouse, error) from None
+    finally:
+        connection.execute("detach database if exists last_published")
+
+
+def name_if_open(connection: duckdb.DuckDBPyConnection, path: Path) -> str | None:
+    databases = connection.execute("select database_name, path from duckdb_databases() where path is not null")
+    return next((name for name, its in databases.fetchall() if Path(its).resolve() == path.resolve()), None)
+
+
+def settle(warehouse: Path) -> None:
+    """Fold in the write-ahead log that a crashed writer left. Without one, readers are no hindrance."""
+    open_warehouse(warehouse, read_only=not warehouse.with_name(f"{warehouse.name}.wal").exists()).close()
 
 
 def damaged(path: Path, error: Exception) -> CatchrateError:
@@ -84,6 +125,6 @@ def _refuse_if_locked(path: Path, error: Exception) -> None:
         holder = re.search(r"(?:held in|already open in)\s+(.*?\(PID \d+\))", str(error), re.DOTALL)
         raise CatchrateError(
             f"{path} is locked by another program{f': {holder[1]}' if holder else ''}. Close that program's "
-            "connection (a SQL client, a notebook, a BI tool or another build) and try again. BI tools can read "
-            "output/tables/*.parquet instead, which are never locked."
+            "connection (a SQL client, a notebook or another build) and try again. A read-only connection does not "
+            "stop a build."
         ) from None

@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +20,7 @@ from catchrate.readers.formats.parquet_files import ParquetSource
 from catchrate.readers.formats.r_streams import is_r_file
 from catchrate.readers.formats.sas_files import SasSource
 from catchrate.readers.formats.unpacked import on_disk
+from catchrate.readers.released import ReleasedSource, key_of
 from catchrate.readers.source import Source
 from catchrate.spec.dataset import File, ReadOptions
 
@@ -34,6 +35,10 @@ class Inputs:
 
     open_model: Callable[[File], Source] | None = None
     paths: set[Path] = field(default_factory=set)
+    opened: dict[str, list[Source]] = field(default_factory=dict)
+    """The sources of each entry of `files`."""
+    released: Mapping[str, list[tuple[str, list[str]]]] | None = None
+    """In a study that was made from a release, the names and headers that those had."""
 
 
 def open_files(
@@ -45,7 +50,7 @@ def open_files(
 ) -> list[Source]:
     """`defaults` run from the dataset inwards. The header row is the one that names the `required` columns."""
     inputs = inputs or Inputs()
-    sources = [s for entry in files for s in _open_entry(_with_defaults(entry, defaults), folder, required, inputs)]
+    sources = [s for entry in files for s in _sources_of(_with_defaults(entry, defaults), folder, required, inputs)]
     seen = set()
     for source in sources:
         identity = (Path(source.path).resolve(), source.options.sheet, source.options.table)
@@ -55,6 +60,17 @@ def open_files(
             )
         seen.add(identity)
     return sources
+
+
+def _sources_of(entry: File, folder: Path, required: set[str], inputs: Inputs) -> list[Source]:
+    key = key_of(entry, required)
+    if inputs.released is None:
+        inputs.opened[key] = list(_open_entry(entry, folder, required, inputs))
+    elif key in inputs.released:
+        inputs.opened[key] = [ReleasedSource(name, headers, entry) for name, headers in inputs.released[key]]
+    else:
+        raise InputError("this study reads the records of a release, so its `files` and their options cannot change.")
+    return inputs.opened[key]
 
 
 def _open_entry(entry: File, folder: Path, required: set[str], inputs: Inputs) -> Iterator[Source]:

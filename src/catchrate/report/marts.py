@@ -50,6 +50,10 @@ class Marts:
         self.connection = connection
         wanted = (name for name in names if name not in (*UNIT_MARTS, "index_history"))
         self._tables = {name: connection.sql(query_of(name)).to_arrow_table() for name in wanted}
+        # A page changes only with its numbers, so an index's own rows go without the run.
+        for name in ("index_values", "indices"):
+            self._tables[name] = self._tables[name].drop_columns(["run_id"])
+        self._tables["index_values"] = self._tables["index_values"].drop_columns(["date"])
         self._positions = {
             name: _positions_by_index(table) for name, table in self._tables.items() if "index_id" in table.column_names
         }

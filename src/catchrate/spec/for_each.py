@@ -12,13 +12,28 @@ from catchrate.spec.index import Index
 from catchrate.spec.validation import validated
 
 _OWN_KEYS = ("species", "species_group", "catch")
+FROM_THE_RECORDS = ["all"]
+Values = Mapping[str, list[str]]
 
 
-def expanded(name: str, index: Index, keys: Mapping[str, Any], where: str) -> Iterator[tuple[str, Index]]:
-    """`keys` is the entry as it was written. Each index's id is the entry's, then its values."""
+def open_keys(index: Index) -> list[str]:
+    """Those whose values are to come from the records."""
+    return [key for key, values in index.for_each.items() if values == FROM_THE_RECORDS]
+
+
+def expanded(
+    name: str, index: Index, keys: Mapping[str, Any], where: str, found: Values
+) -> Iterator[tuple[str, Index, dict[str, str]]]:
+    """`keys` is the entry as it was written. Each index's id is the entry's, then its values.
+
+    `found` has the values of the open keys. Until the records are read, the word `all` stands in for them.
+    """
     if not index.for_each:
-        yield name, index
+        yield name, index, {}
         return
+    for key in {"species_group", "catch"} & {*open_keys(index)}:
+        raise SpecError(f"{where}.for_each.{key}: `all` is for species, a factor or a column. List these.")
+    index = index.model_copy(update={"for_each": index.for_each | dict(found)})
     if (count := prod(map(len, index.for_each.values()))) > MAX_INDICES_OF_AN_ENTRY:
         raise SpecError(f"{where}.for_each: it makes {count:,} indices, and may make {MAX_INDICES_OF_AN_ENTRY:,}.")
     if twice := [key for key in _OWN_KEYS if key in index.for_each and getattr(index, key)]:
@@ -33,7 +48,11 @@ def expanded(name: str, index: Index, keys: Mapping[str, Any], where: str) -> It
         own["description"] = f"{index.description or name}: {', '.join(values)}"
         if index.export.fleet:
             own["export"] = {**keys["export"], "fleet": index.export.fleet + number}
-        yield "_".join([name, *map(_as_part_of_an_id, values)]), validated(Index, own, where)
+        yield (
+            "_".join([name, *map(_as_part_of_an_id, values)]),
+            validated(Index, own, where),
+            dict(zip(index.for_each, values, strict=True)),
+        )
 
 
 def _as_part_of_an_id(value: str) -> str:

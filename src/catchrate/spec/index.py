@@ -140,7 +140,9 @@ class Index(ModelSpec):
     export: Export = Export()
     """How the index is written for assessment models."""
     for_each: dict[Text, Annotated[Texts, Field(min_length=1)]] = {}
-    """Make an index for each value of `species`, `species_group` or `catch`, or of a factor or a column."""
+    """Make an index for each value of `species`, `species_group` or `catch`, or of a factor or a column.
+
+    `all` in place of the list takes every species, or every level, that the records have."""
 
     @property
     def has_species(self) -> bool:

@@ -1,13 +1,13 @@
 """All the spec files of a folder, checked against each other."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from catchrate.errors import SpecError, listed, suggest
 from catchrate.spec.combining import faults_of_combinations, with_inputs
 from catchrate.spec.dataset import Dataset
-from catchrate.spec.for_each import expanded
+from catchrate.spec.for_each import Values, expanded, open_keys
 from catchrate.spec.index import Index, SpecFile
 from catchrate.spec.series import Series
 from catchrate.spec.yaml_file import read_yaml, validated_yaml
@@ -21,6 +21,10 @@ class Study:
     """Where each ("datasets" or "indices", name) is defined."""
     entries: dict[str, str] = field(default_factory=dict)
     """For each index that `for_each` made, its entry."""
+    values: dict[str, dict[str, str]] = field(default_factory=dict)
+    """And its values."""
+    open_entries: dict[str, list[str]] = field(default_factory=dict)
+    """For each entry whose values are still to come from the records, those keys."""
     series: dict[str, Series] = field(default_factory=dict)
     """The indices that are given or combined."""
 
@@ -46,6 +50,7 @@ class Study:
 
     def refs(self, index_id: str | None) -> list[str]:
         """The dbt models that an index reads, or that any does."""
+        index_id = None if self.open_entries else index_id
         study = self.needed_for(index_id) if index_id in self.all_indices else self
         indices = list(study.indices.values()) if index_id in (None, *self.all_indices) else []
         files = [file for index in indices for file in self.datasets[index.dataset].all_files]
@@ -55,7 +60,8 @@ class Study:
         return sorted({file.ref for file in files if file.ref})
 
 
-def load_study(folder: Path) -> Study:
+def load_study(folder: Path, found: Mapping[str, Values] | None = None) -> Study:
+    """`found` has, by entry, the values of `for_each` that come from the records."""
     paths = sorted(
         path for path in folder.glob("*") if path.suffix.lower() in (".yml", ".yaml") and path.name[0] != "."
     )
@@ -64,7 +70,7 @@ def load_study(folder: Path) -> Study:
     study, faults = Study(), []
     for path in paths:
         try:
-            _add(study, path)
+            _add(study, path, found or {})
         except SpecError as error:
             faults.append(str(error))
     for name, entry in study.entries.items():
@@ -76,7 +82,7 @@ def load_study(folder: Path) -> Study:
         combine.of = [name for names in made for name in names]
     if faults or not study.all_indices:
         raise SpecError("\n".join(faults) or f"The specs in {folder} define no index. Add one under `indices`.")
-    return checked(study)
+    return study if study.open_entries else checked(study)  # Others may name an index that is yet to be made.
 
 
 def checked(study: Study) -> Study:
@@ -91,20 +97,22 @@ def checked(study: Study) -> Study:
     return study
 
 
-def _add(study: Study, path: Path) -> None:
+def _add(study: Study, path: Path, found: Mapping[str, Values]) -> None:
     content = read_yaml(path) or {}
     if isinstance(content, dict):
         # A top-level key that starts with x- only holds anchors for the rest of the file.
         content = {key: value for key, value in content.items() if not str(key).startswith("x-") and value is not None}
     spec = validated_yaml(SpecFile, content, path)
     entries = {str(name).strip(): keys for name, keys in content.get("indices", {}).items()}
-    made: dict[str, Sequence[tuple[str, Index | Series]]] = {
-        name: [(name, index)]
-        if isinstance(index, Series)
-        else list(expanded(name, index, entries.get(name, {}), f"{path}: indices.{name}"))
-        for name, index in spec.indices.items()
-    }
-    indices = [pair for pairs in made.values() for pair in pairs]
+    made: dict[str, Sequence[tuple[str, Index | Series, dict[str, str]]]] = {}
+    for name, index in spec.indices.items():
+        if isinstance(index, Series):
+            made[name] = [(name, index, {})]
+            continue
+        made[name] = list(expanded(name, index, entries.get(name, {}), f"{path}: indices.{name}", found.get(name, {})))
+        if name not in found and (keys := open_keys(index)):
+            study.open_entries[name] = keys
+    indices = [(name, index) for its in made.values() for name, index, _ in its]
     defined = {(kind, name.lower()): other_path for (kind, name), other_path in study.files.items()}
     for kind, names in (("datasets", spec.datasets), ("indices", [name for name, _ in indices])):
         for name in names:
@@ -115,7 +123,8 @@ def _add(study: Study, path: Path) -> None:
     study.datasets |= spec.datasets
     study.indices |= {name: index for name, index in indices if isinstance(index, Index)}
     study.series |= {name: index for name, index in indices if isinstance(index, Series)}
-    study.entries |= {name: entry for entry, pairs in made.items() for name, _ in pairs if name != entry}
+    study.entries |= {name: entry for entry, its in made.items() for name, *_ in its if name != entry}
+    study.values |= {name: values for its in made.values() for name, _, values in its}
 
 
 def _shared_fleets(study: Study) -> Iterator[str]:

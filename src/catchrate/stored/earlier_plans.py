@@ -74,6 +74,7 @@ def _index(index_id: str, index: Index, dataset: Dataset, vessels: set[str]) -> 
         "covariates": [variables[name] for name in index.covariates],
         "weights": index.weights and expression(index.weights.source or "1") | {"areas": index.weights.areas},
         "rules": [],
+        "for_each_values": {},
         **dict.fromkeys(("needs_vessel", "is_number_of_catch_rows", "asks_for_ages"), False),
         "findings": [],
     }

@@ -34,9 +34,9 @@ class StoredResults:
     def omissions(self) -> list[str]:
         return [words for part, words in OMISSIONS.items() if part in self.lacks]
 
-    @property
-    def has_plan(self) -> bool:
-        return ("build", "plan") in self.connection.execute(_TABLES).fetchall()
+    def has_table(self, schema: str, name: str) -> bool:
+        """Outside the marts."""
+        return (schema, name) in self.connection.execute(_TABLES).fetchall()
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from catchrate.dbt_side.context import command
 from catchrate.errors import CatchrateError
+from catchrate.publishing.warehouse import beside
 
 
 def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duckdb.DuckDBPyRelation:
@@ -15,7 +16,7 @@ def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duc
     fault, queries = None, list(map(_as_query, arguments))
 
     def attempt() -> pa.Table:
-        with session.cursor() as connection:
+        with beside(session) as connection:
             return job(connection, *queries)
 
     try:

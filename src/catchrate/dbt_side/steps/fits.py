@@ -50,7 +50,7 @@ def fit_all(
             for index_id, spec in plan.specs.items():
                 _refuse_if_bound_to_fail(index_id, records.of(index_id), spec, problems.get(index_id))
         else:
-            _fit_those_changed(records, problems, cache, writing_records(connection, plan, **published))
+            _fit_those_changed(records, problems, cache, writing_records(connection, plan, published))
     return cache.results()
 
 

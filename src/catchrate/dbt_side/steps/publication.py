@@ -9,19 +9,24 @@ from pathlib import Path
 import pyarrow as pa
 
 from catchrate.dbt_side.context import command
+from catchrate.dbt_side.steps.inputs import INPUTS_TABLE
 from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import CatchrateError
 from catchrate.findings.console import headlines, tally
 from catchrate.locations import Locations
+from catchrate.publishing import run_file
 from catchrate.publishing.added_tables import AddedTable
+from catchrate.publishing.catalogue import carry_over, write_catalogue
 from catchrate.publishing.exports import write_exports
 from catchrate.publishing.gate import Gate
 from catchrate.publishing.history import append_run
+from catchrate.publishing.hosted import move_into_host, take_history
 from catchrate.publishing.marts import write_marts, write_parquet
 from catchrate.publishing.next_warehouse import PUBLISHED, NextWarehouse, add_tables, mart_names
-from catchrate.publishing.records import write_records
+from catchrate.publishing.records import audit_by_vessel, write_records
 from catchrate.publishing.sources import sources_of
 from catchrate.publishing.swap import new_pending_folder, put_in_place
+from catchrate.publishing.warehouse import beside
 from catchrate.readers.source import Connection
 from catchrate.report.marts import Marts, grouped
 from catchrate.report.site import write_report
@@ -30,7 +35,7 @@ from catchrate.text_files import aligned
 PLAN_TABLE = ("build", "plan")
 
 
-def publish(connection: Connection, specs: str, dictionary: str, run: str, units: str, composition: str) -> pa.Table:
+def publish(connection: Connection, specs: str, dictionary: str, run: str, records: dict[str, str]) -> pa.Table:
     if command.has_no_rows:
         return pa.table({"line": ["The specs and the SQL are sound. With --empty nothing is fitted or published."]})
     places, plan = command.places, stored_plan(connection, specs)
@@ -45,20 +50,29 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
         early = None
 
     def write_tables(own: Connection) -> NextWarehouse:
-        warehouse = early or NextWarehouse.start(places.warehouse, places.next_warehouse)
-        stored = AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`; its form may change.", holds_units=True)
+        warehouse = early or NextWarehouse.start(None if places.is_hosted else places.warehouse, places.next_warehouse)
+        readers, built_there = command.own_models.readers, command.own_models.in_marts if places.is_hosted else ()
+        added = [
+            *(reader for reader in readers if reader.name not in built_there),
+            *audit_by_vessel(plan),
+            AddedTable(*PLAN_TABLE, specs, "For `catchrate paper`; its form may change.", holds_units=True),
+            AddedTable(*INPUTS_TABLE, "from raw.inputs", "For `catchrate release`; its form may change.", True),
+        ]
         with own, warehouse.attached(own):
             write_marts(own, queries, dictionary)
-            write_parquet(own, names, command.own_models.readers, pending / "tables")
+            write_parquet(own, names, readers, pending / "tables")
+            carry_over(places.catalogue, pending / "tables")
             if not early:
-                write_records(own, plan, units, composition)
-            add_tables(own, [*command.own_models.readers, stored])
+                write_records(own, plan, records)
+            add_tables(own, added)
+            if places.is_hosted:
+                take_history(own, places.warehouse)
             append_run(own, PUBLISHED, run)
         return warehouse
 
     # DuckDB writes the tables while Python draws the pages.
     with ThreadPoolExecutor(1) as thread, _quick_turns():
-        tables = thread.submit(write_tables, connection.cursor())
+        tables = thread.submit(write_tables, beside(connection))
         marts = Marts(connection, names, queries.__getitem__)
         write_exports(marts, shared.all_specs, pending / "exports", sources_of(shared))
         drawn = write_report(marts, shared, pending / "report", places.output / "report")
@@ -69,8 +83,13 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
             f"{places.warehouse} was changed while the results were being written. So that the change is not lost, "
             "nothing was published. Run `dbt build` again."
         )
-    warehouse.path.replace(pending / places.warehouse.name)
+    if places.is_hosted:
+        move_into_host(connection, warehouse.path, places.warehouse)
+    else:
+        warehouse.path.replace(pending / places.warehouse.name)
     put_in_place(places)
+    run_file.note_published(places.output, marts)
+    write_catalogue(connection, places.catalogue, dictionary)
     return pa.table({"line": _closing_lines(marts, places)})
 
 

@@ -13,11 +13,14 @@ from pydantic import TypeAdapter
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.idle_models import stand_in
 from catchrate.dbt_side.steps.checks import checks_folder
+from catchrate.dbt_side.steps.inputs import copy_previous_units, keep_inputs
+from catchrate.dbt_side.steps.open_entries import with_values_from_the_records
 from catchrate.fingerprint import file_checksum, library_versions
 from catchrate.planning.plan import StudyPlan, plan_study
 from catchrate.planning.planned_dataset import DatasetPlan
 from catchrate.planning.planned_index import IndexPlan
 from catchrate.planning.series_plan import SeriesPlan
+from catchrate.publishing import run_file
 from catchrate.publishing.history import copy_history
 from catchrate.publishing.swap import finish_interrupted
 from catchrate.publishing.warehouse import remove_database
@@ -27,6 +30,7 @@ from catchrate.readers.source import Connection
 from catchrate.spec.dataset import File
 from catchrate.spec.index import Index
 from catchrate.spec.stored import stored_form
+from catchrate.spec.study import Study, load_study
 
 _INDEX, _DATASET, _SERIES = TypeAdapter(IndexPlan), TypeAdapter(DatasetPlan), TypeAdapter(SeriesPlan)
 
@@ -37,7 +41,7 @@ def load(connection: Connection) -> pa.Table:
         finish_interrupted(places)
         remove_database(places.next_warehouse)
         command.with_records = None
-    run = {
+    run: dict[str, object] = {
         "run_id": str(uuid.uuid4()),
         "run_number": copy_history(connection, None if trial else places.warehouse) + 1,
         "built_at": datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S"),
@@ -46,12 +50,27 @@ def load(connection: Connection) -> pa.Table:
     if not command.has_no_rows:
         shutil.rmtree(checks_folder(), ignore_errors=True)
     inputs = Inputs(partial(_open_model, connection), trial.paths_read if trial else set())
-    plan = plan_study(connection, places, inputs, trial.only if trial else None, command.study)
+    study = command.study or load_study(places.indices)
+    if study.open_entries:
+
+        def plan_of(probe: Study) -> tuple[StudyPlan, pa.Table]:
+            return (probed := plan_study(connection, places, inputs, None, probe, is_probe=True)), _rows(probed, run)
+
+        study = with_values_from_the_records(connection, places, study, plan_of)
+    plan = plan_study(connection, places, inputs, trial.only if trial else None, study)
+    copy_previous_units(connection, plan, None if trial else places.warehouse)
+    if trial is None:
+        run_file.copy_failures(connection, places.output)
+        keep_inputs(connection, places, plan, inputs)
     stand_in(connection, command.stand_ins)
     command.allowance.fit_to_the_files(connection)
     import_module("catchrate.dbt_side.steps.results")  # Now, as the next step would only wait for the helper to start.
     if trial:
-        trial.indices, trial.datasets = plan.order, list(plan.datasets)
+        trial.study, trial.indices, trial.datasets = study, plan.order, list(plan.datasets)
+    return _rows(plan, run)
+
+
+def _rows(plan: StudyPlan, run: dict[str, object]) -> pa.Table:
     rows: list[tuple[str | None, ...]] = [("run", None, json.dumps(run), None, None)]
     for name in plan.order:
         if name in plan.series:

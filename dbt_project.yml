@@ -48,13 +48,15 @@ models:
       +docs: {node_color: "#2f80ed"}
       1_filters: {int_filtered_units: *main_step}
       2_catch: {+tags: catch, int_catch: *main_step, int_species_totals: *main_step, int_unit_catches: *main_step}
-      3_bins: {int_binned_units: *main_step, int_weighted_units: *main_step}
+      3_bins: {int_binned_units: *main_step, int_weighted_units: *main_step, int_index_units: *main_step}
+      3_checks: {+tags: findings, +docs: &brown {node_color: "#85603a"}}
       4_subsets: {+tags: subsets, +docs: &pink {node_color: "#c2377e"}, int_subset_outcomes: *main_step}
       5_units: {+tags: methods, +docs: *pink}
       6_strata: {+docs: &purple {node_color: "#8e5bc0"}}
+      6_values: {int_index_values: *main_step}
       7_compositions: {+tags: compositions, +docs: *purple}
       7_ledger: {+tags: ledger, +docs: *purple}
-      8_findings: {+tags: findings, +docs: {node_color: "#85603a"}}
+      8_findings: {+tags: findings, +docs: *brown}
     records:
       +schema: records
     marts:

@@ -27,7 +27,7 @@ from (select unnest(from_json({{ text(tojson(rows)) }}, '[["varchar"]]')) as ent
     {%- set left_out = [] -%}
     {%- for node in (graph.nodes.values() if execute else [])
         if node.resource_type in ('model', 'seed', 'snapshot') and node.config.materialized != 'ephemeral'
-        and node.name != 'no_index_failed' and not node.get('is_idle')
+        and node.name != 'no_index_failed'
         and not (node.get('precedes_the_specs') and invocation_args_dict.get('state'))
         and node.unique_id not in selected_resources -%}
         {%- do left_out.append(node.name) -%}

@@ -17,5 +17,3 @@ models:
     description: One row for each index and lengths row of its species, saying whether it is in the chosen stages.
   - name: int_index_ages
     description: The same for the rows of aged animals.
-  - name: int_measured_animals
-    description: The animals in an index's stages, on the units that pass its filters, and whether their year is withheld.

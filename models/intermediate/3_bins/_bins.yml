@@ -5,5 +5,5 @@ models:
     description: One row for each spatial index and cell of the grid that it was given, binned as its units are.
   - name: int_weighted_units
     description: One row for each weighted index and unit. Under area weights, `weight` is the area of the unit's survey.
-  - name: int_factor_levels
-    description: One row for each index, period, factor and level, with its order, its label and whether it has no catch.
+  - name: int_index_units
+    description: The filters, catches, bins and weights together, with the first filter or missing-value rule that each unit fails.

@@ -1,7 +1,7 @@
 {{ config(materialized='replaced_view') }}
 
 with tactics as (
-    {{ typed_result_table(ref('targeting_fits'), source('fits', 'fitted_targeting'), is_ordered=false) }}
+    {{ result_table(ref('targeting_fits'), 'targeting') }}
 )
 
 select  -- noqa: ST06

@@ -50,7 +50,4 @@ from {{ ref('int_index_units') }} as units
 semi join {{ ref('int_vessel_years') }} as fleet
     on units.index_id = fleet.index_id and units.vessel = fleet.vessel and fleet.is_core
 union all
-select
-    index_id,
-    unnest(kept_units) as unit_id
-from {{ ref('subset_fits') }}
+{{ result_table(ref('subset_fits'), 'kept_units') }}

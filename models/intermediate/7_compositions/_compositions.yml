@@ -13,3 +13,5 @@ models:
     description: From unit to stratum to total. The numbers by year, sex and length bin, or age where that is raised directly.
   - name: int_keyed_ages
     description: The numbers at length, shared among ages by the age-length key.
+  - name: int_measured_animals
+    description: The animals in an index's stages, on the units that pass its filters, and whether their year is withheld.

@@ -40,7 +40,7 @@ strata as (
         area
     from {{ ref('int_stratum_units') }}
     union all by name
-    {{ typed_result_table(ref('index_fits'), source('fits', 'fitted_composition_strata'), is_ordered=false) }}
+    {{ result_table(ref('index_fits'), 'composition_strata') }}
 ),
 
 units as (
@@ -65,7 +65,7 @@ units as (
     left join stage_shares on outcomes.index_id = stage_shares.index_id and outcomes.unit_id = stage_shares.unit_id
     where
         (indices.plan ->> 'composition') is not null
-        and outcomes.index_id in (select fitted.index_id from {{ ref('index_values') }} as fitted)
+        and outcomes.index_id in (select fitted.index_id from {{ ref('int_index_values') }} as fitted)
 )
 
 select

@@ -3,7 +3,7 @@ with indices as (
     select
         index_id,
         (plan ->> '$.composition.ages.method') as age_method,
-        index_id in (select fitted.index_id from {{ ref('index_values') }} as fitted) as is_fitted
+        index_id in (select fitted.index_id from {{ ref('int_index_values') }} as fitted) as is_fitted
     from {{ ref('stg_indices') }}
     where (plan ->> 'composition') is not null
 ),

@@ -35,7 +35,3 @@ models:
     description: A finding for each composition with ages that look like a code, or like months.
   - name: int_unlikely_given
     description: A finding for each given index with a year or a value that looks like a slip or a code.
-  - name: int_unit_values
-    description: The catches and weights that come from an expression on the units, for the checks.
-  - name: int_name_matches
-    description: One row for each species, group, stage or season that a spec names, with the nearest known name.

@@ -1,13 +1,6 @@
 select * from {{ ref('int_fit_findings') }}
 union all by name
-select
-    index_id,
-    unnest(from_json(content -> 'code', '["varchar"]')) as code,
-    unnest(from_json(content -> 'headline', '["varchar"]')) as headline,
-    unnest(from_json(content -> 'detail', '["varchar"]')) as detail,
-    unnest(from_json(content -> 'severity', '["varchar"]')) as severity
-from {{ ref('series_fits') }}
-where table_name = 'series_findings'
+({{ result_table(ref('series_fits'), 'findings') }})
 union all by name
 select * from {{ ref('int_unlikely_given') }}
 union all by name

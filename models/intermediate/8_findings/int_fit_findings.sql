@@ -1,5 +1,5 @@
 with found as (
-    {{ typed_result_table(ref('index_fits'), source('fits', 'fitted_findings'), is_ordered=false) }}
+    {{ result_table(ref('index_fits'), 'findings') }}
     union all by name
     select * from {{ ref('int_composition_findings') }}
     union all by name

@@ -10,7 +10,7 @@ outside as (
     select
         fitted.index_id,
         list(distinct fitted.year order by fitted.year) as years
-    from {{ ref('index_values') }} as fitted
+    from {{ ref('int_index_values') }} as fitted
     inner join span on fitted.year < span.first_year or fitted.year > span.last_year
     where fitted.index_value > 0
     group by fitted.index_id

@@ -16,5 +16,5 @@ select
     specs.spec,
     specs.inputs
 from this_run
-cross join {{ ref('index_status') }} as statuses
+cross join {{ ref('int_index_status') }} as statuses
 inner join {{ ref('loaded_specs') }} as specs on statuses.index_id = specs.name and specs.kind != 'datasets'

@@ -9,5 +9,5 @@ select
             )
         else true
     end as is_complete
-from {{ ref('index_status') }}
+from {{ ref('int_index_status') }}
 where status = 'failed'

@@ -1,5 +1,5 @@
 with bootstrapped as (
-    {{ result_table(ref('composition_bootstraps'), 'sample_sizes', except=['index_id', 'n_units', 'n_animals']) }}
+    {{ result_table(ref('composition_bootstraps'), 'sample_sizes') }}
 ),
 
 samples as (

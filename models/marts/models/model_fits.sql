@@ -1,1 +1,1 @@
-{{ result_table(ref('index_fits'), 'model_fits') }}
+select * from {{ ref('int_model_fits') }}

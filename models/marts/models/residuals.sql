@@ -1,5 +1,5 @@
 with residuals as (
-    {{ typed_result_table(ref('index_fits'), source('fits', 'fitted_residuals')) }}
+    {{ result_table(ref('index_fits'), 'residuals') }}
 ),
 
 -- In these models, what is observed is a unit's own catch.

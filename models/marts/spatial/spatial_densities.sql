@@ -1,1 +1,1 @@
-{{ typed_result_table(ref('index_fits'), source('fits', 'fitted_spatial_densities')) }}
+{{ result_table(ref('index_fits'), 'spatial_densities') }}

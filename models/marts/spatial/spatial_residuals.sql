@@ -1,1 +1,1 @@
-{{ typed_result_table(ref('index_fits'), source('fits', 'fitted_spatial_residuals')) }}
+{{ result_table(ref('index_fits'), 'spatial_residuals') }}

@@ -1,7 +1,7 @@
 """What the running command tells the steps of a build, and how they speak back."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -36,8 +36,6 @@ class Command:
     trial: Trial | None = None
     study: Study | None = None
     """The specs, if they have been read already."""
-    stand_ins: Mapping[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
-    """The empty tables of the models that are not run."""
     allowance: Allowance = field(default_factory=Allowance)
     with_records: NextWarehouse | None = None
     """The next warehouse, if its records were written during a fit."""

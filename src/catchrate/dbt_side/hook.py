@@ -68,7 +68,6 @@ class CatchratePlugin(dbtPlugin):
         """The one hook that sees the parsed project before dbt orders it."""
         if self._is_study:
             from catchrate.dbt_side.context import command
-            from catchrate.dbt_side.idle_models import leave_out
             from catchrate.dbt_side.own_models import place_in_build
 
             command.own_models, command.say, command.trial = place_in_build(manifest), _say, None
@@ -79,7 +78,6 @@ class CatchratePlugin(dbtPlugin):
             command.has_no_rows = bool(getattr(get_flags(), "EMPTY", False))
             command.is_whole_build = _is_whole_build()
             command.study = _study_of_a_whole_build()
-            command.stand_ins = leave_out(manifest, command.study) if command.study else {}
             if command.study and len(command.study.indices) > 1:
                 background.import_soon("catchrate.dbt_side.steps.results")
         return {}

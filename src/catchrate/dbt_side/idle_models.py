@@ -1,11 +1,8 @@
-"""A study pays only for the features that it uses. The models of the others are not run, and empty tables stand in."""
+"""For `check` and `preview`, empty tables stand in for the models of the features that a study does not use."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
-from catchrate.readers.source import Connection
 from catchrate.spec.study import Study
-from catchrate.sql import identifier
 
 Columns = Mapping[str, str]
 """Name → type."""
@@ -13,7 +10,6 @@ _PLACE = "source_file varchar, source_row bigint"
 _OF_A_UNIT = "dataset varchar, unit_id integer"
 _JOINED = f"{_OF_A_UNIT}, unmatched_key varchar, key_columns varchar, {_PLACE}"
 _ANIMAL = "species varchar, length double, length_mm double, age double, sex varchar, n_animals double"
-_RESULTS = "index_id varchar, key varchar, table_name varchar, content varchar, kept_units integer[]"
 # The columns of those that are no marts, and that other models read.
 _COLUMNS = {
     "stg_catch": f"{_JOINED}, species varchar, amount double, is_present boolean",
@@ -40,8 +36,6 @@ _COLUMNS = {
     "int_unlikely_given": "index_id varchar, code varchar",
     "int_dates_outside_years": "index_id varchar, code varchar",
     "int_years_not_exported": "index_id varchar, code varchar",
-    "subset_fits": _RESULTS,
-    "series_fits": _RESULTS,
 }
 
 
@@ -70,7 +64,7 @@ def _needs(study: Study) -> Iterator[tuple[bool, str]]:
     yield is_design_based, "int_stratum_means"
     yield is_design_based or composition, "int_stratum_units"
     yield targeting, "int_targeting_shares targeting_species targeting_by_year"
-    yield "stephens_maccall" in subsets, "int_subset_species subset_fits subset_coefficients subset_errors"
+    yield "stephens_maccall" in subsets, "int_subset_species subset_coefficients subset_errors"
     yield "stephens_maccall" in subsets or targeting, "int_other_catches"
     yield "core_fleet" in subsets, "int_vessel_years core_fleet_shares vessel_coverage"
     yield bool(subsets), "int_subset_units"
@@ -78,7 +72,7 @@ def _needs(study: Study) -> Iterator[tuple[bool, str]]:
     yield has_animals, "stg_lengths stg_ages int_index_animals int_index_ages int_ledger_animals int_animal_ledger"
     yield any(each.details for each in datasets), "stg_unmatched_details"
     yield any(each.catch for each in datasets), "stg_catch int_catch int_species_totals species_composition"
-    yield bool(study.series), "stg_given series_fits int_unlikely_given"
+    yield bool(study.series), "stg_given int_unlikely_given"
     yield (
         any(each.lengths for each in datasets),
         "int_measured_animals length_summaries length_frequencies length_trends",
@@ -103,44 +97,3 @@ def _needs(study: Study) -> Iterator[tuple[bool, str]]:
 
 def idle_models(study: Study) -> set[str]:
     return {name for is_needed, names in _needs(study) if not is_needed for name in names.split()}
-
-
-class _PassedOver(str):
-    """dbt passes over a model whose code strips to nothing. This keeps the code for the manifest that it writes."""
-
-    def strip(self, chars: str | None = None) -> str:
-        return ""
-
-
-def leave_out(manifest: Any, study: Study) -> dict[tuple[str, str], Columns]:
-    """Gives the schema, name and columns of each table that must stand in."""
-    idle = {
-        key: manifest.nodes[key]
-        for name in sorted(idle_models(study))
-        if (key := f"model.catchrate.{name}") in manifest.nodes
-    }
-    read = {
-        key for node in manifest.nodes.values() if node.package_name != "catchrate" for key in node.depends_on_nodes
-    }
-    if any(key in read and node.schema != "marts" for key, node in idle.items()):
-        return {}  # A model of the study's own needs its real columns.
-    for key, node in idle.items():
-        node.raw_code = _PassedOver(node.raw_code)
-        manifest.flat_graph["nodes"][key]["is_idle"] = True
-    return {
-        (node.schema, node.alias): {name: column.data_type for name, column in node.columns.items()}
-        if node.schema == "marts"
-        else columns_read(node.name)
-        for node in idle.values()
-    }
-
-
-def stand_in(connection: Connection, tables: Mapping[tuple[str, str], Columns]) -> None:
-    views = set(connection.execute("select schema_name, view_name from duckdb_views() where not internal").fetchall())
-    statements = [f"create schema if not exists {identifier(schema)}" for schema in {schema for schema, _ in tables}]
-    for (schema, name), columns in tables.items():
-        relation = f"{identifier(schema)}.{identifier(name)}"
-        statements += [f"drop view {relation}"] * ((schema, name) in views)
-        listed = ", ".join(f"{identifier(column)} {kind}" for column, kind in columns.items())
-        statements.append(f"create or replace table {relation} ({listed})")
-    connection.execute(";".join(["begin", *statements, "commit"]))

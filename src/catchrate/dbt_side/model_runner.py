@@ -16,7 +16,7 @@ import duckdb
 import yaml
 from jinja2 import Environment, Template
 
-from catchrate.dbt_side.idle_models import Columns, columns_read
+from catchrate.dbt_side.idle_models import columns_read
 from catchrate.dbt_side.seeds import RULE_SEEDS
 from catchrate.errors import CatchrateError, InputError
 from catchrate.locations import packaged_dbt_project
@@ -48,16 +48,21 @@ class ModelRunner:
         self._model = SimpleNamespace(columns={}, materialized="")
         connection.execute(";".join(f"create schema if not exists {schema}" for schema in SCHEMAS))
 
-    def start_again(self, idle: Iterable[str]) -> dict[tuple[str, str], Columns]:
-        """Gives the empty tables that must stand in for the `idle` models."""
-        tables: dict[tuple[str, str], Columns] = {
-            (_schema_of(self._files[name]), name): {key: each["data_type"] for key, each in self.marts[name].items()}
-            if name in self.marts
-            else columns_read(name)
-            for name in idle
+    def start_again(self, idle: Iterable[str]) -> None:
+        """With empty tables in place of the `idle` models."""
+        self._built = {name: Relation(f"{_schema_of(self._files[name])}.{name}") for name in idle}
+        views = {
+            name
+            for (name,) in self.connection.execute(
+                "select view_name from duckdb_views() where not (internal or temporary)"
+            ).fetchall()
         }
-        self._built = {name: Relation(f"{schema}.{name}") for schema, name in tables}
-        return tables
+        statements = [f"drop view {relation}" for name, relation in self._built.items() if name in views]
+        for name, relation in self._built.items():
+            contract = {key: each["data_type"] for key, each in self.marts.get(name, {}).items()}
+            listed = ", ".join(f"{identifier(key)} {kind}" for key, kind in (contract or columns_read(name)).items())
+            statements.append(f"create or replace table {relation} ({listed})")
+        self.connection.execute(";".join(["begin", *statements, "commit"]))
 
     def stand_in(self, name: str, table: str) -> None:
         """Use this table where a model refers to `name`."""

@@ -69,7 +69,7 @@ class TrialBuild:
         )
         command.study, command.has_no_rows = study, False
         command.allowance = Allowance()
-        command.stand_ins = self._runner.start_again(idle_models(study))
+        self._runner.start_again(idle_models(study))
         if without:
             self._take_out(without)
         names = [name for name in self._runner.marts if name not in NOT_RUN]

@@ -1,18 +1,21 @@
 """Results of earlier fits, kept in the work database under a checksum of everything that decides them."""
 
 import hashlib
-from collections.abc import Iterable
 from dataclasses import fields, is_dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from catchrate.dbt_side.context import command
-from catchrate.dbt_side.steps.results import TYPED_TABLES, Tables
-from catchrate.fingerprint import fingerprint
+from catchrate.dbt_side.steps.result_tables import columns_of
+from catchrate.dbt_side.steps.results import Tables
+from catchrate.fingerprint import checksum, fingerprint
 from catchrate.readers.source import Connection
-from catchrate.stats.design.frame import Array
+from catchrate.sql import identifier, literal
+
+# DuckDB takes 2,048 lists at a time, so short ones bound its memory.
+ROWS_IN_A_PART = 256
 
 
 def key_of(*parts: object) -> str:
@@ -30,24 +33,21 @@ def _digested(value: object) -> object:
     return list(map(_digested, value)) if isinstance(value, list | tuple) else value
 
 
-def _column_names(typed_table: str) -> list[str]:
-    return [column.split()[0] for column in TYPED_TABLES[typed_table].split(",")]
-
-
 class Cache:
-    def __init__(self, connection: Connection, name: str, typed_tables: Iterable[str] = ()) -> None:
-        self.connection, self.table = connection, f"raw.cached_{name}"
+    """It has a column for each result table, whose values are lists of that table's rows."""
+
+    def __init__(self, connection: Connection, model: str) -> None:
+        [(database,)] = connection.execute("select current_database()").fetchall()
+        self.connection, self.table = connection, f"{identifier(database)}.raw.kept_{model}"
         self.keys: dict[str, str] = {}
-        connection.execute(
-            f"create table if not exists {self.table} "
-            "(key varchar, table_name varchar, content varchar, kept_units integer[])"
-        )
-        self._typed = {name: f"raw.fitted_{name}" for name in typed_tables}
-        for name, table in self._typed.items():
-            connection.execute(f"create table if not exists {table} (key varchar, {TYPED_TABLES[name]})")
-            # Another release may have left it, with other columns and with keys that are of no more use.
-            if connection.sql(f"from {table}").columns[1:] != _column_names(name):
-                connection.execute(f"create or replace table {table} (key varchar, {TYPED_TABLES[name]})")
+        self._columns = columns_of(model)
+        listed = ", ".join(f"{name} {_list_of_rows(columns)}" for name, columns in self._columns.items())
+        # Another release may have left it, with other columns and with keys that are of no more use.
+        found = "select comment from duckdb_tables() where database_name = ? and table_name = ?"
+        if connection.execute(found, [database, f"kept_{model}"]).fetchall() != [(checksum(listed),)]:
+            _drop_those_of_earlier_releases(connection)
+            connection.execute(f"create or replace table {self.table} (key varchar, part integer, {listed})")
+            connection.execute(f"comment on table {self.table} is {literal(checksum(listed))}")
         self._stored = {key for (key,) in connection.execute(f"select distinct key from {self.table}").fetchall()}
 
     def needs(self, index_id: str, key: str) -> bool:
@@ -56,32 +56,34 @@ class Cache:
         self.keys[index_id] = key
         return is_new
 
-    def store(self, key: str, tables: Tables, kept_units: Array | None = None) -> None:
-        texts = [content if isinstance(content, str) else None for content in tables.values()]
-        for name, table in self._typed.items():
-            if isinstance(content := tables.get(name), pd.DataFrame):
-                self.connection.execute(f"delete from {table} where key = ?", [key])
-                content = content.reindex(columns=_column_names(name))
-                self.connection.register("typed_result", pa.Table.from_pandas(content, preserve_index=False))
-                self.connection.execute(f"insert into {table} by name select ? as key, * from typed_result", [key])
-                self.connection.unregister("typed_result")
-        ends = np.array([0] + [0 if kept_units is None else len(kept_units)] * len(tables), dtype=np.int32)
-        kept = pa.ListArray.from_arrays(ends, pa.array([] if kept_units is None else kept_units, pa.int32()))
-        rows = pa.table(
-            [[key] * len(tables), list(tables), pa.array(texts, pa.string()), kept], ["key", "name", "content", "kept"]
-        )
-        self.connection.from_arrow(rows).insert_into(self.table)
+    def store(self, key: str, tables: Tables) -> None:
+        n_parts = max(map(len, tables.values()), default=0) // ROWS_IN_A_PART + 1
+        lists: dict[str, Any] = {"key": [key] * n_parts, "part": range(n_parts)}
+        for name, table in tables.items():
+            if len(table) and name in self._columns:
+                rows = table.select([column for column in self._columns[name] if column in table.column_names])
+                ends = np.minimum(np.arange(n_parts + 1) * ROWS_IN_A_PART, len(rows)).astype(np.int32)
+                lists[name] = pa.ListArray.from_arrays(ends, rows.combine_chunks().to_struct_array().chunk(0))
+        self.connection.register("new_results", pa.table(lists))
+        self.connection.execute(f"insert into {self.table} by name from new_results")
+        self.connection.unregister("new_results")
 
-    def stored(self, key: str) -> dict[str, str]:
-        return dict(
-            self.connection.execute(f"select table_name, content from {self.table} where key = ?", [key]).fetchall()
-        )
+    def results(self) -> str:
+        """A query for the current indices' tables. Everything else is forgotten."""
+        if not command.has_no_rows:
+            forgotten = f"delete from {self.table} where key not in (select unnest(?::varchar[]))"
+            self.connection.execute(forgotten, [list(self.keys.values())])
+        pairs = [f"({literal(name)}, {literal(key)})" for name, key in self.keys.items()] or ["('', '')"]
+        return f"""select * exclude (key, part) from (values {", ".join(pairs)}) as current (index_id, key)
+            inner join {self.table} using (key) order by index_id, part"""
 
-    def results(self) -> pa.Table:
-        """The current indices' tables. Everything else is forgotten."""
-        keys = list(self.keys.values())
-        for table in () if command.has_no_rows else (self.table, *self._typed.values()):
-            self.connection.execute(f"delete from {table} where key not in (select unnest(?::varchar[]))", [keys])
-        current = "select unnest(?::varchar[]) as index_id, unnest(?::varchar[]) as key"
-        query = f"select * from ({current}) inner join {self.table} using (key) order by index_id, table_name"
-        return self.connection.sql(query, params=[list(self.keys), keys]).to_arrow_table()
+
+def _list_of_rows(columns: dict[str, str]) -> str:
+    return f"struct({', '.join(f'{identifier(name)} {kind}' for name, kind in columns.items())})[]"
+
+
+def _drop_those_of_earlier_releases(connection: Connection) -> None:
+    query = """select table_name from duckdb_tables() where database_name = current_database() and schema_name = 'raw'
+        and regexp_full_match(table_name, '(cached|fitted)_[a-z_]+')"""
+    for (name,) in connection.execute(query).fetchall():
+        connection.execute(f"drop table raw.{name}")

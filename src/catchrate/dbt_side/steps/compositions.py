@@ -1,7 +1,5 @@
 """Bootstrap the sample sizes of each composition whose records have changed."""
 
-import pyarrow as pa
-
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.steps.cache import Cache, key_of
 from catchrate.dbt_side.steps.results import packed
@@ -16,8 +14,8 @@ _SAMPLES = """select kind, unit_id, year, step, list_position(['female', 'male',
     from ({}) where index_id = ? and not is_withheld order by all"""
 
 
-def bootstrap_all(connection: Connection, specs: str, units: str, samples: str) -> pa.Table:
-    cache, plan = Cache(connection, "sample_sizes"), stored_plan(connection, specs)
+def bootstrap_all(connection: Connection, specs: str, units: str, samples: str) -> str:
+    cache, plan = Cache(connection, "composition_bootstraps"), stored_plan(connection, specs)
     is_check = command.trial is not None and command.trial.only is None
     for index_id, index in plan.indices.items():
         if index.composition is None or index.composition.sample_size.per_unit or is_check:

@@ -11,11 +11,14 @@ from catchrate.errors import CatchrateError
 from catchrate.publishing.warehouse import beside
 
 
-def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duckdb.DuckDBPyRelation:
-    """Run a job on its own connection. A fault is left in a variable, and the model's post-hook raises it."""
+def reported(session: Any, job: Callable[..., pa.Table | str], *arguments: Any) -> duckdb.DuckDBPyRelation:
+    """Run a job, which gives a table or a query, on its own connection.
+
+    A fault is left in a variable, and the model's post-hook raises it.
+    """
     fault, queries = None, list(map(_as_query, arguments))
 
-    def attempt() -> pa.Table:
+    def attempt() -> pa.Table | str:
         with beside(session) as connection:
             return job(connection, *queries)
 
@@ -30,7 +33,7 @@ def reported(session: Any, job: Callable[..., pa.Table], *arguments: Any) -> duc
     ) as error:
         fault, result = str(error), pa.table({"fault": [True]})
     session.execute("set variable catchrate_fault = ?", [fault])
-    return session.from_arrow(result)
+    return session.sql(result) if isinstance(result, str) else session.from_arrow(result)
 
 
 def _as_query(argument: Any) -> Any:

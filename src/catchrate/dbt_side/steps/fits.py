@@ -6,15 +6,13 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 
-import pyarrow as pa
-
 from catchrate import background
 from catchrate.dbt_side.context import Progress, command
 from catchrate.dbt_side.memory import MANY_UNITS
 from catchrate.dbt_side.steps.cache import Cache, key_of
 from catchrate.dbt_side.steps.early_records import writing_records
 from catchrate.dbt_side.steps.model_records import ModelRecords
-from catchrate.dbt_side.steps.results import TYPED_TABLES, UNIT_TACTICS, Tables, fit_or_explain
+from catchrate.dbt_side.steps.results import Tables, fit_or_explain
 from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import FitError, listed
 from catchrate.parallel import dismiss_workers, n_jobs, one_blas_thread, run_tasks, uses_cluster
@@ -38,10 +36,10 @@ def fit_all(
     earlier_steps: dict[str, str],
     queries: dict[str, str],
     published: dict[str, str],
-) -> pa.Table:
+) -> str:
     """`queries` are those of ModelRecords, and `published` those of the records."""
-    cache, plan = Cache(connection, "fits", TYPED_TABLES.keys() - {UNIT_TACTICS}), stored_plan(connection, specs)
-    query = "select index_id, content::json ->> '$.message[0]' from ({}) where table_name = 'problem'"
+    cache, plan = Cache(connection, "index_fits"), stored_plan(connection, specs)
+    query = "select index_id, problem[1].message from ({})"
     found = (row for step in earlier_steps.values() for row in connection.execute(query.format(step)).fetchall())
     problems = {index_id: message for index_id, message in found if message}
     with rows_by_index(connection, queries["units"], plan.specs) as units:

@@ -1,12 +1,11 @@
-"""An index's result tables, in the form that the marts unpack. Workers import this, so it stays clear of dbt."""
+"""An index's result tables, as Arrow tables. Workers import this, so it stays clear of dbt."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import asdict, fields
-from math import isfinite
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from catchrate.errors import FitError, TooLittleData
 from catchrate.findings.finding import Finding
@@ -15,23 +14,8 @@ from catchrate.stats.design.records import Records
 from catchrate.stats.index.series import Progress
 from catchrate.stats.standardize import standardize
 
-Tables = dict[str, str | pd.DataFrame]
-"""Table name → its columns as JSON, or as they are for one of the TYPED_TABLES."""
-UNIT_TACTICS = "targeting"
-_PLACE = "x double, y double, longitude double, latitude double"
-TYPED_TABLES = {
-    "findings": """code varchar, headline varchar, detail varchar, remedy varchar, severity varchar, outcome varchar,
-        max_trend_change double, cv_ratio double, submodel varchar, period varchar, unit_id integer""",
-    "residuals": """period varchar, submodel varchar, unit_id integer, year integer, observed double, fitted double,
-        pearson_residual double, quantile_residual double, step integer, normal_quantile double""",
-    "spatial_densities": f"""year integer, step integer, cell integer, {_PLACE}, area double, region varchar,
-        density double, uncorrected_density double""",
-    "spatial_meshes": f"triangle integer, vertex integer, {_PLACE}, is_land boolean",
-    "spatial_residuals": f"""submodel varchar, year integer, step integer, {_PLACE}, side double, n_units bigint,
-        mean_residual double""",
-    "composition_strata": "unit_id integer, stratum varchar, area double",
-    UNIT_TACTICS: "unit_id integer, cluster integer, scores double[]",
-}
+Tables = dict[str, pa.Table]
+"""By name."""
 
 
 def fit_or_explain(
@@ -61,17 +45,15 @@ def problem(message: str | None) -> Tables:
 
 
 def packed(tables: Mapping[str, pd.DataFrame]) -> Tables:
-    """Python's own JSON keeps every digit of a float. NaN becomes null."""
-    return {
-        name: table.replace([np.inf, -np.inf], np.nan)
-        if name in TYPED_TABLES
-        else json.dumps({key: _values(column) for key, column in table.items()})
-        for name, table in tables.items()
-    }
+    return {name: pa.table({key: _values(column) for key, column in table.items()}) for name, table in tables.items()}
 
 
-def _values(column: pd.Series) -> list[object]:
-    values: list[object] = column.tolist()
-    if column.dtype.kind in "iub" and not column.hasnans:
-        return values
-    return [None if value is pd.NA or (isinstance(value, float) and not isfinite(value)) else value for value in values]
+def _values(column: pd.Series) -> pa.Array:
+    """What is not finite is missing."""
+    if column.dtype.kind == "f":
+        return pa.array(column.where(np.isfinite(column)), from_pandas=True)
+    try:
+        values = pa.array(column, from_pandas=True)
+    except (pa.ArrowInvalid, pa.ArrowTypeError):  # Levels can be numbers and text together.
+        values = pa.array(column.map(str, na_action="ignore"), from_pandas=True)
+    return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values

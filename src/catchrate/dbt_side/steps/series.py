@@ -1,9 +1,6 @@
 """Make the given indices, and then each combined one whose inputs have changed."""
 
-import json
-
 import pandas as pd
-import pyarrow as pa
 
 from catchrate.dbt_side.context import command
 from catchrate.dbt_side.steps.cache import Cache, key_of
@@ -22,8 +19,8 @@ LARGEST_CV, LARGEST_LOG_SE = 50, 5
 LAST_YEAR = 2200
 
 
-def fit_all(connection: Connection, specs: str, fits: str, given: str) -> pa.Table:
-    cache, plan = Cache(connection, "series"), stored_plan(connection, specs)
+def fit_all(connection: Connection, specs: str, fits: str, given: str) -> str:
+    cache, plan = Cache(connection, "series_fits"), stored_plan(connection, specs)
     for name in filter(plan.series.__contains__, inputs_first(plan.all_specs)):
         spec = plan.series[name].spec
         if spec.given:
@@ -44,17 +41,18 @@ def fit_all(connection: Connection, specs: str, fits: str, given: str) -> pa.Tab
 
 def _values_of(connection: Connection, name: str, fits: str, cache: Cache) -> pd.DataFrame:
     """Or, for an index that has none, one row that says what became of it."""
-    if name in cache.keys:
-        stored = cache.stored(cache.keys[name])
-        codes = json.loads(stored["series_findings"])["code"]
-    else:
-        query = f"select table_name, content from ({fits}) where index_id = ? and table_name = 'index_values'"
-        stored = dict(connection.execute(query, [name]).fetchall())
-        query = f"select code from raw.fitted_findings where key in (select key from ({fits}) where index_id = ?)"
-        codes = [code for (code,) in connection.execute(query, [name]).fetchall()]
-    if "index_values" in stored:
-        return pd.DataFrame(json.loads(stored["index_values"]))[USED]
-    return pd.DataFrame({"fate": ["failed" if "failed" in codes else "skipped"]})
+    rows, wanted = (
+        (f"from {cache.table} where key = ?", cache.keys[name])
+        if name in cache.keys
+        else (f"from ({fits}) where index_id = ?", name)
+    )
+    values, findings = (
+        connection.execute(f"select unnest({table}, max_depth := 2) {rows}", [wanted]).df()
+        for table in ("index_values", "findings")
+    )
+    if len(values):
+        return values[USED].sort_values(["year", "step"], ignore_index=True)
+    return pd.DataFrame({"fate": ["failed" if (findings.code == "failed").any() else "skipped"]})
 
 
 def _fit(inputs: dict[str, pd.DataFrame], spec: Series) -> Tables:
@@ -71,7 +69,7 @@ def _fit(inputs: dict[str, pd.DataFrame], spec: Series) -> Tables:
     except FitError as error:
         tables, findings = {}, [why_not_fitted(error)]
     columns = {key: [getattr(each, key) for each in findings] for key in ("code", "headline", "detail", "severity")}
-    return packed(tables | {"series_findings": pd.DataFrame(columns, dtype=object)})
+    return packed(tables | {"findings": pd.DataFrame(columns, dtype=object)})
 
 
 def _refuse_if_any_has_no_values(inputs: dict[str, pd.DataFrame]) -> None:

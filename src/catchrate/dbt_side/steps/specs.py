@@ -11,7 +11,6 @@ import pyarrow as pa
 from pydantic import TypeAdapter
 
 from catchrate.dbt_side.context import command
-from catchrate.dbt_side.idle_models import stand_in
 from catchrate.dbt_side.steps.checks import checks_folder
 from catchrate.dbt_side.steps.inputs import copy_previous_units, keep_inputs
 from catchrate.dbt_side.steps.open_entries import with_values_from_the_records
@@ -62,7 +61,6 @@ def load(connection: Connection) -> pa.Table:
     if trial is None:
         run_file.copy_failures(connection, places.output)
         keep_inputs(connection, places, plan, inputs)
-    stand_in(connection, command.stand_ins)
     command.allowance.fit_to_the_files(connection)
     import_module("catchrate.dbt_side.steps.results")  # Now, as the next step would only wait for the helper to start.
     if trial:

@@ -19,8 +19,8 @@ from catchrate.stats.design.frame import Array
 from catchrate.stats.selection.stephens_maccall import subset_units
 
 
-def fit_all(connection: Connection, specs: str, units: str, species: str, composition: str) -> pa.Table:
-    cache, progress = Cache(connection, "subsets"), Progress("Stephens-MacCall")
+def fit_all(connection: Connection, specs: str, units: str, species: str, composition: str) -> str:
+    cache, progress = Cache(connection, "subset_fits"), Progress("Stephens-MacCall")
     subsets = {name: spec.subset for name, spec in stored_plan(connection, specs).specs.items() if spec.subset}
     wanted = {name: subset for name, subset in subsets.items() if subset.method == "stephens_maccall"}
     filtered = f"select index_id, unit_id, catch > 0 as is_positive from ({units}) where failed_rule is null"
@@ -40,7 +40,7 @@ def fit_all(connection: Connection, specs: str, units: str, species: str, compos
                 if len(unit_ids) > MANY_UNITS:
                     command.allowance.release(connection)
                 tables, is_kept = run_single_threaded(_fit, presence, names, is_positive, options)
-                cache.store(key, tables, unit_ids[is_kept])
+                cache.store(key, tables | {"kept_units": pa.table({"unit_id": unit_ids[is_kept]})})
     return cache.results()
 
 

@@ -1,12 +1,11 @@
 """Find each unit's tactic from the species composition that SQL prepared."""
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
 from catchrate.dbt_side.steps.cache import Cache, key_of
-from catchrate.dbt_side.steps.results import UNIT_TACTICS, Tables, packed, problem
+from catchrate.dbt_side.steps.results import Tables, packed, problem
 from catchrate.dbt_side.steps.specs import stored_plan
 from catchrate.errors import FitError
 from catchrate.parallel import run_single_threaded
@@ -17,8 +16,8 @@ from catchrate.stats.design.frame import Array
 from catchrate.stats.selection.targeting import find_tactics
 
 
-def fit_all(connection: Connection, specs: str, units: str, shares: str) -> pa.Table:
-    cache = Cache(connection, "targeting", [UNIT_TACTICS])
+def fit_all(connection: Connection, specs: str, units: str, shares: str) -> str:
+    cache = Cache(connection, "targeting_fits")
     wanted = {name: spec.targeting for name, spec in stored_plan(connection, specs).specs.items() if spec.targeting}
     filtered = f"select index_id, unit_id from ({units}) where failed_rule is null"
     with rows_by_index(connection, filtered, wanted) as ids, rows_by_index(connection, shares, wanted) as entries:
@@ -43,11 +42,8 @@ def _fit(roots: sparse.csr_array, species: list[str], unit_ids: Array, options: 
     except FitError as error:
         # With no units the index is skipped, for its own reason.
         return problem(str(error) if len(unit_ids) else None)
-    units = pd.DataFrame({"unit_id": unit_ids, "cluster": None, "scores": None})
     if options.method == "clusters":
-        units["cluster"] = tactics.values
+        own = {"cluster": tactics.values}
     else:
-        units["scores"] = pd.arrays.ArrowExtensionArray(
-            pa.FixedSizeListArray.from_arrays(tactics.values.ravel(), options.n)
-        )
-    return packed({"targeting_species": tactics.species}) | {UNIT_TACTICS: units}
+        own = {"scores": pa.FixedSizeListArray.from_arrays(tactics.values.ravel(), options.n)}
+    return packed({"targeting_species": tactics.species}) | {"targeting": pa.table({"unit_id": unit_ids} | own)}

@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from postgres import database, postgres  # noqa: F401
 from study import SETS, TWO_INDICES, Study
 
 for name in [name for name in os.environ if name.startswith("CATCHRATE_")]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from catchrate.errors import InputError, SpecError, suggest
 from catchrate.findings.finding import Finding
+from catchrate.fingerprint import checksum
 from catchrate.planning import guesses
 from catchrate.planning import planned_dataset as planned
 from catchrate.planning.raw_tables import RawTables, raw_relation
@@ -250,7 +251,7 @@ class DatasetPlanner:
             ages=ages or (lengths if spec.has_ages else None),
             details=details,
             columns=[name for name in self.connection.sql(self.units.shape).columns if not name.startswith("_")],
-            files=files,
+            files=_with_whole_checksums(files),
             findings=[*(each for file in files for each in file.findings), *self.findings_under(self.where)],
             spec=spec.model_dump(mode="json", by_alias=True, exclude_defaults=True),
         )
@@ -293,6 +294,12 @@ class DatasetPlanner:
                 for column in columns if isinstance(columns, dict) else ():
                     if snake_case(column) not in known:
                         raise SpecError(f"{self.where}: `{key}` names no column '{column}'. {suggest(column, known)}")
+
+
+def _with_whole_checksums(files: list[planned.InputFile]) -> list[planned.InputFile]:
+    """The history keeps one checksum for a name, and a database may give other columns or tables under the same one."""
+    parts = {file.file: sorted({each.sha256 for each in files if each.file == file.file}) for file in files}
+    return [replace(file, sha256=checksum(parts[file.file])) if len(parts[file.file]) > 1 else file for file in files]
 
 
 def _only_column(scope: Scope, names: list[str]) -> str | None:

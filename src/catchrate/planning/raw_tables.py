@@ -1,4 +1,4 @@
-"""Keep schema `raw` in step with the files. A table is read again unless its bytes and options are unchanged."""
+"""Keep schema `raw` in step with the sources. A table is typed again unless its checksums and options are unchanged."""
 
 from pathlib import Path
 
@@ -9,8 +9,9 @@ from catchrate.fingerprint import fingerprint
 from catchrate.limits import MAX_UNITS
 from catchrate.planning.planned_dataset import InputFile
 from catchrate.planning.scope import Scope
+from catchrate.readers.opening import reading
 from catchrate.readers.source import Connection
-from catchrate.readers.stacking import stack_files
+from catchrate.readers.stacking import drop_staged, stack_files
 from catchrate.sql import identifier
 
 
@@ -29,13 +30,21 @@ class RawTables:
         connection.execute("create table if not exists raw.loaded (relation varchar, fingerprint varchar, files json)")
 
     def load(self, scope: Scope, folder: Path) -> list[InputFile]:
-        uses = scope.file_uses()
+        try:
+            return self._load(scope, folder)
+        finally:
+            drop_staged(self.connection)
+
+    def _load(self, scope: Scope, folder: Path) -> list[InputFile]:
+        uses, where, checksums = scope.file_uses(), scope.row_filter(), []
+        for source in scope.sources:
+            with reading(source.path):
+                source.fetch(self.connection, [*uses, *(where.uses if where else ())])
+                checksums.append(source.checksum())
         labels = [source.label(folder) for source in scope.sources]
-        checksums = [source.checksum() for source in scope.sources]
         options = [(source.options.model_dump(), source.format, source.headers) for source in scope.sources]
-        # A view in a DuckDB file, or its write-ahead log, can change while the file's bytes do not.
+        # A DuckDB file's rows are numbered as they are stored, which its checksum does not follow.
         is_live = any(source.format.startswith("DuckDB") for source in scope.sources)
-        where = scope.row_filter()
         conditions = [scope.where.expression.sql, *(step.plan for step in scope.steps)] if scope.where else None
         key = fingerprint(labels, checksums, options, {name: use.signature for name, use in uses.items()}, conditions)
         self._current.add(scope.relation)

@@ -6,11 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 from zipfile import ZipFile
 
 from catchrate.errors import CatchrateError, InputError, suggest
 from catchrate.limits import MAX_FILE_BYTES, MAX_IN_MEMORY_FILE_BYTES
+from catchrate.readers.databases.access_files import AccessFile
+from catchrate.readers.databases.database import Database
+from catchrate.readers.databases.servers import Server
+from catchrate.readers.databases.sources import DatabaseSource
+from catchrate.readers.databases.sqlite_files import SqliteFile
 from catchrate.readers.formats.archives import Archive
 from catchrate.readers.formats.delimited import DelimitedSource
 from catchrate.readers.formats.duckdb_files import DuckDBSource
@@ -26,6 +31,8 @@ from catchrate.spec.dataset import File, ReadOptions
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SAS_FILES = (".sas7bdat", ".xpt")
 R_FILES = (".rds", ".rdata", ".rda")
+SQLITE_FILES = (".sqlite", ".sqlite3")
+ACCESS_FILES = (".mdb", ".accdb")
 
 
 @dataclass
@@ -34,6 +41,46 @@ class Inputs:
 
     open_model: Callable[[File], Source] | None = None
     paths: set[Path] = field(default_factory=set)
+    _databases: dict[str | Path, Database] = field(default_factory=dict)
+    """Each is opened once, so that all its tables come from one snapshot."""
+
+    def server(self, variable: str) -> Database:
+        if variable not in self._databases:
+            self._databases[variable] = Server(variable)
+        return self._databases[variable]
+
+    def database_file(self, path: Path) -> Database | None:
+        """None unless it is a SQLite or an Access file."""
+        suffix, start, file = path.suffix.lower(), _start(path), on_disk(path).resolve()
+        if file not in self._databases:
+            if suffix in SQLITE_FILES or start.startswith(b"SQLite forma"):
+                self._databases[file] = SqliteFile(file)
+            elif suffix in ACCESS_FILES or start == b"\0\1\0\0Standard":
+                self._databases[file] = AccessFile(path)
+        return self._databases.get(file)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        """An open snapshot keeps a database's owner from altering or emptying the tables that were read."""
+        while self._databases:
+            self._databases.popitem()[1].close()
+
+
+def database_tables(place: str | Path, inputs: Inputs) -> list[File]:
+    """An entry for each table and view of a server, by its variable's name, or of a SQLite or Access file.
+
+    Any other file has none.
+    """
+    with reading(Path(place)):
+        database = inputs.server(place) if isinstance(place, str) else inputs.database_file(place)
+        if database is None:
+            return []
+        with database.reading(place):
+            names = [table.name for table in database.tables()]
+    entry = {"database": place} if isinstance(place, str) else {"path": str(place)}
+    return [File.model_validate(entry | {"table": name}) for name in names]
 
 
 def open_files(
@@ -48,7 +95,8 @@ def open_files(
     sources = [s for entry in files for s in _open_entry(_with_defaults(entry, defaults), folder, required, inputs)]
     seen = set()
     for source in sources:
-        identity = (Path(source.path).resolve(), source.options.sheet, source.options.table)
+        table = None if isinstance(source, DatabaseSource) else source.options.table  # Its path has the table.
+        identity = (Path(source.path).resolve(), source.options.sheet, table)
         if identity in seen:
             raise InputError(
                 f"{source.path} is listed twice for one table, so its rows would count twice. List it once."
@@ -62,10 +110,12 @@ def _open_entry(entry: File, folder: Path, required: set[str], inputs: Inputs) -
         if inputs.open_model is None:
             raise InputError(f"`ref: {entry.ref}` can be read only in a dbt project.")
         yield inputs.open_model(entry)
+    if entry.database:
+        yield DatabaseSource(inputs.server(entry.database), Path(entry.database), entry)
     for path in _expand(entry.path, folder) if entry.path else ():
         inputs.paths.add(path)
         with reading(path):
-            opened = _open_all(path, entry, required)
+            opened = _open_all(path, entry, required, inputs)
         yield from opened
 
 
@@ -113,13 +163,13 @@ def _expand(pattern: str, folder: Path) -> list[Path]:
     raise InputError(f"There is no file {path} (paths are relative to the spec file). {hint}".strip())
 
 
-def _open_all(path: Path, options: File, required: set[str]) -> list[Source]:
+def _open_all(path: Path, options: File, required: set[str], inputs: Inputs) -> list[Source]:
     if _zip_kind(path) != "archive":
-        return [_open(path, options, required)]
+        return [_open(path, options, required, inputs)]
 
     def open_member(member: Path, its_options: File) -> Source:
         with reading(member):
-            return _open(member, its_options, required)
+            return _open(member, its_options, required, inputs)
 
     return Archive(path, open_member, _check_size).sources(options, required)
 
@@ -150,7 +200,7 @@ def _check_size(path: Path, size: int) -> None:
         )
 
 
-def _open(path: Path, options: File, required: set[str]) -> Source:
+def _open(path: Path, options: File, required: set[str], inputs: Inputs) -> Source:
     _check_size(path, path.stat().st_size)
     suffix, start, zip_kind = path.suffix.lower(), _start(path), _zip_kind(path)
     if zip_kind == "workbook":
@@ -169,8 +219,10 @@ def _open(path: Path, options: File, required: set[str]) -> Source:
         return ParquetSource(path, options)
     if suffix in (".duckdb", ".ddb") or start.endswith(b"DUCK"):
         return DuckDBSource(path, options)
+    if database := inputs.database_file(path):
+        return DatabaseSource(database, path, options)
     if start.startswith(
-        (b"\xd0\xcf\x11\xe0", b"SQLite", b"%PDF", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd", b"$FL", b"<stata")
+        (b"\xd0\xcf\x11\xe0", b"%PDF", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd", b"$FL", b"<stata")
     ):
         raise InputError(f"{path} is not a text file. Unpack it, or give it the ending of its format, such as .xls.")
     return DelimitedSource(path, options, required)

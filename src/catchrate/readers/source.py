@@ -9,7 +9,7 @@ import duckdb
 import pyarrow as pa
 
 from catchrate.errors import InputError
-from catchrate.fingerprint import file_checksum
+from catchrate.fingerprint import checksum, file_checksum
 from catchrate.locations import path_from
 from catchrate.readers.columns.dates import EXCEL_EPOCH
 from catchrate.readers.columns.headers import (
@@ -52,6 +52,9 @@ class Source(ABC):
         """As a spec in `folder` names it."""
         return path_from(folder, self.path)
 
+    def fetch(self, connection: Connection, columns: Iterable[str]) -> None:  # noqa: B027
+        """Before `checksum`. A database brings in the columns that will be staged, to a table named staged_…"""
+
     def checksum(self) -> str:
         return file_checksum(self.path)
 
@@ -90,6 +93,12 @@ def stage_arrow(connection: Connection, content: pa.Table | pa.RecordBatchReader
         connection.execute(f"create or replace temp table {identifier(table)} as from staged_arrow")
     finally:
         connection.unregister("staged_arrow")
+
+
+def rows_checksum(connection: Connection, relation: str) -> str:
+    """The same in whatever order the rows come."""
+    query = f"select count(*), sum(md5_number_lower(_whole_row::varchar))::varchar from {relation} as _whole_row"
+    return checksum(connection.execute(query).fetchall())
 
 
 class GridSource(Source):

@@ -69,7 +69,7 @@ def stack_files(
             staged = [f"{name}_kept" for name in staged]
         reports = _create_typed(connection, sources, staged, uses, labels, table)
     finally:
-        _drop_staged(connection)
+        drop_staged(connection)
     for report, counts in zip(reports, left_out, strict=True):
         report.n_left_out, report.n_blank = counts
     return reports
@@ -183,7 +183,7 @@ def _report(
     return report
 
 
-def _drop_staged(connection: Connection) -> None:
+def drop_staged(connection: Connection) -> None:
     staged = "select table_name, table_type from information_schema.tables where table_catalog = 'temp'"
     for name, kind in connection.execute(f"{staged} and table_name like 'staged_%'").fetchall():
         connection.execute(f"drop {'view' if kind == 'VIEW' else 'table'} temp.{identifier(name)}")

@@ -1,5 +1,6 @@
 """The keys of a dataset: which files hold its records and what their columns mean."""
 
+import re
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -16,6 +17,16 @@ def _known_zone(name: str) -> str:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise ValueError(f"'{name}' is not a time zone. {suggest(name, sorted(available_timezones()))}") from None
+    return name
+
+
+def _variable_name(name: str) -> str:
+    if not re.fullmatch("[A-Za-z_][A-Za-z0-9_]*", name):
+        # It is not shown, as it may be the URL itself.
+        raise ValueError(
+            "give the name of an environment variable, such as LOGBOOK_URL, and set that to the URL. A spec is no "
+            "place for a password. A SQLite, DuckDB or Access file goes under `path`"
+        )
     return name
 
 
@@ -41,7 +52,7 @@ class ReadOptions(Section):
     sheet: Text | None = None
     """The worksheet of an Excel workbook."""
     table: Text | None = None
-    """The table of a DuckDB file, the data frame of an .RData file, or the member of a zip archive."""
+    """The table or view of a database, the data frame of an .RData file, or the member of a zip archive."""
 
 
 class File(ReadOptions):
@@ -49,13 +60,23 @@ class File(ReadOptions):
     """A file or a glob, relative to the spec file."""
     ref: Text | None = None
     """Or the name of a dbt model of your own, which is then built first."""
+    database: Annotated[Text, AfterValidator(_variable_name)] | None = None
+    """Or the name of an environment variable that holds a database's URL, with `table` or `query`."""
+    query: Text | None = None
+    """A select statement in the database's own SQL, in place of `table`."""
     constants: dict[Text, Text] = {}
     """Columns to add, with one value for the whole file, such as the survey's name."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if bool(self.path) == bool(self.ref):
-            raise ValueError("give either `path` or `ref`")
+        if sum(map(bool, (self.path, self.ref, self.database))) != 1:
+            raise ValueError("give either `path` or `ref` or `database`")
+        if self.path and re.match(r"[\w+]{2,}://[^/]*@", self.path):
+            raise ValueError("a database's URL belongs in an environment variable: write {database: NAME, table: t}")
+        if self.query and not self.database:
+            raise ValueError("`query` needs `database`. Of a file, read a `table`, which may be a view")
+        if self.query and self.table:
+            raise ValueError("give either `table` or `query`")
         return self
 
 

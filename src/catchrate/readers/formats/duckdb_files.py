@@ -5,10 +5,9 @@ from pathlib import Path
 import duckdb
 
 from catchrate.errors import InputError, listed, suggest
-from catchrate.fingerprint import checksum
 from catchrate.readers.formats.typed_files import NO_ZONE, TypedSource
 from catchrate.readers.formats.unpacked import on_disk
-from catchrate.readers.source import BATCH_ROWS, Connection, stage_arrow
+from catchrate.readers.source import BATCH_ROWS, Connection, rows_checksum, stage_arrow
 from catchrate.spec.dataset import File
 from catchrate.sql import identifier, literal
 
@@ -38,6 +37,15 @@ class DuckDBSource(TypedSource):
         if wanted not in tables:
             raise InputError(f"{self.path} has no table '{wanted}'. {suggest(wanted, tables)}")
         return wanted, ".".join(map(identifier, tables[wanted]))
+
+    def checksum(self) -> str:
+        """A view, or the write-ahead log, can change while the file's bytes do not."""
+        with self._connect() as file:
+            file.execute("set timezone = 'UTC'")
+            try:
+                return rows_checksum(file, self._relation)
+            except duckdb.Error:  # A fault in a column that is not used stops nothing.
+                return super().checksum()
 
     def fault(self, position: int) -> str | None:
         return NO_ZONE if self._holds_instants[position] and not self.options.time_zone else None
@@ -75,5 +83,4 @@ class ModelSource(DuckDBSource):
         return self.path.name
 
     def checksum(self) -> str:
-        query = f"select count(*), sum(md5_number_lower(_whole_row::varchar))::varchar from {self._model} as _whole_row"
-        return checksum(self._connection.execute(query).fetchall())
+        return rows_checksum(self._connection, self._model)

@@ -1,0 +1,1 @@
+"""Tables and queries of database servers, and of SQLite and Access files."""

@@ -20,6 +20,7 @@ from catchrate.publishing.history import append_run
 from catchrate.publishing.marts import write_marts, write_parquet
 from catchrate.publishing.next_warehouse import PUBLISHED, NextWarehouse, add_tables, mart_names
 from catchrate.publishing.records import write_records
+from catchrate.publishing.server import ServerError, publish_to_server
 from catchrate.publishing.sources import sources_of
 from catchrate.publishing.swap import new_pending_folder, put_in_place
 from catchrate.readers.source import Connection
@@ -71,7 +72,13 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
         )
     warehouse.path.replace(pending / places.warehouse.name)
     put_in_place(places)
-    return pa.table({"line": _closing_lines(marts, places)})
+    lines = _closing_lines(marts, places)
+    try:
+        if served := publish_to_server(connection, queries, dictionary):
+            lines.append(f"Server:    {served}")
+    except ServerError as error:
+        raise ServerError(f"The results are in {places.output}, but the server did not take them. {error}") from None
+    return pa.table({"line": lines})
 
 
 @contextmanager

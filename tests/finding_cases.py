@@ -13,6 +13,7 @@ BUILD_CODES = {
     "twin_levels": ("twins", "sound"),
     "ambiguous_log": ("base_ten", "sound"),
     "na_code": ("untidy", "sound"),
+    "rows_set_aside": ("worldwide", "sound"),
     "lost_sign": ("untidy", "sound"),
     "duplicate_units": ("overlapping", "untidy"),
     "unsure_draft": ("drafted", "sound"),

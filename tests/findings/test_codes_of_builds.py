@@ -34,7 +34,7 @@ DATASETS = {
     "minutes": COMMON | {"units": {"files": ["sets.csv"]}, "effort": "effort * if(year > 2005, 60, 1)"},
     "untidy": COMMON | {"units": {"files": ["untidy.csv"]}, "year": "year + 1", "date": "landed"},
     "overlapping": COMMON | {"units": {"files": ["early.csv", "late.csv"]}},
-    "worldwide": COMMON | {"units": {"files": ["worldwide.csv"]}},
+    "worldwide": COMMON | {"units": {"files": ["worldwide.csv"]}, "quarantine": 0.01},
 }
 REASON = "<b>Checked</b> against the deck sheet"
 SLIPPED = {"catch": "slipped", "family": "delta_gamma"}
@@ -77,7 +77,8 @@ def built(new_study, tmp_path_factory):
     study.write("late.csv", SETS.query("year >= 2004"))
     # Squares are named by a corner, and that of 30 S, 130 E is far inland.
     corners = np.array([130, 160, 100, 60, -10, -130])[SETS.set_id % 6]
-    study.write("worldwide.csv", SETS.assign(latitude=-30, longitude=corners))
+    mistyped = SETS.effort.astype(object).mask(SETS.index == 5, "1O")
+    study.write("worldwide.csv", SETS.assign(latitude=-30, longitude=corners, effort=mistyped))
     study.write(
         "drafted.yml", "indices:\n  drafted:\n    # Unsure: of the catch.\n    {dataset: sets, catch: pounds}\n"
     )

@@ -1,7 +1,8 @@
 with fixed (account, entry, entry_order, stage, rule, requirement) as (
     values
-    ('index', 'read', -4, 'read', 'read', null),
-    ('index', 'where', -3, 'file', 'where', 'its row meets the table''s `where`'),
+    ('index', 'read', -5, 'read', 'read', null),
+    ('index', 'where', -4, 'file', 'where', 'its row meets the table''s `where`'),
+    ('index', 'unreadable', -3, 'file', 'unreadable row', 'all of its rows can be read'),
     ('index', 'repeated', -2, 'file', 'repeated row', 'it is the first of its copies'),
     ('index', 'no unit', -1, 'file', 'no unit', 'a catch or an animal has a unit with its key'),
     ('index', 'missing length', 1001, 'animal', 'missing length', 'an animal''s length is known'),

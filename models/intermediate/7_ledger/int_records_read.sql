@@ -11,7 +11,8 @@ unit_files as (
         index_id,
         sum((file ->> 'n_rows')::bigint) as n_rows,
         sum((file ->> 'n_rows_left_out')::bigint) as n_left_out,
-        sum((file ->> 'n_rows_blank')::bigint) as n_blank
+        sum((file ->> 'n_rows_blank')::bigint) as n_blank,
+        sum((file ->> 'n_rows_set_aside')::bigint) as n_set_aside
     from files
     where (file ->> 'role') = 'units'
     group by index_id
@@ -57,6 +58,13 @@ not_units as (
         'where' as entry,
         unnest([false, true]) as is_loss,
         unnest([n_left_out - n_blank, n_blank]) as n_units
+    from unit_files
+    union all by name
+    select
+        index_id,
+        'unreadable' as entry,
+        true as is_loss,
+        n_set_aside as n_units
     from unit_files
     union all by name
     select

@@ -10,6 +10,7 @@ from catchrate.findings.finding import Finding
 from catchrate.fingerprint import checksum
 from catchrate.planning import guesses
 from catchrate.planning import planned_dataset as planned
+from catchrate.planning.quarantine import set_aside
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope, Step
 from catchrate.planning.wide_catch import species_columns
@@ -78,6 +79,7 @@ class DatasetPlanner:
         added = [*table.columns, *(name for lookup in table.lookups.values() for name in lookup.take)]
         in_files = [column for column in self.key if column not in map(snake_case, added)]
         scope = self.scopes[role] = self._scope(role, table.files, [self.spec, table], self.folder, set(in_files))
+        scope.quarantine = self.spec.quarantine
         for column in in_files:
             scope.require(column, f"{self.where}.units.key", "key")
         for name in added:
@@ -218,6 +220,7 @@ class DatasetPlanner:
         for scope in reversed(self.scopes.values()):
             _pass_uses_upstream(scope, self._lookups)
         files = [file for scope in [*self.scopes.values(), *self._lookups] for file in raw.load(scope, self.folder)]
+        files, quarantined = set_aside(raw, self.name, self.scopes, self.key, files)
         details = [
             planned.DetailsTable(self.scopes[role].relation, self.scopes[role].check(), role, summaries)
             for role, summaries in self._details.items()
@@ -252,7 +255,11 @@ class DatasetPlanner:
             details=details,
             columns=[name for name in self.connection.sql(self.units.shape).columns if not name.startswith("_")],
             files=_with_whole_checksums(files),
-            findings=[*(each for file in files for each in file.findings), *self.findings_under(self.where)],
+            findings=[
+                *(each for file in files for each in file.findings),
+                *quarantined,
+                *self.findings_under(self.where),
+            ],
             spec=spec.model_dump(mode="json", by_alias=True, exclude_defaults=True),
         )
 

@@ -113,6 +113,8 @@ class InputFile:
     findings: list[Finding]
     n_rows_blank: int = 0
     """Of those left out, the rows in which a blank left `where` unknown."""
+    n_rows_set_aside: int = 0
+    """By the quarantine: the unreadable rows, and the others of their units. They are not in `n_rows`."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pyarrow as pa
 from pydantic import TypeAdapter
 
 from catchrate.errors import InputError
@@ -10,7 +11,7 @@ from catchrate.limits import MAX_UNITS
 from catchrate.planning.planned_dataset import InputFile
 from catchrate.planning.scope import Scope
 from catchrate.readers.opening import reading
-from catchrate.readers.source import Connection
+from catchrate.readers.source import Connection, stage_arrow
 from catchrate.readers.stacking import drop_staged, stack_files
 from catchrate.sql import identifier
 
@@ -52,12 +53,12 @@ class RawTables:
         if not is_live and (stored := self.connection.execute(known, [scope.relation, key]).fetchall()):
             return _FILES.validate_json(stored[0][0])
 
-        self.connection.execute("delete from raw.loaded where relation = ?", [scope.relation])
+        self.forget(scope.relation)
         labels = [
             f"{label} ({source.options.sheet or source.options.table})" if labels.count(label) > 1 else label
             for label, source in zip(labels, scope.sources, strict=True)
         ]
-        reports = stack_files(self.connection, scope.sources, uses, labels, scope.relation, where)
+        reports = stack_files(self.connection, scope.sources, uses, labels, scope.relation, where, scope.quarantine)
         counts = dict(self.connection.execute(f"select _file, count(*) from {scope.relation} group by 1").fetchall())
         if scope.role == "units" and sum(counts.values()) > MAX_UNITS:
             raise InputError(f"{scope.sources[0].path}: a dataset may have {MAX_UNITS:,} units. Split it by stock.")
@@ -79,9 +80,19 @@ class RawTables:
             )
             for source, label, checksum, report in zip(scope.sources, labels, checksums, reports, strict=True)
         ]
-        described = _FILES.dump_json(files).decode()
-        self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, described])
+        if not any(source.faults for source in scope.sources):  # The next build must find them again.
+            described = _FILES.dump_json(files).decode()
+            self.connection.execute("insert into raw.loaded values (?, ?, ?)", [scope.relation, key, described])
         return files
+
+    def forget(self, relation: str) -> None:
+        """So that it is read again at the next build."""
+        self.connection.execute("delete from raw.loaded where relation = ?", [relation])
+
+    def keep_table(self, relation: str, rows: pa.Table) -> None:
+        self._current.add(relation)
+        stage_arrow(self.connection, rows, "new_rows")
+        self.connection.execute(f"create or replace table {relation} as from new_rows; drop table new_rows")
 
     def keep(self, relation: str, content: bytes) -> None:
         """For a file that is no table."""
@@ -93,5 +104,5 @@ class RawTables:
         tables = "select table_name from duckdb_tables() where schema_name = 'raw' and table_name like '%/%'"
         for (name,) in self.connection.execute(tables).fetchall():
             if (relation := f"raw.{identifier(name)}") not in self._current:
-                self.connection.execute("delete from raw.loaded where relation = ?", [relation])
+                self.forget(relation)
                 self.connection.execute(f"drop table {relation}")

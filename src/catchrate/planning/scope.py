@@ -60,6 +60,8 @@ class Scope:
     ambiguous_logs: list[str] = field(default_factory=list)
     """The keys whose expressions call log()."""
     """By the place in the spec."""
+    quarantine: float = 0
+    """The share of its rows that may be unreadable."""
     _parsed: dict[tuple[str, str | None, int], Expression] = field(default_factory=dict)
 
     @property
@@ -126,13 +128,17 @@ class Scope:
                 uses[name].kinds.add("named")
 
         def rows_kept(table: str) -> str:
-            own = replace(self, relation=table, steps=steps, pending=[where])
-            own.check()
-            rows = own.shape.replace(f"{table} where false", table)
+            rows = replace(self, relation=table).rows_with(where.expression.uses, [where])
             is_kept = f"({where.expression.sql})::boolean"
             return f"select _file, _row, {is_kept} as _is_kept from ({rows}) where _is_kept is not false"
 
         return RowFilter({name: uses[name] for name in self.file_columns if name in uses}, rows_kept)
+
+    def rows_with(self, names: Iterable[str], pending: Sequence[Pending] = ()) -> str:
+        """A query for the loaded rows, with these columns if they are derived. None may come from a look-up."""
+        own = replace(self, steps=self.steps_behind(names), pending=list(pending))
+        own.check()
+        return own.shape.replace(f"{self.relation} where false", self.relation)
 
     def steps_behind(self, names: Iterable[str]) -> list[Step]:
         """The steps that make these columns, and those that their inputs need."""

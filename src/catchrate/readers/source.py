@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
@@ -28,6 +29,19 @@ Row = tuple[int, Sequence[str]]
 BATCH_ROWS = 100_000
 
 
+@dataclass(frozen=True)
+class Fault:
+    """Rows that cannot be read, for one reason."""
+
+    rows: list[int]
+    column: str | None
+    """None if it is in the row's shape."""
+    reason: str
+    """It holds no value, and so may be shared."""
+    message: str
+    """With which it stops a build."""
+
+
 class Source(ABC):
     headers: list[str]
     delimiter: str | None = None
@@ -41,12 +55,19 @@ class Source(ABC):
         """What the reader made of the file, for input_files."""
         self.used_as_numbers: set[str] = set()
         """Columns that the spec does arithmetic on. A duration among them stays the number that the file stores."""
+        self.is_quarantined = False
+        self.faults: list[Fault] = []
+        """Under a quarantine. Their rows are still staged, with those cells blank."""
         self.rename = {snake_case(old): snake_case(new) for old, new in (options.rename or {}).items()}
         self.constants = {snake_case(name): value for name, value in options.constants.items()}
 
     @property
     def columns(self) -> list[str]:
         return [name for name in (*column_names(self.headers, self.rename), *self.constants) if name]
+
+    @property
+    def faulty_rows(self) -> set[int]:
+        return {row for fault in self.faults for row in fault.rows}
 
     def label(self, folder: Path) -> str:
         """As a spec in `folder` names it."""
@@ -143,7 +164,13 @@ class GridSource(Source):
         named = named_width(self.headers)
         for number, cells in self._rows_below_header():
             if len(cells) != len(self.headers):
-                self._refuse_if_ragged(number, cells, named)
+                try:
+                    self._refuse_if_ragged(number, cells, named)
+                except InputError as error:
+                    if not self.is_quarantined:
+                        raise
+                    self.faults.append(Fault([number], None, "has more or fewer cells than the header", str(error)))
+                    cells = [""] * named
             yield number, cells
 
     def _rows_below_header(self) -> Iterator[Row]:

@@ -11,6 +11,7 @@ from catchrate.readers.columns.file_column import FileColumn
 from catchrate.readers.columns.forms import NUMBER_FORMS
 from catchrate.readers.opening import reading
 from catchrate.readers.source import Connection, Source
+from catchrate.readers.unreadable import QuarantinedColumn, UnreadableCells, blank_cells, refuse_too_many
 from catchrate.sql import identifier, literal
 
 _SQL_TYPES = {
@@ -50,24 +51,41 @@ def stack_files(
     labels: Sequence[str],
     table: str,
     where: RowFilter | None = None,
+    quarantine: float = 0,
 ) -> list[FileReport]:
-    """Create `table` with the used columns, `_file` (from `labels`) and `_row`."""
+    """Create `table` with the used columns, `_file` (from `labels`) and `_row`.
+
+    Up to the share `quarantine` of the rows may be unreadable. They stay, and are listed in their sources' `faults`.
+    """
     staged = [f"staged_{number}" for number in range(len(sources))]
     wanted, left_out = [*uses, *(where.uses if where else ())], [(0, 0)] * len(sources)
     every_use = [*uses.items(), *(where.uses.items() if where else ())]
+
+    def typed(its_uses: Mapping[str, Use], name: str, is_temporary: bool = False) -> list[FileReport]:
+        while True:
+            if any(source.faults for source in sources):
+                refuse_too_many(sources, sum(len(connection.sql(f"from {each}")) for each in staged), quarantine)
+            try:
+                return _create_typed(connection, sources, staged, its_uses, labels, name, is_temporary)
+            except UnreadableCells as cells:
+                cells.source.faults.append(cells.fault)
+                number = sources.index(cells.source)
+                staged[number] = blank_cells(connection, staged[number], cells.fault)
+
     try:
         for source, name in zip(sources, staged, strict=True):
             source.used_as_numbers = {column for column, use in every_use if "number" in use.kinds}
+            source.is_quarantined = quarantine > 0
             with reading(source.path):
                 source.narrow_to(wanted, where is not None)
                 source.stage(connection, source.positions(wanted), name)
         if where:
             # Rows leave before their other cells are looked at, so a total or a note among them is no fault.
-            _create_typed(connection, sources, staged, where.uses, labels, "staged_where", is_temporary=True)
+            typed(where.uses, "staged_where", is_temporary=True)
             connection.execute(f"create or replace temp table staged_kept as {where.rows_kept('staged_where')}")
-            left_out = [_keep_rows(connection, name, label) for name, label in zip(staged, labels, strict=True)]
+            left_out = [_keep_rows(connection, *each) for each in zip(sources, staged, labels, strict=True)]
             staged = [f"{name}_kept" for name in staged]
-        reports = _create_typed(connection, sources, staged, uses, labels, table)
+        reports = typed(uses, table)
     finally:
         drop_staged(connection)
     for report, counts in zip(reports, left_out, strict=True):
@@ -75,8 +93,11 @@ def stack_files(
     return reports
 
 
-def _keep_rows(connection: Connection, staged: str, label: str) -> tuple[int, int]:
+def _keep_rows(connection: Connection, source: Source, staged: str, label: str) -> tuple[int, int]:
     own = f"staged_kept where _file = {literal(label)}"
+    if faulty := list(source.faulty_rows):  # Whether they meet it is not known, so the quarantine must have them.
+        connection.execute(f"delete from {own} and _row in (select unnest(?))", [faulty])
+        connection.execute("insert into staged_kept select ?, unnest(?), true", [label, faulty])
     kept = f"select _row from {own} and _is_kept"
     connection.execute(f"create or replace temp table {staged}_kept as from {staged} where _row in ({kept})")
     counts = f"(select count(*) from {staged}) - count(_is_kept), count(*) - count(_is_kept)"
@@ -121,7 +142,8 @@ def _columns(connection: Connection, source: Source, uses: Mapping[str, Use], ta
     with reading(source.path):
         stored = {name: kind for name, kind, *_ in connection.execute(f"describe {table}").fetchall()}
         present = [name for name in uses if name in source.columns]
-        columns = {name: FileColumn(connection, source, table, name, stored.get(name, "VARCHAR")) for name in present}
+        kind = QuarantinedColumn if source.is_quarantined else FileColumn
+        columns = {name: kind(connection, source, table, name, stored.get(name, "VARCHAR")) for name in present}
         for column in columns.values():
             column.forms  # noqa: B018  Profiled here, so that a damaged file is named.
     return columns

@@ -278,6 +278,8 @@ class Dataset(ReadOptions):
     """Where the unit was fished. Default: columns with names such as latitude and longitude."""
     allocation: Allocation | None = None
     """How unclassified landings are shared out among species."""
+    quarantine: float = Field(0, ge=0, lt=1)
+    """The share of a table's rows, such as 0.001, that may be unreadable. They are set aside with their units."""
     publish_records: bool = True
     """Whether the warehouse gets its units in schema `records`. Switch it off for a very large study."""
     unit_name: Text | None = None

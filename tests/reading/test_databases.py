@@ -267,12 +267,16 @@ def test_access_file(read, tmp_path):
         file.execute(f"create table [Sätze 1] ({columns})")
         file.execute("insert into [Sätze 1] values (2, #2004-02-29#, null, null, 200, null)")
         file.execute("insert into [Sätze 1] values (1, #2003-08-17#, ' N ', 1.234, 100, #1899-12-30 05:01:00#)")
-        file.execute("create table notes (remark memo)")
+        file.execute("create table notes (photo longbinary, seen datetime)")
+        file.execute("insert into notes (seen) values (#1203-08-17#)")
+        file.execute("insert into notes (seen) values (#2003-08-17#)")
         file.save()
     entry = {"path": "logs.accdb", "table": "sätze 1"}
     assert read(entry) == ROWS
     assert read(entry, index={"factors": {"hour": "hour(start)"}}, columns="start") == [(time(5, 1),), (None,)]
     assert [each.table for each in database_tables(tmp_path / "logs.accdb", Inputs())] == ["Sätze 1", "notes"]
+    notes = {"path": str(tmp_path / "logs.accdb"), "table": "notes"}
+    assert staged(notes, Inputs(), "seen") == ["1900-01-00T00:00:00", "2003-08-17 00:00:00"]
     (tmp_path / "logs.accdb").write_bytes((tmp_path / "logs.accdb").read_bytes()[:20_000])
     with pytest.raises(InputError, match="logs.accdb cannot be read"):
         read(entry)

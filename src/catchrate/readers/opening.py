@@ -73,6 +73,8 @@ def database_tables(place: str | Path, inputs: Inputs) -> list[File]:
 
     Any other file has none.
     """
+    if isinstance(place, Path) and not place.is_file():
+        return []
     with reading(Path(place)):
         database = inputs.server(place) if isinstance(place, str) else inputs.database_file(place)
         if database is None:

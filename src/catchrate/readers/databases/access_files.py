@@ -41,7 +41,7 @@ class AccessFile(Database):
         return [Relation(line.rstrip("\n")) for line in sorted(self._lines(["mdb-tables", "-1"])) if line.strip()]
 
     def headers(self, relation: Relation) -> list[str]:
-        with closing(self._lines(["mdb-export"], relation.table)) as lines:
+        with closing(self._lines(["mdb-export", "--bin=hex"], relation.table)) as lines:
             return next(csv.reader(lines))
 
     def batches(self, relation: Relation, headers: Sequence[str], order: Sequence[str]) -> Batches:
@@ -67,5 +67,8 @@ class AccessFile(Database):
 def _value(cell: object) -> object:
     if not (isinstance(cell, str) and (match := _DATE.fullmatch(cell))):
         return cell
-    moment = datetime.fromisoformat(match[1].zfill(4) + match[2])
+    try:
+        moment = datetime.fromisoformat(match[1].zfill(4) + match[2])
+    except ValueError:  # MDB Tools writes 1900-01-00 for a date outside its range. As text, its row gets named.
+        return match[1] + match[2]
     return moment.time() if moment.date() == _DAY_OF_A_TIME_ALONE else moment

@@ -77,7 +77,7 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, units
         if served := publish_to_server(connection, queries, dictionary):
             lines.append(f"Server:    {served}")
     except ServerError as error:
-        raise ServerError(f"The results are in {places.output}, but the server did not take them. {error}") from None
+        raise ServerError(f"The results are in {places.output}. {error}") from None
     return pa.table({"line": lines})
 
 

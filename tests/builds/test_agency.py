@@ -1,4 +1,4 @@
-"""Simulated trips from their source to a release: built, amended beside an open reader, and rebuilt with no source."""
+"""Simulated trips from a server to a release: built, published, amended beside a reader, rebuilt with no source."""
 
 import json
 import subprocess
@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 
 from catchrate import CatchrateError
 from catchrate.commands.rebuilding import _differences
+from postgres import PASSWORD
 from study import SETS, Results, command
 
 TRIPS = SETS[["set_id", "year", "area", "vessel", "effort"]]
@@ -23,8 +24,8 @@ SPEC = """
 datasets:
   trips:
     simulated: true
-    units: {files: [trips.csv], key: [set_id]}
-    catch: {files: [catch.csv], species: species, amount: kg}
+    units: {files: [{database: LOGBOOKS, table: trips}], key: [set_id]}
+    catch: {files: [{database: LOGBOOKS, query: select * from catch}], species: species, amount: kg}
     year: year
     effort: effort
 indices:
@@ -34,9 +35,10 @@ indices:
 READER = "import duckdb, sys; open = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
 
 
-def write_records(study, trips, catch):
-    study.write("trips.csv", trips)
-    study.write("catch.csv", catch)
+def write_records(database, trips, catch):
+    database.execute("drop table if exists trips, catch")
+    database.load("trips", trips)
+    database.load("catch", catch)
 
 
 @contextmanager
@@ -52,9 +54,11 @@ def outcome(study):
     return json.loads((study.output / "run.json").read_text())
 
 
-def test_the_whole_way(study, tmp_path):
+def test_the_whole_way(study, database, tmp_path, monkeypatch):
+    for name in ("LOGBOOKS", "CATCHRATE_PUBLISH"):
+        monkeypatch.setenv(name, database.url)
     study.write("spec.yml", SPEC)
-    write_records(study, TRIPS, CATCH)
+    write_records(database, TRIPS, CATCH)
     study.build()
     first, indices = study.mart("index_values"), study.mart("indices")
     assert list(indices.query("entry == 'stock'").species) == ["cod", "ling"]
@@ -66,7 +70,7 @@ def test_the_whole_way(study, tmp_path):
     late = TRIPS.query("year == 2002").head(30).assign(set_id=lambda rows: rows.set_id + 10_000)
     gone, amended = TRIPS.query("year == 2003").head(1), CATCH[CATCH.set_id.isin(TRIPS.query("year == 2004").set_id)]
     trips, catch = pd.concat([TRIPS.drop(gone.index), late]), CATCH[~CATCH.set_id.isin(gone.set_id)]
-    write_records(study, trips, catch.assign(kg=catch.kg + catch.set_id.isin(amended.set_id)))
+    write_records(database, trips, catch.assign(kg=catch.kg + catch.set_id.isin(amended.set_id)))
     assert "CONFIDENTIAL" in command(study.folder, "release", "sedar-1")
     command(study.folder, "release", "again")
     assert len(list((study.output / "releases").rglob("_records/*.parquet"))) == 2
@@ -94,11 +98,17 @@ def test_the_whole_way(study, tmp_path):
     assert dict(by_vessel.to_numpy()) == dict(trips.vessel.str.lower().value_counts())
     assert "from run 1 to today" in command(study.folder, "bridge", "stock_cod", "--run", "sedar-1")
 
+    served = "select max(run_number), count(distinct run_id) from catchrate.index_history"
+    assert database.execute(served) == [(2, 2)]
+
+    database.execute("drop table trips, catch")
     for path in study.folder.glob("indices/*"):
         path.unlink()
     assert "The numbers agree" in command(study.folder, "rebuild", "sedar-1", tmp_path / "again")
     assert_allclose(Results(tmp_path / "again" / "output").mart("index_values").index_value, first.index_value)
-    assert study.mart("run_history").run_number.max() == 2
+    assert study.mart("run_history").run_number.max() == 2 and database.execute(served) == [(2, 2)]
+    secret = PASSWORD[:4].encode()
+    assert not [path for path in study.folder.rglob("*.*") if path.is_file() and secret + b"%40" in path.read_bytes()]
 
 
 def test_a_rebuild_says_what_differs(tmp_path):

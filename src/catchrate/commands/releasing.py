@@ -8,9 +8,9 @@ from tempfile import mkdtemp
 from typing import Any
 
 from catchrate.errors import CatchrateError
-from catchrate.fingerprint import checksum, file_checksum
+from catchrate.fingerprint import file_checksum
 from catchrate.locations import Locations
-from catchrate.planning.released_tables import state_of
+from catchrate.planning.released_tables import content_checksum, state_of
 from catchrate.publishing.releases import RECORDS, RESULTS, STUDY, Release, refuse_unless_free
 from catchrate.publishing.warehouse import open_warehouse
 from catchrate.readers.source import Connection
@@ -87,8 +87,7 @@ def _keep_records(places: Locations, tables: dict[str, Any], run_number: int) ->
 def _keep_rows(work: Connection, relation: str, store: Path) -> dict[str, Any]:
     """A file is named after what it holds, so releases with the same records have one copy."""
     columns = {name: kind for name, kind, *_ in work.execute(f"describe from {relation}").fetchall()}
-    content = f"select count(*), sum(md5_number_lower(_whole_row::varchar))::varchar from {relation} as _whole_row"
-    path = store / f"{checksum(columns, work.execute(content).fetchall())[:32]}.parquet"
+    path = store / f"{content_checksum(work, relation)[:32]}.parquet"
     stamp = path.with_suffix(".sha256")
     if not (path.is_file() and stamp.is_file() and stamp.read_text() == file_checksum(path)):
         draft = path.with_suffix(".part")

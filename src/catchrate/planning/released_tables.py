@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ import duckdb
 from pydantic import TypeAdapter
 
 from catchrate.errors import InputError, listed
+from catchrate.fingerprint import checksum
 from catchrate.planning.planned_dataset import InputFile
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope
@@ -35,14 +37,16 @@ def describe_tables(connection: Connection, plan: "StudyPlan", inputs: Inputs) -
 
 def state_of(connection: Connection, relation: str) -> str | None:
     """It changes when the table is read again with other rows or columns."""
-    try:
-        columns = connection.sql(f"from {relation}").columns
-    except duckdb.CatalogException:
-        return None
     found = connection.execute("select fingerprint from raw.loaded where relation = ?", [relation]).fetchall()
-    if not found and columns == ["content"]:
-        found = connection.execute(f"select md5(content) from {relation}").fetchall()
-    return str(found[0][0]) if found else None
+    with suppress(duckdb.CatalogException):
+        return str(found[0][0]) if found else content_checksum(connection, relation)
+    return None
+
+
+def content_checksum(connection: Connection, relation: str) -> str:
+    columns = [row[:2] for row in connection.execute(f"describe from {relation}").fetchall()]
+    rows = f"select count(*), sum(md5_number_lower(_whole_row::varchar))::varchar from {relation} as _whole_row"
+    return checksum(columns, connection.execute(rows).fetchall())
 
 
 def _files_of(plan: "StudyPlan") -> Iterator[tuple[str, InputFile]]:
@@ -73,7 +77,7 @@ class ReleasedTables(RawTables):
         )
         rows = f"read_parquet({file_literal(self.manifest.with_name(table['rows']))})"
         self.connection.execute(f"create or replace table {relation} as select {columns} from {rows}")
-        self.connection.execute("delete from raw.loaded where relation = ?", [relation])
+        self.forget(relation)
         self.connection.execute("insert into raw.loaded values (?, ?, null)", [relation, table["rows"]])
         self._current.add(relation)
         return _FILES.validate_python(table["files"])

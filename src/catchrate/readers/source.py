@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import duckdb
 import pyarrow as pa
 
 from catchrate.errors import InputError
-from catchrate.fingerprint import file_checksum
+from catchrate.fingerprint import checksum, file_checksum
 from catchrate.locations import path_from
 from catchrate.readers.columns.dates import EXCEL_EPOCH
 from catchrate.readers.columns.headers import (
@@ -28,6 +29,19 @@ Row = tuple[int, Sequence[str]]
 BATCH_ROWS = 100_000
 
 
+@dataclass(frozen=True)
+class Fault:
+    """Rows that cannot be read, for one reason."""
+
+    rows: list[int]
+    column: str | None
+    """None if it is in the row's shape."""
+    reason: str
+    """It holds no value, and so may be shared."""
+    message: str
+    """With which it stops a build."""
+
+
 class Source(ABC):
     headers: list[str]
     delimiter: str | None = None
@@ -41,6 +55,9 @@ class Source(ABC):
         """What the reader made of the file, for input_files."""
         self.used_as_numbers: set[str] = set()
         """Columns that the spec does arithmetic on. A duration among them stays the number that the file stores."""
+        self.is_quarantined = False
+        self.faults: list[Fault] = []
+        """Under a quarantine. Their rows are still staged, with those cells blank."""
         self.rename = {snake_case(old): snake_case(new) for old, new in (options.rename or {}).items()}
         self.constants = {snake_case(name): value for name, value in options.constants.items()}
 
@@ -48,9 +65,16 @@ class Source(ABC):
     def columns(self) -> list[str]:
         return [name for name in (*column_names(self.headers, self.rename), *self.constants) if name]
 
+    @property
+    def faulty_rows(self) -> set[int]:
+        return {row for fault in self.faults for row in fault.rows}
+
     def label(self, folder: Path) -> str:
         """As a spec in `folder` names it."""
         return path_from(folder, self.path)
+
+    def fetch(self, connection: Connection, columns: Iterable[str]) -> None:  # noqa: B027
+        """Before `checksum`. A database brings in the columns that will be staged, to a table named staged_…"""
 
     def checksum(self) -> str:
         return file_checksum(self.path)
@@ -90,6 +114,12 @@ def stage_arrow(connection: Connection, content: pa.Table | pa.RecordBatchReader
         connection.execute(f"create or replace temp table {identifier(table)} as from staged_arrow")
     finally:
         connection.unregister("staged_arrow")
+
+
+def rows_checksum(connection: Connection, relation: str) -> str:
+    """The same in whatever order the rows come."""
+    query = f"select count(*), sum(md5_number_lower(_whole_row::varchar))::varchar from {relation} as _whole_row"
+    return checksum(connection.execute(query).fetchall())
 
 
 class GridSource(Source):
@@ -134,7 +164,13 @@ class GridSource(Source):
         named = named_width(self.headers)
         for number, cells in self._rows_below_header():
             if len(cells) != len(self.headers):
-                self._refuse_if_ragged(number, cells, named)
+                try:
+                    self._refuse_if_ragged(number, cells, named)
+                except InputError as error:
+                    if not self.is_quarantined:
+                        raise
+                    self.faults.append(Fault([number], None, "has more or fewer cells than the header", str(error)))
+                    cells = [""] * named
             yield number, cells
 
     def _rows_below_header(self) -> Iterator[Row]:

@@ -24,6 +24,7 @@ from catchrate.publishing.hosted import move_into_host, take_history
 from catchrate.publishing.marts import write_marts, write_parquet
 from catchrate.publishing.next_warehouse import PUBLISHED, NextWarehouse, add_tables, mart_names
 from catchrate.publishing.records import audit_by_vessel, write_records
+from catchrate.publishing.server import ServerError, publish_to_server
 from catchrate.publishing.sources import sources_of
 from catchrate.publishing.swap import new_pending_folder, put_in_place
 from catchrate.publishing.warehouse import beside
@@ -90,7 +91,13 @@ def publish(connection: Connection, specs: str, dictionary: str, run: str, recor
     put_in_place(places)
     run_file.note_published(places.output, marts)
     write_catalogue(connection, places.catalogue, dictionary)
-    return pa.table({"line": _closing_lines(marts, places)})
+    lines = _closing_lines(marts, places)
+    try:
+        if served := publish_to_server(connection, queries, dictionary):
+            lines.append(f"Server:    {served}")
+    except ServerError as error:
+        raise ServerError(f"The results are in {places.output}. {error}") from None
+    return pa.table({"line": lines})
 
 
 @contextmanager

@@ -48,15 +48,14 @@ def load(connection: Connection) -> pa.Table:
     }
     if not command.has_no_rows:
         shutil.rmtree(checks_folder(), ignore_errors=True)
-    inputs = Inputs(partial(_open_model, connection), trial.paths_read if trial else set())
-    study = command.study or load_study(places.indices)
-    if study.open_entries:
+    with Inputs(partial(_open_model, connection), trial.paths_read if trial else set()) as inputs:
 
         def plan_of(probe: Study) -> tuple[StudyPlan, pa.Table]:
             return (probed := plan_study(connection, places, inputs, None, probe, is_probe=True)), _rows(probed, run)
 
-        study = with_values_from_the_records(connection, places, study, plan_of)
-    plan = plan_study(connection, places, inputs, trial.only if trial else None, study)
+        if (study := command.study or load_study(places.indices)).open_entries:
+            study = with_values_from_the_records(connection, places, study, plan_of)
+        plan = plan_study(connection, places, inputs, trial.only if trial else None, study)
     copy_previous_units(connection, plan, None if trial else places.warehouse)
     if trial is None:
         run_file.copy_failures(connection, places.output)

@@ -12,13 +12,12 @@ from catchrate.spec.index import Index
 from catchrate.spec.validation import validated
 
 _OWN_KEYS = ("species", "species_group", "catch")
-FROM_THE_RECORDS = ["all"]
 Values = Mapping[str, list[str]]
 
 
-def open_keys(index: Index) -> list[str]:
-    """Those whose values are to come from the records."""
-    return [key for key, values in index.for_each.items() if values == FROM_THE_RECORDS]
+def open_keys(keys: Mapping[str, Any]) -> list[str]:
+    """Of an entry as it was written, those whose values are to come from the records. `[all]` is a level's name."""
+    return [str(key).strip() for key, values in (keys.get("for_each") or {}).items() if values == "all"]
 
 
 def expanded(
@@ -31,7 +30,7 @@ def expanded(
     if not index.for_each:
         yield name, index, {}
         return
-    for key in {"species_group", "catch"} & {*open_keys(index)}:
+    for key in {"species_group", "catch"} & {*open_keys(keys)}:
         raise SpecError(f"{where}.for_each.{key}: `all` is for species, a factor or a column. List these.")
     index = index.model_copy(update={"for_each": index.for_each | dict(found)})
     if (count := prod(map(len, index.for_each.values()))) > MAX_INDICES_OF_AN_ENTRY:

@@ -110,7 +110,7 @@ def _add(study: Study, path: Path, found: Mapping[str, Values]) -> None:
             made[name] = [(name, index, {})]
             continue
         made[name] = list(expanded(name, index, entries.get(name, {}), f"{path}: indices.{name}", found.get(name, {})))
-        if name not in found and (keys := open_keys(index)):
+        if name not in found and (keys := open_keys(entries.get(name, {}))):
             study.open_entries[name] = keys
     indices = [(name, index) for its in made.values() for name, index, _ in its]
     defined = {(kind, name.lower()): other_path for (kind, name), other_path in study.files.items()}

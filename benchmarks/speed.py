@@ -17,6 +17,7 @@ from benchmarks import drawing, single_fits, spatial_speed, workload
 from benchmarks.measure import Run, installed, markdown, memory_cap, run, step_seconds
 from catchrate import fit_index
 from catchrate.cli.study_folder import create_study
+from catchrate.locations import WAREHOUSE_FILE
 
 BASELINE = Path(__file__).with_name("baseline.R")
 RSCRIPT = shutil.which("Rscript")
@@ -140,19 +141,25 @@ def for_each(folder: Path) -> Iterator[Row]:
 
 
 def records(folder: Path) -> Iterator[Row]:
-    """In turn with and without, so that a change in the machine's load touches both."""
+    """Each build follows a run with other records, which it is compared with. In turn, so that load touches both."""
     study = workload_study(folder, 3_000_000, long_catch=True)
     spec, runs = study / "indices" / "spec.yml", {"true": [], "false": []}
-    text = spec.read_text()
-    for choice in ["true", "false", "false", "true", "true", "false"]:
-        shutil.rmtree(study / "output", ignore_errors=True)
+    text, landings, warehouse = spec.read_text(), study / "indices" / "landings.csv", study / "output" / WAREHOUSE_FILE
+    build(study)
+    compared = warehouse.replace(folder / WAREHOUSE_FILE)
+    landings.write_bytes(landings.read_bytes().rstrip().rpartition(b"\n")[0])
+    for choice in ["true", "false", "false", "true"]:
+        shutil.rmtree(study / "output")
+        if choice == "true":
+            warehouse.parent.mkdir()
+            shutil.copy(compared, warehouse)
         spec.write_text(text.replace("simulated: true", f"simulated: true\n    publish_records: {choice}"))
         runs[choice].append(build(study))
     built, less = map(_median, runs.values())
-    yield row("3,000,000 trips, `publish_records: false`, median of three", less.seconds, less.gigabytes)
+    yield row("3,000,000 trips, `publish_records: false`, median of two", less.seconds, less.gigabytes)
     longer, larger = built.seconds / less.seconds - 1, built.gigabytes / less.gigabytes - 1
     remark = f"they add {longer:.0%} to the time, and {larger:.0%} to the memory"
-    yield row("The same with their records", built.seconds, built.gigabytes, remark)
+    yield row("The same with their records, compared with the last run's", built.seconds, built.gigabytes, remark)
 
 
 def ten_million(folder: Path) -> Iterator[Row]:

@@ -1,40 +1,47 @@
 -- depends_on: {{ ref('loaded_specs') }}
 {% set previous_units = source('history', 'previous_units') %}
+{% set signature = 'hash(dataset, unit_key, checksum, checksum_of)' %}
 {% set compared = datasets_in(previous_units) %}
 
-with both_runs as (
-    select
-        *,
-        false as is_current
-    from {{ previous_units }}
-    union all by name
-    select
-        *,
-        true as is_current
-    from {{ ref('dataset_units') }}
-    where {{ 'dataset in ' ~ text_list(compared) if compared else 'false' }}
-),
-
-keyless as (
+with keyless as (
     select dataset from {{ ref('stg_indices') }}
     where (dataset_plan ->> 'key') = '[]'
 ),
 
--- Without a key, a unit is known only by what it holds. So one that was amended is removed and added.
+current_run as materialized (
+    select * from {{ ref('dataset_units') }}
+    where {{ 'dataset in ' ~ text_list(compared) if compared else 'false' }}
+),
+
+-- Nearly all units are as they were, and numbers are quicker to match than keys.
+both_runs as (
+    {% for these, those in ((previous_units, 'current_run'), ('current_run', previous_units)) %}
+        select
+            *,
+            {{ loop.last }} as is_current
+        from {{ these }}
+        where
+            dataset in (select keyless.dataset from keyless)
+            or {{ signature }} not in (select {{ signature }} from {{ those }})  -- noqa: RF02
+        {{ 'union all by name' if loop.first }}
+    {% endfor %}
+),
+
+-- Without a key, a unit is known only by its year, effort, catch and vessel. One with others is removed and added.
 identified as (
     select
         *,
         unit_key as identity,
         1 as nth
     from both_runs
-    anti join keyless on both_runs.dataset = keyless.dataset
+    where dataset not in (select keyless.dataset from keyless)
     union all
     select
         *,
         hash(year, effort, catch, vessel)::varchar as identity,
-        row_number() over (partition by dataset, is_current, year, effort, catch, vessel order by unit_id) as nth
+        row_number() over (partition by dataset, is_current, year, effort, catch, vessel order by checksum) as nth
     from both_runs
-    semi join keyless on both_runs.dataset = keyless.dataset
+    where dataset in (select keyless.dataset from keyless)
 ),
 
 now as (

@@ -147,6 +147,9 @@ def test_the_lone_vessels_year_of_lengths_is_withheld_and_the_rest_are_whole(res
     summaries = results.mart("length_summaries", "core").set_index("year")
     assert summaries.is_withheld[2003] and summaries.loc[2003, ["n_measured", "max_length"]].isna().all()
     assert summaries.max_length.max() < 60
+    ledger = results.mart("ledger", "by_design").query("stage == 'used'").set_index("year")
+    assert ledger.n_measured.isna().tolist() == [True, False, False, True, False, False, False]
+    assert ledger.catch.notna().all()
     assert results.mart("length_frequencies", "core").n_animals.sum() == (FISH.year != 2003).sum()
     assert results.mart("length_compositions", "modelled").length_below.max() <= 60
     assert results.mart("age_compositions", "modelled").age.max() == 5

@@ -80,7 +80,7 @@ def test_a_loss_warns_where_it_could_move_the_index_in_a_build_and_in_python(res
     assert expected.format(**shares) in found if expected else not found
     fitted = fit_index(TRIPS, catch="kg", effort="hours", covariates={"depth": name}, sensitivities=False)
     in_python = "".join(each.message for each in fitted.notes if each.code == "missing_values")
-    assert in_python.replace("units", "trips") == found
+    assert in_python.replace("units", "trips") == found.replace("units", "trips")
 
 
 def test_a_filter_is_no_loss_but_a_blank_that_fails_it_is(results):

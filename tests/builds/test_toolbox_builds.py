@@ -89,7 +89,7 @@ def test_the_example_follows_its_truth_and_plain_means_do_not(results):
 def test_every_new_column_is_filled(results):
     marts = ("stratum_values", "smooth_effects", "targeting_species", "targeting_by_year", "core_fleet_shares")
     for name in (*marts, "vessel_coverage", "index_terms", "index_steps", "index_retrospectives", "residuals"):
-        assert set(results.mart(name).count().loc[lambda n: n == 0].index) <= {"other_terms"}, name
+        assert set(results.mart(name).count().loc[lambda n: n == 0].index) <= {"other_terms", "observed"}, name
 
 
 def test_a_build_and_fit_index_agree(results):

@@ -64,7 +64,7 @@ def test_tables_and_sentences_hold_the_marts_numbers(results, blacktip):
     for heading, name in {"Year": "year", "Trips": "n_units", "Index": "index_value", "CV": "cv"}.items():
         assert_allclose(list(map(float, table[heading])), values[name], atol=5e-4)
     funnel = results.mart("filter_funnel", "blacktip_logbook")
-    assert table_with(blacktip, "Remaining")["Remaining"][-1] == f"{funnel.n_remaining.iloc[-1]:,}"
+    assert table_with(blacktip, "A record stays if")["Trips"][-1] == f"{funnel.n_remaining.iloc[-1]:,}"
     summary = texts(blacktip)[4]
     peak, low = values.loc[values.index_value.idxmax()], values.loc[values.index_value.idxmin()]
     assert f"peaked in {peak.year}, at {peak.relative_index:.2f} times its mean" in summary

@@ -60,7 +60,7 @@ def test_study_recovers_its_true_trend(results, study):
 @pytest.mark.parametrize(("study", "index_id"), STUDIES.items())
 def test_each_filter_removes_exactly_its_planted_faults(results, study, index_id):
     planted = example(study, "planted_faults")
-    removed = results.mart("unit_audit", index_id).query("stage == 'filter'")
+    removed = results.query("from records.unit_audit where index_id = ?", index_id).query("stage == 'filter'")
     found = set(
         zip(removed.unit_key.str.lower().str.replace(r"(?<=\w)[ /](?=\w)", "_", regex=True), removed.rule, strict=True)
     )
@@ -74,7 +74,9 @@ def test_allocation_conserves_pounds_and_follows_the_area_shares(results):
     rows = example("small_coastal_logbook", "landings").merge(example("small_coastal_logbook", "trips"))
     rows["year"] = pd.to_datetime(rows.landing_date).dt.year
     landings = results.mart("landings_by_category")
-    assert_allclose(landings.groupby("year").total.sum(), rows.groupby("year").pounds.sum(), rtol=1e-12)
+    totals = landings.groupby("year").total.sum(skipna=False).dropna()  # A category of too few vessels is withheld.
+    assert len(totals) > 10
+    assert_allclose(totals, rows.groupby("year").pounds.sum()[totals.index], rtol=1e-12)
 
     groups = pd.read_csv(PROJECT / "seeds" / "species_groups.csv").groupby("species_group").species.agg(set)
     rows = rows.query("year >= 1996")
@@ -94,7 +96,7 @@ def blacktip_trips(results, index_id, condition):
     coastal = pd.read_csv(PROJECT / "seeds" / "species_groups.csv").query("species_group == 'large coastal sharks'")
     trips["pounds"] = landings.groupby("trip_id").pounds.sum()
     trips["coastal"] = landings[landings.species.isin(coastal.species)].groupby("trip_id").pounds.sum()
-    audit = results.mart("unit_audit", index_id).query(condition)
+    audit = results.query("from records.unit_audit where index_id = ?", index_id).query(condition)
     return trips.fillna({"coastal": 0}).loc[audit.unit_key.astype(int)].assign(rule=audit.rule.to_numpy())
 
 
@@ -155,6 +157,7 @@ def test_no_mart_column_is_always_empty(results):
         "model_fits.power",
         "model_fits.q",
         "findings.unit_id",
+        "builds.failed_steps",
         "check_results.rows_file",
         "input_files.notes",
         "index_retrospectives.other_terms",
@@ -165,7 +168,7 @@ def test_no_mart_column_is_always_empty(results):
     assert empty <= unused_here
     assert {name for name, count in counts.items() if not count.any()} == {
         "bootstrap_summaries",
-        "index_changes",
+        *("index_changes", "record_changes"),
         *("stratum_values", "smooth_effects", "targeting_species", "targeting_by_year"),
         *("core_fleet_shares", "vessel_coverage", "age_compositions", "ages_at_length"),
         *(path.stem for path in PROJECT.glob("models/marts/spatial/*.sql")),

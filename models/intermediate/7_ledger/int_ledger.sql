@@ -26,6 +26,23 @@ entered as (
         *,
         'composition' as account
     from {{ ref('int_composition_ledger') }}
+),
+
+-- The gate needs only to know of too few vessels. So past that number they are summed with the first.
+by_vessel as (
+    select
+        entered.* exclude (vessel),  -- noqa: RF02
+        case
+            when dense_rank() over cell <= indices.min_vessels then entered.vessel
+            when indices.min_vessels > 0 then first(entered.vessel) over cell
+        end as vessel
+    from entered
+    inner join {{ ref('stg_indices') }} as indices on entered.index_id = indices.index_id
+    window cell as (
+        partition by entered.index_id, entered.account, entered.year, entered.entry, entered.is_loss,
+        entered.n_measured > 0, entered.n_aged > 0
+        order by entered.vessel
+    )
 )
 
 select
@@ -34,15 +51,18 @@ select
     entries.entry_order,
     entries.stage,
     entries.rule,
-    entered.year,
-    entered.vessel,
+    by_vessel.year,
+    by_vessel.vessel,
     {% for amount in ledger_amounts() + ['n_rates', 'rates', 'roots', 'squared_roots'] %}
-        {{ exact_sum('entered.' ~ amount) }} as {{ amount }},
+        {{ exact_sum('by_vessel.' ~ amount) }} as {{ amount }},
     {% endfor %}
-    entered.is_loss
-from entered
+    by_vessel.is_loss
+from by_vessel
 inner join {{ ref('int_ledger_entries') }} as entries
-    on entered.index_id = entries.index_id and entered.account = entries.account and entered.entry = entries.entry
+    on
+        by_vessel.index_id = entries.index_id
+        and by_vessel.account = entries.account
+        and by_vessel.entry = entries.entry
 group by
     entries.index_id, entries.account, entries.entry_order, entries.stage, entries.rule,
-    entered.year, entered.vessel, entered.is_loss
+    by_vessel.year, by_vessel.vessel, by_vessel.is_loss

@@ -38,7 +38,7 @@ models:
       - {name: catch, data_type: double, description: "Their catch, where it is known."}
       - {name: n_measured, data_type: double, description: "Animals of the index's species in the lengths table."}
       - {name: n_aged, data_type: double, description: "Aged animals."}
-      - {name: is_withheld, data_type: boolean, description: "Whether effort, catch and animals are blank, as they would show too few vessels."}
+      - {name: is_withheld, data_type: boolean, description: "Whether the effort and catch, or the animals, are blank, as they would show too few vessels."}
 
   - name: filter_funnel
     description: Units remaining after each rule. One row for each index and rule.

@@ -1,5 +1,6 @@
-{% set confidential = ['effort', 'catch', 'n_measured', 'n_aged'] %}
-{% set account, step = ['index_id', 'account'], ['entry_order', 'is_loss'] %}
+{# Fewer vessels may have given animals than fished, so each is judged apart. #}
+{% set subjects = {'effort': 'units', 'catch': 'units', 'n_measured': 'measured', 'n_aged': 'aged'} %}
+{% set account, step = ['index_id', 'account', 'subject'], ['entry_order', 'is_loss'] %}
 {# Each kind of sum, and the parts that it is made of. #}
 {% set sums = [
     (account + ['year'], [step | join(', ')]),
@@ -17,8 +18,18 @@ with entered as (
 ),
 
 steps as (
-    select * from entered
-    where stage != 'read' and ({{ confidential | join(' != 0 or ') }} != 0)
+    select
+        *,
+        unnest(list_filter(
+            [
+                if(effort != 0 or catch != 0, 'units', ''),
+                if(n_measured > 0, 'measured', ''),
+                if(n_aged > 0, 'aged', '')
+            ],
+            lambda name: name != ''
+        )) as subject
+    from entered
+    where stage != 'read'
 ),
 
 withheld as (
@@ -60,13 +71,14 @@ sums as (
 cells as (
     select
         sums.*,
-        withheld.index_id is not null as is_withheld
+        list(withheld.subject) filter (where withheld.subject is not null) as withheld_subjects
     from sums
     left join withheld
         on
-            {{ same_cell('sums', 'withheld', account + ['year']) }}
+            {{ same_cell('sums', 'withheld', ['index_id', 'account', 'year']) }}
             and sums.is_all_years = coalesce(withheld.is_all_years, false)
             and if(withheld.is_read, sums.stage = 'read', {{ same_cell('sums', 'withheld', step) }})
+    group by all
 )
 
 select
@@ -81,10 +93,11 @@ select
     coalesce(cells.is_loss, false) as is_loss,
     coalesce(cells.n_units, 0)::bigint as n_units,
     coalesce(cells.n_positive, 0)::bigint as n_positive,
-    {% for amount in confidential %}
-        if(cells.is_withheld, null, coalesce(cells.{{ amount }}, 0)) as {{ amount }},
+    {% for amount, subject in subjects.items() %}
+        if(list_contains(cells.withheld_subjects, '{{ subject }}'), null, coalesce(cells.{{ amount }}, 0))
+            as {{ amount }},
     {% endfor %}
-    coalesce(cells.is_withheld, false) as is_withheld
+    cells.withheld_subjects is not null as is_withheld
 from {{ ref('int_ledger_entries') }} as entries
 left join cells
     on entries.index_id = cells.index_id and entries.account = cells.account and entries.entry_order = cells.entry_order

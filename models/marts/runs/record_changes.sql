@@ -18,7 +18,8 @@ sides as (
         unnest([changes.effort, -changes.previous_effort]) as effort,
         unnest([changes.catch, -changes.previous_catch]) as catch,
         unnest([changes.change != 'removed', changes.change != 'added']) as is_there,
-        unnest([true, changes.change = 'removed' or coalesce(changes.year != changes.previous_year, false)]) as is_counted
+        unnest([true, changes.change = 'removed' or coalesce(changes.year != changes.previous_year, false)])
+            as is_counted
     from {{ ref('changes') }} as changes
     inner join datasets on changes.dataset = datasets.dataset
 ),

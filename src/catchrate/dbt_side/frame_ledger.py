@@ -33,7 +33,7 @@ def loss_findings(rows: pd.DataFrame, rules: Mapping[str, Array], time_step: str
             coalesce(rule_name not in {AS_ASKED}, false) as is_loss
             from frame left join rules on failed = rule_number""",
         "stg_indices": f"""select '' as index_id, {literal(time_step)} as time_step, json '{{}}' as plan,
-            plan as dataset_plan, false as counts_life_stages, true as has_catch_expression""",
+            plan as dataset_plan, 0 as min_vessels, false as counts_life_stages, true as has_catch_expression""",
         "int_animal_ledger": "select 0 as n_measured, 0 as n_aged where false",
         **dict.fromkeys(("int_records_read", "int_composition_ledger"), "select '' as index_id where false"),
     }

@@ -8,6 +8,7 @@ import pytest
 from catchrate import SpecError
 from catchrate.publishing import exports
 from catchrate.publishing.sources import Sources
+from catchrate.publishing.ss3_compositions import CompositionFiles, population_bins
 from catchrate.spec.stored import stored_form
 from catchrate.spec.study import load_study
 from study import DATASET
@@ -103,3 +104,38 @@ def test_a_spec_without_a_range_is_stored_as_before(load):
     indices = load("", "export: {first_year: 1950}")
     assert stored_form(indices["a"])["export"] == {"fleet": None, "month": 7}
     assert stored_form(indices["b"])["export"] == {"fleet": None, "month": 7, "first_year": 1950}
+
+
+def test_fims_takes_a_formula_and_its_earlier_release_a_number(export):
+    read = export("{}", "{}")
+    assert read("fims.csv").splitlines()[:2] == [
+        "type,fleet,age,length,timing,observed,unit,uncertainty",
+        'index,a,NA,NA,2001,1,mt,"~ dlnorm(meanlog = log_index_expected, sdlog = 0.5)"',
+    ]
+    assert read("fims_0.9.csv").splitlines()[:2] == [
+        "type,fleet,age,length,timing,value,unit,uncertainty",
+        "index,a,NA,NA,2001,1,mt,0.5",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("edges", "width", "ranges"),
+    [
+        ([0, 4, 8], 1, ["-1 3", "4 7", "8 -1"]),
+        ([0, 1, 2], 0.5, ["-1 0.5", "1 1.5", "2 -1"]),
+        ([10.5, 11, 11.5], 0.5, ["-1 10.5", "11 11", "11.5 -1"]),
+        ([25.4, 27.94, 30.48], 2.54, ["-1 25.4", "27.94 27.94", "30.48 -1"]),
+        ([], 1, []),
+    ],
+)
+def test_ages_at_length_span_their_population_bins(edges, width, ranges):
+    assert population_bins(edges) == (width, ranges)
+
+
+@pytest.mark.parametrize(("n_bins", "n_warnings"), [(75, 0), (76, 1)])
+def test_more_ages_at_length_than_stock_synthesis_takes(tmp_path, n_bins, n_warnings):
+    cell = {"year": 2001, "step": 1, "age": 3, "number": 1, "n_animals": 1}
+    rows = [cell | {"sex": sex, "length_from": 10 + n} for n in range(n_bins) for sex in ("female", "male")]
+    tables = dict.fromkeys(("length_compositions", "age_compositions", "ages_at_length"), rows)
+    warnings = CompositionFiles("a", tables | {"composition_sample_sizes": []}, lambda _: "2001 7 1", 1).write(tmp_path)
+    assert ["two_sexes.dat has 152 rows" in warning for warning in warnings] == [True] * n_warnings

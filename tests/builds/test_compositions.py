@@ -278,16 +278,19 @@ def test_stock_synthesis_rows(results):
     _, rows = ss3(results, "ignored", "ages_at_length_two_sexes")
     males = FISH.query("year == 2002 and sex == 'M' and bin == 40").age.dropna().clip(2, 5)
     [row] = rows[(rows[:, 0] == 2002) & (rows[:, 3] == 2) & (rows[:, 6] == 40)]
-    assert row[4:].tolist() == [0, 1, 40, 40, len(males), 0, 0, 0, 0, *((males == age).sum() for age in range(2, 6))]
+    assert row[4:].tolist() == [0, 1, 40, 44, len(males), 0, 0, 0, 0, *((males == age).sum() for age in range(2, 6))]
+    _, numbered = ss3(results, "ignored", "ages_at_length_bin_two_sexes")
+    assert numbered[(rows == row).all(axis=1), 6:8].tolist() == [[4, 4]]
     assert set(ss3(results, "quarterly", "ages_one_sex")[1][:, 1]) == {2.5, 8.5}
 
 
 def test_fims_rows(results):
     rows = pd.read_csv(results.output / "exports" / "fims.csv").query("fleet == 'ignored' and timing == 2001")
     lengths, expected = rows.query("type == 'length_comp'"), by_hand("ignored")[2001].groupby("bin").sum()
-    assert_allclose(lengths[["length", "value"]], (expected / expected.sum()).reset_index())
+    assert_allclose(lengths[["length", "observed"]], (expected / expected.sum()).reset_index())
     assert rows.query("type == 'age_comp'").age.tolist() == [2, 3, 4, 5] and set(rows.unit) == {"number", "proportion"}
-    assert set(lengths.uncertainty) == {np.floor(2.5 * FISH.query("year == 2001").tow.nunique())}
+    size = np.floor(2.5 * FISH.query("year == 2001").tow.nunique())
+    assert set(lengths.uncertainty) == {f"~ dmultinom(prob = lengthcomp_proportion, size = {size})"}
 
 
 def test_the_page_tells_of_it(results):

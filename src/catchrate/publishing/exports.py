@@ -53,12 +53,16 @@ def write_exports(marts: Marts, specs: Mapping[str, Spec], folder: Path, sources
         _write_ss3(folder / "ss3" / f"{name}.dat", {index_id: rows}, specs, fleets, fisheries)
         _write_spict(folder / "spict" / f"{name}.csv", rows, specs[index_id])
     composed = [index_id for index_id in series if index_id in sources.centimetres]
+    composition_notes = [
+        "Stock Synthesis compositions (a folder of ss3_compositions/ for each index)",
+        *COMPOSITION_NOTES,
+    ]
     for index_id in composed:
         spec = specs[index_id]
         when = partial(_ss3_time, spec=spec, fleet=fleets[index_id], is_fishery=index_id in fisheries)
         title = _title(index_id, series[index_id])
         files = CompositionFiles(title, marts.of_index(index_id), when, sources.centimetres[index_id])
-        files.write(folder / "ss3_compositions" / file_name(index_id))
+        composition_notes += files.write(folder / "ss3_compositions" / file_name(index_id))
     _write_ss3(folder / "ss3_indices.dat", series, specs, fleets, fisheries)
     annual = series | {name: _by_year(marts, name, specs[name]) for name in series if specs[name].time_step != "year"}
     years = _jabba_years(annual, specs)
@@ -68,7 +72,7 @@ def write_exports(marts: Marts, specs: Mapping[str, Spec], folder: Path, sources
     )
     _write_jabba(folder / "jabba_se.csv", annual, "log_se", years)
     by_year = {name: size for name, size in sources.centimetres.items() if specs[name].time_step == "year"}
-    fims.write_fims(folder / "fims.csv", annual, set(sources.counts), by_year, marts)
+    fims.write_fims(folder, annual, set(sources.counts), by_year, marts)
     bam.write_bam(folder / "bam_indices.dat", {_title(name, series[name]): rows for name, rows in annual.items()})
     write_workbook(marts, folder / "tables.xlsx")
     notes = [
@@ -86,8 +90,7 @@ def write_exports(marts: Marts, specs: Mapping[str, Spec], folder: Path, sources
         "Stock Synthesis (ss3_indices.dat, or one file of ss3/)",
         *SS3_NOTES,
         "",
-        *["Stock Synthesis compositions (a folder of ss3_compositions/ for each index)", *COMPOSITION_NOTES, ""]
-        * bool(composed),
+        *([*composition_notes, ""] if composed else []),
         "JABBA (jabba_cpue.csv, jabba_se.csv)",
         f"The rows run from {years[0]} to {years[-1]}." if years else "There are no rows.",
         "Pass them to build_jabba() as `cpue` and `se`. They must have exactly the years of the catch series:",
@@ -96,7 +99,7 @@ def write_exports(marts: Marts, specs: Mapping[str, Spec], folder: Path, sources
         * bool(large),
         *RULE * any(specs[index_id].time_step != "year" for index_id in series),
         *_years_left_out(annual, years),
-        *("", "FIMS (fims.csv)", *fims.NOTES),
+        *("", "FIMS 0.10 (fims.csv)", *fims.NOTES),
         *("", "Beaufort Assessment Model (bam_indices.dat)", *bam.NOTES),
     ]
     (folder / "README.txt").write_text("\n".join(notes) + "\n", encoding="utf-8")

@@ -6,18 +6,24 @@ from pathlib import Path
 from catchrate.report.marts import Marts, Row, column, grouped
 from catchrate.text_files import write_csv
 
-COLUMNS = ("type", "fleet", "age", "length", "timing", "value", "unit", "uncertainty")
+COLUMNS = ("type", "fleet", "age", "length", "timing", "observed", "unit", "uncertainty")
+_DISTRIBUTIONS = {
+    "index": "~ dlnorm(meanlog = log_index_expected, sdlog = {})",
+    "age_comp": "~ dmultinom(prob = agecomp_proportion, size = {})",
+    "length_comp": "~ dmultinom(prob = lengthcomp_proportion, size = {})",
+}
 NOTES = (
-    "Bind these rows to the landings and weights at age, and pass them to FIMSFrame(). Each index is a fleet.",
+    "Bind these rows to the catches and weights at age, and pass them to FIMSFrame(). Each index is a fleet.",
     "An index's unit is `number` where its catch is known to be a count, and else `mt`; FIMS reads only which it is.",
-    "Its uncertainty is the log-scale standard error, and a composition's is its input sample size.",
+    "Its uncertainty is lognormal with the log-scale standard error, and a composition's is multinomial with its",
+    "input sample size. FIMS 0.9 takes those as plain numbers, and `value` for `observed`: give it fims_0.9.csv.",
     "Lengths are in cm, by the bins' lower edges. FIMS needs the same bins and ages in every fleet.",
     "FIMS has no seasons: an index by quarter or month is averaged as for JABBA, and its compositions are left out.",
 )
 
 
 def write_fims(
-    path: Path, annual: Mapping[str, list[Row]], counts: set[str], centimetres: Mapping[str, float], marts: Marts
+    folder: Path, annual: Mapping[str, list[Row]], counts: set[str], centimetres: Mapping[str, float], marts: Marts
 ) -> None:
     """`counts` are the indices in numbers. `centimetres` is the unit of length of each annual composition."""
     rows: list[tuple[object, ...]] = []
@@ -26,7 +32,9 @@ def write_fims(
         rows += [("index", name, "NA", "NA", row["year"], row["index_value"], unit, row["log_se"]) for row in values]
         if name in centimetres:
             rows += _compositions(name, marts.of_index(name), centimetres[name])
-    write_csv(path, COLUMNS, rows, for_excel=False)
+    with_formulas = ((*row[:-1], _DISTRIBUTIONS[str(row[0])].format(row[-1])) for row in rows)
+    write_csv(folder / "fims.csv", COLUMNS, with_formulas, for_excel=False)
+    write_csv(folder / "fims_0.9.csv", [name.replace("observed", "value") for name in COLUMNS], rows, for_excel=False)
 
 
 def _compositions(name: str, tables: Mapping[str, list[Row]], centimetres: float) -> Iterator[tuple[object, ...]]:

@@ -5,7 +5,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from catchrate.fingerprint import fingerprint
+from catchrate.fingerprint import file_checksum, fingerprint
 from catchrate.planning.plan import StudyPlan
 from catchrate.report.blocks import Paper, SeriesPaper
 from catchrate.report.marts import Marts
@@ -72,12 +72,13 @@ def paper_of(marts: Marts, plan: StudyPlan, index_id: str) -> Paper | SeriesPape
 
 
 def _stamp(folder: Path, key: str) -> str:
-    """Of what the page shows, and of the files that it should still have."""
-    return fingerprint(key, sorted((path.name, path.stat().st_size) for path in folder.glob("[!.]*")))
+    """Of what the page shows, and of the content of its files, so that a damaged page is drawn again."""
+    files = (path for path in folder.rglob("[!.]*") if path.is_file())
+    return fingerprint(key, sorted((path.relative_to(folder).as_posix(), file_checksum(path)) for path in files))
 
 
 def _stored_stamp(folder: Path) -> str | None:
-    return (folder / STAMP).read_text() if (folder / STAMP).is_file() else None
+    return (folder / STAMP).read_text("ascii", "replace") if (folder / STAMP).is_file() else None
 
 
 def _link_or_copy(source: str, target: str) -> None:

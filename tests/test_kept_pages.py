@@ -17,5 +17,7 @@ def test_a_page_damaged_at_the_same_size_is_not_carried_over(tmp_path, damaged):
 
 
 def test_a_unit_of_measure_keeps_its_word():
-    text = "3 units have long fish. Is the unit of length right, and the unit of effort?"
+    text = (
+        "3 units have long fish. Is the unit of length right, and the unit of effort? Check the effort and its units."
+    )
     assert Words("tow", {}).message(text) == text.replace("3 units", "3 tows")

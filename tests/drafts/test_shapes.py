@@ -63,7 +63,7 @@ def init(*arguments, is_complete=True):
     drafted = Drafted(next(Path("study/indices").iterdir()), output)
     assert drafted.index["preset"] == "recommended"
     if is_complete:
-        assert "are valid" in drafted.check()
+        assert "It would use" in output, output
     return drafted
 
 
@@ -322,7 +322,7 @@ def test_catch_with_a_word_for_missing_is_still_a_number(word):
 
 def test_what_varies_within_a_unit_is_no_factor():
     drafted = draft(d=LONG.assign(area=LONG.haul // 20, gear=LONG.index % 2))
-    assert list(drafted.index["factors"]) == ["area"] and "gear" not in drafted.text
+    assert list(drafted.index["factors"]) == ["area"] and "Left, varying within a unit: gear" in drafted.text
 
 
 @pytest.mark.parametrize(("catch", "doubt"), [(FLAT.n + 1, "never zero"), (FLAT.n.where(FLAT.n > 0), "coalesce(n, 0)")])

@@ -41,6 +41,8 @@ def datras():
     hauls = keyed(HAULS, "HH").assign(
         HaulDur=60 * HAULS.effort, HaulVal=either(HAULS.is_valid, "V", "I"), DataType=kinds
     )
+    hauls.loc[HAULS.is_valid & (HAULS.fish == 0) & (HAULS.effort == 0.5), ["HaulVal", "HaulDur"]] = "N", 0
+    assert "N" in set(hauls.HaulVal)
     total, is_worms, is_measured = BOTH.fish / either(BOTH.id % 2, BOTH.effort, 1), BOTH.id % 3 == 0, BOTH.id != 2
     rows = keyed(BOTH, "HL").assign(
         SpecCodeType=either(is_worms, "W", "T"),
@@ -143,11 +145,16 @@ def iphc(with_others):
 
 
 def seamap():
-    tows = {"STATIONID": HAULS.id, "CRUISEID": HAULS.year - 2000, "GEAR_SIZE": 40, "GEAR_TYPE": "ST"}
-    tows |= {"OP": either(HAULS.is_valid, None, "T"), "MIN_FISH": 60 * HAULS.effort}
+    """Two stations have a second net, and only their catch has its net's number."""
+    tows = {"INVRECID": 100 + HAULS.id, "STATIONID": HAULS.id, "CRUISEID": HAULS.year - 2000, "GEAR_SIZE": 40}
+    tows = pd.DataFrame(
+        tows | {"GEAR_TYPE": "ST", "OP": either(HAULS.is_valid, None, "T"), "MIN_FISH": 60 * HAULS.effort}
+    )
     catch = {"STATIONID": BOTH.id, "GENUS_BGS": either(BOTH.is_target, "LUTJANU", "OTHER"), "SPEC_BGS": "CAMPEC"}
+    catch = pd.DataFrame(catch | {"CNTEXP": BOTH.fish, "SELECT_BGS": 2, "INVRECID": (100 + BOTH.id).where(BOTH.id < 3)})
+    second = [table.query("STATIONID < 3").assign(INVRECID=lambda t: t.INVRECID + 900) for table in (tows, catch)]
     cruises = {"CRUISEID": [1, 2, 3], "YR": [2001, 2002, 2003], "TITLE": "Summer SEAMAP Groundfish Survey"}
-    return [tows, catch | {"CNT": 1, "CNTEXP": BOTH.fish, "SELECT_BGS": 2}, cruises]
+    return [pd.concat([tows, second[0].assign(GEAR_TYPE="ES")]), pd.concat([catch, second[1]]), cruises]
 
 
 SQUARE = {"Year": HAULS.year, "Month": HAULS.number % 12 + 1}
@@ -166,22 +173,44 @@ def iattc():
 
 def iccat():
     rows = {"StrataID": HAULS.id, "YearC": HAULS.year, "QuadID": 3, "Lat": 10, "Lon": 20, "Eff1": HOOKS}
+    rows |= {"GearGrpCode": either(HAULS.is_valid, "LL", "HL"), "SquareTypeCode": "5x10"}
     numbers = pd.DataFrame(rows | {"Eff1Type": "NO.HOOKS", "CatchUnit": "nr", "BFT": 0, "SWO": HAULS.fish})
     return [pd.concat([numbers, numbers.assign(CatchUnit="kg", SWO=40 * numbers.SWO)])]
 
 
+GRID = 6210030 + 5 * (HAULS.number - 1)
+
+
 def iotc():
-    rows = {"Fleet": "AAA", "Gear": "LL", "Year": HAULS.year, "MonthStart": 1, "MonthEnd": 1, "Grid": HAULS.number}
-    numbers = {
+    """Half of the squares that are not valid have only weights, and half have numbers of another species."""
+    rows = {"Fleet": "AAA", "Gear": "LL", "Year": HAULS.year, "MonthStart": 1, "MonthEnd": 1, "Grid": GRID}
+    catch = {
         "YFT-NO": HAULS.fish.where((HAULS.fish > 0) & HAULS.is_valid),
-        "BET-NO": either(HAULS.is_valid & (HAULS.fish == 0), 1, None),
+        "YFT-MT": either((HAULS.fish > 0) | ~HAULS.is_valid, 2, None),
+        "SBF-NO": either(HAULS.id % 4 == 1, 1, None),
     }
-    return [rows | {"Effort": HOOKS, "EffortUnits": "HOOKS", "YFT-MT": 2} | numbers]
+    return [rows | {"Effort": HOOKS, "EffortUnits": "HOOKS"} | catch]
+
+
+def iotc_long():
+    def keyed(rows, **more):
+        square = {"MONTH_START": 1, "MONTH_END": 1, "FISHING_GROUND_CODE": GRID[rows.id - 1].to_numpy()}
+        fleet = {"FLEET_CODE": "AAA", "FISHERY_GROUP_CODE": "LL", "GEAR_CODE": "LL"}
+        return pd.DataFrame({"YEAR": rows.year} | square | fleet | more)
+
+    counted, weighed = CAUGHT.query("is_valid"), HAULS.query("fish > 0 or not is_valid")
+    effort = [keyed(HAULS, EFFORT=HOOKS, EFFORT_UNIT_CODE="HOOKS"), keyed(OTHER, EFFORT=3, EFFORT_UNIT_CODE="SETS")]
+    catch = [
+        keyed(counted, SPECIES_CODE="YFT", CATCH=counted.fish, CATCH_UNIT_CODE="NO"),
+        keyed(weighed, SPECIES_CODE="YFT", CATCH=2, CATCH_UNIT_CODE="MT"),
+        keyed(HAULS[::4], SPECIES_CODE="SBF", CATCH=1, CATCH_UNIT_CODE="NO"),
+    ]
+    return [pd.concat(effort), pd.concat(catch)]
 
 
 def ccsbt():
     square = SQUARE | {"CCSBT STATISTICAL AREA": 8, "LATITUDE": either(HAULS.number > 11, -35, -40), "LONGITUDE": 100}
-    return [square | {"NUMBER OF HOOKS": HOOKS, "NUMBER OF SBT RETAINED": HAULS.fish}]
+    return [square | {"NUMBER OF HOOKS": HOOKS, "NUMBER OF SBT RETAINED": HAULS.fish.where(HAULS.fish > 0)}]
 
 
 # Each format's tables, and whether it marks the hauls that are not valid.
@@ -200,8 +229,9 @@ FORMATS = {
     "seamap": (seamap(), True),
     "wcpfc": (wcpfc(), True),
     "iattc_num": (iattc(), True),
-    "iccat": (iccat(), False),
+    "iccat": (iccat(), True),
     "iotc": (iotc(), True),
+    "iotc_long": (iotc_long(), True),
     "ccsbt": (ccsbt(), False),
 }
 
@@ -222,7 +252,7 @@ def built(new_study, tmp_path_factory):
 def test_units_catch_and_effort(built, name):
     results, drafts = built
     assert not drafts[name].doubts and re.search("kind: survey", drafts[name].text)
-    units = results.mart("unit_audit", f"{name}_index").query("failed_filters.isna()")
+    units = results.mart("unit_audit", f"{name}_index").query("failed_filters.isna() and catch.notna()")
     right = HAULS[HAULS.is_valid] if FORMATS[name][1] else HAULS
     right = right.assign(effort=1) if name == "afsc_rates" else right
     assert_allclose(
@@ -240,9 +270,46 @@ def test_datras_lengths_in_either_unit(built):
     assert (summary.min_length, summary.max_length) == (300, 300)
 
 
+def test_datras_numbers_at_length_are_the_hauls_own(built):
+    [used] = built[0].mart("ledger", "datras_index").query("is_all_years and stage == 'used'").itertuples()
+    assert used.n_measured == pytest.approx(CAUGHT.query("is_valid and id != 2").fish.sum())
+
+
+def with_a_fall_survey():
+    tows, catch, cruises = seamap()
+    return [tows, catch, cruises | {"TITLE": [f"{s} SEAMAP Groundfish Survey" for s in ("Fall", "Summer", "Fall")]}]
+
+
+def with_three_bering_surveys():
+    hauls, catch = afsc()
+    where = {"STRATUM": either(HAULS.id % 4, 31, 70), "BOTTOM_DEPTH": either(HAULS.id % 7, 80, 300)}
+    return [hauls | where | {"REGION": "BS"}, catch]
+
+
+@pytest.mark.parametrize(
+    ("tables", "kept", "left"),
+    [
+        (with_a_fall_survey(), "fall", "summer"),
+        (with_three_bering_surveys(), "Bering shelf", "northern Bering, Bering slope"),
+    ],
+)
+def test_surveys_that_share_a_table_are_not_pooled(tmp_path, tables, kept, left):
+    for n, table in enumerate(tables):
+        pd.DataFrame(table).to_csv(tmp_path / f"{n}.csv", index=False)
+    draft = draft_spec(tmp_path / "*.csv", tmp_path)
+    assert draft.doubts[0].endswith(f"keeps {kept}, which has the most units, and leaves out {left}.")
+    assert re.search(f"one_survey: .* = '{kept}'", draft.text)
+
+
 @pytest.mark.parametrize(
     ("name", "position"),
-    [("medits", (36.5, -2.25)), ("maritimes", (43.5, -61.75)), ("iccat", (-10, -20)), ("wcpfc", (-7.5, -167.5))],
+    [
+        ("medits", (36.5, -2.25)),
+        ("maritimes", (43.5, -61.75)),
+        ("iccat", (-12.5, -25)),
+        ("iotc", (-12.5, 32.5)),
+        ("wcpfc", (-7.5, -167.5)),
+    ],
 )
 def test_positions(built, name, position):
     cells = built[0].mart("map_cells", f"{name}_index")

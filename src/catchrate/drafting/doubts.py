@@ -71,3 +71,9 @@ def about_differing_rows(shape: Shape) -> str | None:
         if n_units := shape.units.n_varying(column, shape.key.columns):
             return f"in {n_units:,} units the rows differ in {column.name}, so the key may lack a column."
     return None
+
+
+def about_invalid_units(table: Table) -> str | None:
+    marks = "(.*_)?(valid|validity|satisfactory|performance|excluded?|usable|usability)(_.*)?"
+    found = [c.name for c in table.columns if c.is_like(marks) and c.n_distinct + bool(c.n_missing) > 1]
+    return f"{listed(found)} may mark units that are not valid. If so, add a filter." if found else None

@@ -7,8 +7,7 @@ from math import sqrt
 import duckdb
 
 from catchrate.drafting import guesses, names
-from catchrate.drafting.joins import same_unit
-from catchrate.drafting.profiles import Column, listing
+from catchrate.drafting.profiles import Column, listing, same_unit
 from catchrate.drafting.shape import Guess, LongCatch, Shape, Wide
 from catchrate.sql import identifier
 

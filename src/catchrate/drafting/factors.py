@@ -11,6 +11,8 @@ from catchrate.sql import identifier
 
 MOST_LEVELS = 25
 MOST_STRATA = 100
+MOST_SPREAD_WITHIN = 0.25
+"""The share of the positions' variance that may lie within areas."""
 LEAST_ROWS = 5
 """Fewer zero or positive catches could agree with a column by chance."""
 
@@ -46,7 +48,7 @@ def _candidates(shape: Shape) -> Iterator[Factor]:
         if column.is_like(names.VESSEL):
             yield from _factor(shape, column, is_wanted=False)
         elif _describes_a_unit(shape, column) and not any(_follows(shape, column, amount) for amount in amounts):
-            yield from _factor(shape, column, column.is_like(names.WORTH_OFFERING))
+            yield from _factor(shape, column, column.is_like(names.WORTH_OFFERING) or _is_an_area(shape, column))
 
 
 def _varies_within_a_unit(shape: Shape, column: Column) -> bool:
@@ -69,12 +71,29 @@ def _describes_a_unit(shape: Shape, column: Column) -> bool:
         *names.OF_THE_CATCH, *names.SPECIES, *names.SPECIES_NAME, f"({names.SPECIES_NAME[0]})_?({names.MEASURES})"
     ):
         return column.is_like(names.STRATUM_AREA)
-    if column.is_like(names.STRATUM):
+    if column.is_like(names.STRATUM) or _is_an_area(shape, column):
         return True
     if column.is_date or column.is_like(*names.IDENTIFIER, *names.YEAR, ".*date.*|day|dd|effort"):
         return False
     is_whole_key = shape.key is not None and shape.key.columns == [column]
     return not is_whole_key and not shape.units.is_counter(column)
+
+
+def _is_an_area(shape: Shape, column: Column) -> bool:
+    """A code with few values: by its name, or as the units that share one lie together."""
+    table = shape.units
+    if column.n_distinct > min(MOST_STRATA, table.n_rows / 10) or column.is_date or column.is_like(names.STRATUM_AREA):
+        return False
+    if column.is_like(names.AREA):
+        return True
+    others = (names.POSITION, names.CONDITION, names.WHEN, names.HAUL, names.TRIP, *names.IDENTIFIER[1:2])
+    if not shape.position or column.type == "DOUBLE" or column.is_like(*others):
+        return False
+    spread = " + ".join(f"var_pop({axis})" for axis in shape.position.values())
+    query = f"""select sum(n * spread) / sum(n) / (select {spread} from {table.relation})
+        from (select count(*) as n, {spread} as spread from {table.relation} group by {column.sql})"""
+    share = table.connection.execute(query).fetchall()[0][0]
+    return share is not None and share < MOST_SPREAD_WITHIN
 
 
 def _follows(shape: Shape, column: Column, amount: Column) -> bool:
@@ -106,13 +125,14 @@ def _factor(shape: Shape, column: Column, is_wanted: bool) -> Iterator[Factor]:
     is_column = year and year.columns and year.sql == year.columns[0].sql and year.columns[0] in table.columns
     if year and is_column and not table.n_varying(column, year.columns):
         is_offered, gaps = False, f"{gaps}; one value a year, so it cannot be told from the year"
-    factor, is_stratum = replace(factor, is_offered=is_offered), column.is_like(names.STRATUM)
+    factor = replace(factor, is_offered=is_offered)
+    is_stratum = column.is_like(names.STRATUM) or (not shape.is_standard and _is_an_area(shape, column))
     is_measured = column.type == "DOUBLE" or (column.is_number and column.is_like(".*depth.*", names.POSITION))
     is_measured &= not is_stratum
     if not is_measured and column.n_distinct <= min(MOST_LEVELS, n_units / 2):
         yield replace(factor, remark=f"{column.n_distinct} levels{gaps}")
     elif is_stratum and column.n_distinct <= min(MOST_STRATA, n_units / 20):
-        yield replace(factor, remark=f"{column.n_distinct} strata{gaps}")
+        yield replace(factor, remark=f"{column.n_distinct} areas{gaps}")
     elif not is_measured and is_wanted:
         # Area codes have no order, so bins of them would mean nothing.
         yield replace(factor, remark=f"{column.n_distinct:,} levels; join them with `groups`{gaps}", is_offered=False)

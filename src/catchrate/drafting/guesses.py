@@ -16,17 +16,37 @@ LEAST_COUNTED = 6
 
 
 def year_of(table: Table) -> Guess | None:
-    years = ranked((column for column in table.columns if column.is_quantity), names.YEAR)
-    if found := [column for column in years if (column.least or 0) > 1800 and (column.most or 0) < 2200]:
-        return Guess.first_of(found)
-    if dates := ranked((column for column in table.columns if _holds_days(table, column)), names.DATE):
+    named = ranked((column for column in table.columns if column.is_quantity), names.YEAR)
+    dates = ranked((column for column in table.columns if _holds_days(table, column)), names.DATE)
+    if years := list(filter(_holds_years, named)):
+        year = years[0]
+        # Yearly files may have changed from the one to the other.
+        for date in dates[:1] if year.n_missing else ():
+            if table.one(f"count({date.sql}) filter ({year.sql} is null)")[0] > FEW * table.n_rows:
+                return Guess(f"coalesce({year.sql}, year({date.sql}))", [year, date])
+        return Guess.first_of(years)
+    if dates:
         return Guess(f"year({dates[0].sql})", dates[:1])
-    if years:
-        return Guess(years[0].sql, years[:1], doubt=f"{years[0].name} does not hold four-digit years.")
+    if unnamed := [c for c in table.columns if c.type == "BIGINT" and c.n_distinct > 1 and _holds_years(c)]:
+        return Guess.first_of(unnamed, f"{unnamed[0].name} is not named as a year, but its values could be years.")
+    if named:
+        return Guess(named[0].sql, named[:1], doubt=f"{named[0].name} does not hold four-digit years.")
     # 20030817, or a day count from Excel.
     if dates := [column for column in table.columns if column.is_like(".*date.*")]:
         return Guess(f"year({dates[0].sql})", dates[:1], doubt=f"{dates[0].name} may not hold dates.")
     return None
+
+
+def year_column(table: Table) -> Column | None:
+    """The year under one name, however the table holds it."""
+    year = year_of(table)
+    # Dates that are still text have a spelling that only the build settles.
+    is_known = year and not year.doubt and all(column.type != "VARCHAR" for column in year.columns)
+    return table.add("unit_year", year.sql) if year and is_known else None
+
+
+def _holds_years(column: Column) -> bool:
+    return (column.least or 0) > 1800 and (column.most or 0) < 2200
 
 
 def _holds_days(table: Table, column: Column) -> bool:
@@ -80,6 +100,11 @@ def species_columns(table: Table) -> list[Column]:
     return sorted(found, key=lambda column: column.n_missing > FEW * table.n_rows + min(c.n_missing for c in found))
 
 
+def several_species(table: Table) -> Column | None:
+    found = species_columns(table)
+    return found[0] if found and (found[0].n_distinct > 1 or found[0].n_missing) else None
+
+
 def is_like_a_catch(column: Column) -> bool:
     """Some catches are far smaller than most. A latitude, or the gear that a survey sets, keeps near its mean."""
     return column.is_quantity and bool(column.n_missing or (column.least or 0) <= SMALLEST_CATCH * (column.mean or 0))
@@ -95,10 +120,22 @@ def species_like(table: Table) -> list[Column]:
     def is_likely(column: Column) -> bool:
         return column.is_like(*names.SPECIES_NAME) or bool(column.n_zeros and (column.most or 0) > 1)
 
+    def is_free(column: Column) -> bool:
+        return is_like_a_catch(column) and not column.is_like(*explained) and not _describes_the_vessel(table, column)
+
     # The commonest species may be in every haul, and so have no zero to show what it is.
     found: list[Column] = []
-    for is_free, neighbours in groupby(table.columns, lambda c: is_like_a_catch(c) and not c.is_like(*explained)):
-        block = list(neighbours) if is_free else []
+    for are_free, neighbours in groupby(table.columns, is_free):
+        block = list(neighbours) if are_free else []
         likely = list(filter(is_likely, block))
         found += block if len(likely) > 1 else likely
     return found
+
+
+def _describes_the_vessel(table: Table, column: Column) -> bool:
+    """As its tonnage does: it hardly ever changes from one of a vessel's rows to the next, unless it is zero."""
+    for vessel in [c for c in table.columns if c.is_like(names.VESSEL) and 1 < c.n_distinct < table.n_rows / 3][:1]:
+        positive = f"filter ({column.sql} > 0)"
+        n_rows, n_values = table.one(f"count(*) {positive}, count(distinct ({vessel.sql}, {column.sql})) {positive}")
+        return bool(3 * n_values < n_rows and table.n_varying(column, [vessel]) <= 4 * FEW * vessel.n_distinct)
+    return False

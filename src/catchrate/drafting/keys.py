@@ -83,9 +83,15 @@ def key_across_species(table: Table, species: Column) -> Key | None:
         key = _fewest(table, repeating)
         if key.n_units < table.n_rows and _is_one_unit(table, key):
             return key
+    doubt = "no column is named as a haul or trip, so rows that agree in these columns are taken as one unit."
+    if any(column.is_like(names.VESSEL) for column in repeating) and any(column.is_date for column in repeating):
+        key = _fewest(table, repeating)
+        if key.n_units < table.n_rows and _is_one_unit(table, key):
+            key = _fewest(table, [*key.columns, *_shared(table)])
+            return Key(key.columns, key.n_units, doubt)
     if hauls := [column for column in naming if column not in repeating and column.is_like(names.HAUL)]:
         return Key(hauls[:1], table.n_rows, f"no unit has two rows, so {species.name} may not be the species caught.")
-    of_the_row = (*names.OF_THE_CATCH, *names.OF_AN_ANIMAL, *names.SPECIES, ".*(comment|remark|note).*")
+    of_the_row = (*names.OF_THE_CATCH, *names.OF_AN_ANIMAL, *names.SPECIES, ".*(comment|remark|note|length).*|.*_cm")
     describing = [
         column
         for column in table.columns
@@ -99,5 +105,4 @@ def key_across_species(table: Table, species: Column) -> Key | None:
     key = _fewest(table, list(dict.fromkeys([*ranked(describing, (*NAMING, names.POSITION)), *describing])))
     if key.n_units == table.n_rows:
         return None
-    doubt = "no column is named as a haul or trip, so rows that agree in these columns are taken as one unit."
     return Key(key.columns, key.n_units, doubt)

@@ -50,15 +50,16 @@ IDENTIFIER = (
     ROW_COUNTER,
 )
 
-YEAR = ("year|yr|yy|yyyy", "(survey|fishing|calendar)_?year", "yearc|" + _word("year|yr"))
+YEAR = ("year|yr|yy|yyyy", "(survey|fishing|calendar)_?year", "yearc|" + _word("[a-z]*(year|yr)"))
 DATE = (_word("(set|haul|tow|fishing)_?date") + "|date", ".*date.*", ".*")
-WHEN = "yy|mm|dd|yearc|timeperiodid|time|timeshot|" + _word("year|yr|quarter|month|week|day|date|datetime")
+WHEN = "yy|mm|dd|yearc|timeperiodid|time|timeshot|" + _word("f?year|f?yr|quarter|month|week|day|date|datetime")
 WHERE = _word("site|survey|country|fleet") + "|flag(_?(id|code|name|state))?"
-LATITUDE = _word("(shoot|haul|decs|s)?(lat|latitude)c?[0-9]*")
-LONGITUDE = _word("(shoot|haul|decs|s)?(lon|long|longitude)c?[0-9]*")
+LATITUDE = _word("(shoot|haul|decs|s)?(lat|latitude)(c|dd)?[0-9]*")
+LONGITUDE = _word("(shoot|haul|decs|s)?(lon|long|longitude)(c|dd)?[0-9]*")
 POSITION = f"{LATITUDE}|{LONGITUDE}|{_word('easting|northing|utm')}"
 SEASON = _word("month|mm|season|quarter|qtr")
 STRATUM = "strat(um|a)?(_(id|no|number|code|name))?|grouping_code"
+AREA = _word("[a-z]*area|zone|region|(sub_?)?div(ision)?|[a-z][fm]a|nafo")
 STRATUM_AREA = "strat(um|a)?_(area|size).*|area_(km2|ha|nm2|sq.*)"
 
 _HOW_MANY = "(n_?|no_(of_)?|num_?|number_(of_)?|total_|effective_|h)"
@@ -72,7 +73,7 @@ GEAR_COUNT = f"{_HOOKS}|{_OTHER_GEAR}"
 TIME_FISHED = ".*(hours|duration|soak).*|(haul|tow)_?(min|minutes|time)|hrs|minutes|(fishing|fished|set)_time.*"
 GEAR_TIME = ".*(angler|hook|trap|pot|net|rod|line)s?_?(hours|hrs|days|nights).*"
 EFFORT = (
-    "effort(?!.*(unit|type|code|flag|class|_id$|_key$|_no$|_number$)).*|eff1?|.*_effort",
+    "effort(?!.*(unit|type|code|flag|class|_id$|_key$|_no$|_number$)).*|eff1?|.*_(effort|eff)",
     ".*swept.*",
     GEAR_TIME,
     _HOOKS,
@@ -106,9 +107,10 @@ OF_THE_CATCH = (
     ".*(catch|subsample|discard|released|retained|presen(t|ce)|positive|success|revenue).*",
     _word(f"{_WEIGHT}|value|price|total"),
 )
-BODY_LENGTH = "(fork_|total_|standard_)?(length|len)(_(mm|cm|in|class))?|fl|tl|pcl|stl"
+BODY_LENGTH = "(fork_|total_|standard_|body_|carapace_|mantle_)?(length|len)(_(mm|cm|in|class))?|fl|tl|pcl|stl"
+ANY_LENGTH = "(?!.*(mean|average|avg|min|max|precision|unit))" + _word("length|len|lngt|size|width|fl|tl")
 AGE = "age(_(years|yrs?|final|rings))?"
-NUMBER_AT_LENGTH = "frequency|freq|n|count|number|no_at_length|number_at_length"
+NUMBER_AT_LENGTH = _word("frequency|freq|count") + "|(n|no|num|number)(_(at_length|caught|measured|fish))?"
 OF_AN_ANIMAL = (BODY_LENGTH, _word("sex|age|maturity|stage|size_class|grade|fate|disposition|condition|category"))
 
 _NOT_CAUGHT = "(?!.*(target|bait|sought|group|type|count|n_species|richness))"
@@ -132,6 +134,6 @@ SPECIES_NAME = (
     ),
 )
 CONDITION = ".*(temp|salin|oxygen|wind|wave|swell|current|tide|moon|cloud|rain|speed|mesh|hook|depth|dist|hour).*"
-WORTH_OFFERING = _word(
-    "area|region|zone|strat|stratum|strata|site|month|mm|season|quarter|gear|depth|lat|latitude|pass|bait|flag|fleet"
+WORTH_OFFERING = f"{AREA}|" + _word(
+    "strat|stratum|strata|site|month|mm|season|quarter|gear|depth|lat|latitude|pass|bait|flag|fleet"
 )

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
 from pathlib import Path
@@ -19,7 +20,7 @@ from catchrate.readers.columns.headers import snake_case
 from catchrate.readers.source import Connection, Source
 from catchrate.readers.stacking import stack_files
 from catchrate.spec.dataset import File
-from catchrate.sql import identifier
+from catchrate.sql import identifier, literal
 
 MISSING_CODES = (-9, -99, -999, -9999)
 _NUMBERS = count()
@@ -52,6 +53,8 @@ class Column:
     mean: float | None
     is_date: bool
     missing_code: int | None
+    derived: str | None = None
+    """The expression of a column that the files do not have."""
 
     @property
     def is_number(self) -> bool:
@@ -87,16 +90,66 @@ def listing(columns: Iterable[Column]) -> str:
     return ", ".join(identifier(column.name) for column in columns)
 
 
+def same_unit(pairs: Sequence[tuple[Column, Column]]) -> str:
+    """For tables named u and c. As the build compares them, 01 and 1 are one code."""
+
+    def code(table: str, column: Column) -> str:
+        value = f"{table}.{identifier(column.name)}::varchar"
+        return f"regexp_replace({value}, '^0+([0-9]+)$', '\\1')" if column.type == "VARCHAR" else value
+
+    return " and ".join(f"{code('u', u)} is not distinct from {code('c', c)}" for u, c in pairs)
+
+
+def label(entry: File, record_type: str | None = None) -> str:
+    name, inside = Path(str(entry.path)).name, record_type or entry.table or entry.sheet
+    return f"{name} ({inside})" if inside else name
+
+
 class Table:
     def __init__(self, connection: Connection, parts: list[Part]) -> None:
         relation = f"profiled_{next(_NUMBERS)}"
         self.connection, self.parts, self.relation = connection, parts, relation
+        self.label = ", ".join(label(part.entry, part.record_type) for part in parts)
+        self.headers = list(dict.fromkeys(name for part in parts for name in part.columns))
+        self._added: dict[tuple[str, str], Column] = {}
         self._load()
-        table = connection.table(relation)
+        self._profile()
+
+    def _profile(self) -> None:
+        table = self.connection.table(self.relation)
         self.n_rows = len(table)
         types = zip(table.columns, map(str, table.types), strict=True)
-        described = [self._describe(name, kind) for name, kind in types if not name.startswith("_")]
+        described = [self._describe(name, kind) for name, kind in types if name in self.headers]
         self.columns = [column for column in described if column.n_distinct]
+
+    def rows_where(self, condition: str) -> "Table":
+        kept = copy(self)
+        kept.relation, kept._added = f"profiled_{next(_NUMBERS)}", {}
+        self.connection.execute(f"create table {kept.relation} as from {self.relation} where {condition}")
+        kept._profile()
+        codes = {column.name: column.missing_code for column in self.columns}
+        kept.columns = [replace(column, missing_code=codes[column.name]) for column in kept.columns]
+        return kept
+
+    def add(self, name: str, sql: str) -> Column:
+        """A column to test guesses with. It is not among `columns`, which are the files' own."""
+        if (name, sql) not in self._added:
+            others = f"columns(lambda each: each != {literal(name)})"
+            self.connection.execute(
+                f"create or replace table {self.relation} as select {others}, {sql} as {name} from {self.relation} c"
+            )
+            kind = str(self.connection.table(self.relation).types[-1]).replace("INTEGER", "BIGINT")
+            self._added[name, sql] = replace(self._describe(name, kind), derived=sql)
+        return self._added[name, sql]
+
+    def look_up(
+        self, name: str, other: "Table", taken: Column, pairs: Sequence[tuple[Column, Column]], where: str | None = None
+    ) -> Column:
+        """The other table's column comes first in each pair."""
+        rows = f"(from {other.relation} where {where or 'true'})"
+        return replace(
+            self.add(name, f"(select min(u.{taken.sql}) from {rows} u where {same_unit(pairs)})"), derived=None
+        )
 
     def _load(self) -> None:
         """A fault in one column is for the build to report, and only if the spec uses that column."""

@@ -40,12 +40,20 @@ class Listing:
     where: str | None = None
     rename: dict[str, str] = field(default_factory=dict)
     lookups: dict[str, "LookedUp"] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)
+
+    def call(self, column: Column, name: str) -> None:
+        """Have the spec know a column by this name."""
+        if column.derived:
+            self.columns[name] = column.derived
+        elif name != column.name:
+            self.rename[column.name] = name
 
 
 @dataclass(frozen=True)
 class LookedUp:
     listing: Listing
-    match: list[str]
+    match: dict[str, str]
     take: dict[str, str]
 
 
@@ -73,10 +81,14 @@ class LongCatch:
 
 
 @dataclass(frozen=True)
-class Lengths:
+class Animals:
+    """A table of lengths or of ages."""
+
     listing: Listing
     keys: dict[str, str]
     columns: list[Column]
+    n_strays: int
+    """Rows that match no unit."""
     doubt: str | None = None
 
 
@@ -105,8 +117,10 @@ class Shape:
     year: Guess | None = None
     effort: Guess | None = None
     pairs: list[Pair] = field(default_factory=list)
-    lengths: Lengths | None = None
-    unused: list[Table] = field(default_factory=list)
+    lengths: Animals | None = None
+    ages: Animals | None = None
+    unused: dict[Table, str] = field(default_factory=dict)
+    """With the reason."""
     is_standard: bool = False
     settings: dict[str, str] = field(default_factory=dict)
     """More keys of the dataset, such as its date and vessel."""

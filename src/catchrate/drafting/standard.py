@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -11,12 +12,16 @@ from typing import Any
 from catchrate.drafting import factors, taxa
 from catchrate.drafting.joins import join_on
 from catchrate.drafting.profiles import Column, Table
-from catchrate.drafting.shape import Guess, Key, Lengths, Listing, LongCatch, LookedUp, Shape, Wide
+from catchrate.drafting.shape import Animals, Guess, Key, Listing, LongCatch, LookedUp, Pair, Shape, Wide
 from catchrate.drafting.wide import wide_table
+from catchrate.errors import listed
+from catchrate.sql import literal
 
 Layout = dict[str, Any]
 MOST_BLANK = 0.25
 """A measure that is blank more often than this gives way to the next."""
+_FAMILY = re.compile(r"\{(\*\w+)\}")
+"""{*_no} stands for all such columns, as a list."""
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 
 
@@ -49,11 +54,16 @@ class _Rows:
     def guess(self, templates: str | list[str] | None) -> Guess | None:
         """The first template whose columns are all here."""
         for template in [templates] if isinstance(templates, str) else templates or ():
+            template = _FAMILY.sub(lambda match: self._family(match[1]), template)
             found = {spellings: self.column(spellings) for spellings in _PLACEHOLDER.findall(template)}
             if all(column or spellings.endswith("|null") for spellings, column in found.items()):
                 text = template.format_map({key: column.sql if column else "null" for key, column in found.items()})
                 return Guess(text, [column for column in found.values() if column], reason="")
         return None
+
+    def _family(self, pattern: str) -> str:
+        found = [f"{{{column.name}}}" for column in self.table.columns if fnmatchcase(column.name, pattern)]
+        return ", ".join(found) or "null"
 
     def expressions(self, templates: dict[str, Any]) -> dict[str, str]:
         return {key: guess.sql for key, template in templates.items() if (guess := self.guess(template))}
@@ -90,12 +100,13 @@ class _Reading:
     def _look_up(self, rows: _Rows, name: str, lookup: Layout) -> None:
         if (other := self.rows(lookup)) is None:
             return
-        shared = [rows.column(each) for each in lookup.get("match") or self.layout["key"] if other.column(each)]
+        pairs = list(_pairs(other, rows, lookup.get("match") or [*self.layout["key"], *lookup.get("and", ())]))
         taken = {new: column for new, each in lookup["take"].items() if (column := other.column(each))}
-        if taken and any(shared):
-            match = [column.name for column in shared if column]
+        if taken and pairs:
+            match = {theirs.name: ours.sql for theirs, ours in pairs}
             rows.listing.lookups[name] = LookedUp(other.listing, match, {new: c.name for new, c in taken.items()})
-            rows.looked_up |= {new: replace(column, name=new) for new, column in taken.items()}
+            for new, column in taken.items():
+                rows.looked_up[new] = rows.table.look_up(new, other.table, column, pairs, other.listing.where)
 
     def shape(self) -> Shape | None:
         layout, units = self.layout, self.rows(self.layout["units"])
@@ -105,6 +116,7 @@ class _Reading:
         shape = Shape(layout["name"], units.listing, None, None, is_standard=True)
         key = [spellings for spellings in layout["key"] if units.column(spellings) and catch.column(spellings)]
         shape.pairs = list(_pairs(units, catch, key))
+        shape.pairs += self._nets(units, catch, shape.pairs)
         shape.catch = self._catch(catch)
         shape.year, shape.effort = units.guess(layout["year"]), self._effort(units, catch)
         if not (shape.pairs and shape.catch):
@@ -114,17 +126,58 @@ class _Reading:
         shape.position = position if len(position := units.expressions(layout.get("position", {}))) > 1 else {}
         shape.filters = units.expressions(layout.get("filters", {}))
         shape.blanks_are_zeros = layout["catch"].get("blanks_are_zeros")
-        shape.lengths = self._lengths(units, key)
+        if any(column.derived for column in shape.catch_columns):
+            shape.blanks_are_zeros = False
+        shape.lengths = self._animals("lengths", units, key, shape)
+        shape.ages = self._animals("ages", units, key, shape) if shape.lengths else None
         offered = (units.column(spellings) for spellings in layout.get("factors", ()))
         shape.factors = factors.named_factors(shape, [c for c in offered if c and c in units.table.columns])
-        shape.doubts = [*self._doubts(units, "units"), *self._doubts(catch, "catch")]
-        shape.unused = [table for table in self.tables if not any(table in alike for alike in self.used)]
+        shape.doubts = [*self._one_series(shape, units), *self._doubts(units, "units"), *self._doubts(catch, "catch")]
+        unused = (table for table in self.tables if not any(table in alike for alike in self.used))
+        shape.unused = dict.fromkeys(unused, "the format does not need it")
         return shape
+
+    def _one_series(self, shape: Shape, units: _Rows) -> Iterator[str]:
+        """Of surveys that share a table, the draft keeps the one with the most valid units."""
+        if (series := units.guess(self.layout.get("series"))) is None:
+            return
+        valid = " and ".join(f"({each})" for each in (f"({series.sql}) is not null", *shape.filters.values()))
+        query = f"select ({series.sql})::varchar from {units.table.relation} where {valid} group by 1"
+        found = [name for (name,) in units.table.connection.execute(f"{query} order by count(*) desc, 1").fetchall()]
+        if found[1:]:
+            shape.filters["one_survey"] = f"({series.sql})::varchar = {literal(found[0])}"
+            yield (
+                f"the records are of several surveys, each a series of its own. The filter one_survey keeps "
+                f"{found[0]}, which has the most units, and leaves out {listed(found[1:])}."
+            )
+
+    def _nets(self, units: _Rows, other: _Rows, key: list[Pair]) -> list[Pair]:
+        """Where a station has two nets, the net's number joins the key. Other stations' rows need not have it."""
+        net = self.layout.get("net", "")
+        if not (key and (ours := units.column(net)) and (theirs := other.column(f"{net}|its_{net}"))):
+            return []
+        station, its_station = key[0]
+        query = f"select {station.sql}::varchar from {units.table.relation} group by 1 having count(*) > 1 order by 1"
+        if not (doubled := ", ".join(each for (each,) in units.table.connection.execute(query).fetchall())):
+            return []
+        return [
+            (
+                units.table.add("net", f"if({station.sql} in ({doubled}), {ours.sql}, 0)"),
+                other.table.add("net", f"if({its_station.sql} in ({doubled}), {theirs.sql}, 0)"),
+            )
+        ]
 
     def _catch(self, rows: _Rows) -> LongCatch | Wide | Guess | None:
         role = self.layout["catch"]
         if "wide" in role:
             named = {m[1]: c for c in rows.table.columns if c.is_quantity and (m := re.fullmatch(role["wide"], c.name))}
+            if named and (counted := self._counted(rows, named)):
+                return Wide(
+                    counted,
+                    sorted(counted, key=lambda name: counted[name].n_zeros + counted[name].n_missing),
+                    "*_counted",
+                    None,
+                )
             return wide_table(rows.table, named, role.get("pattern")) if named else None
         amount, species = rows.measure(role["amount"]), rows.guess(role.get("species"))
         if species is None or amount is None:
@@ -132,35 +185,60 @@ class _Reading:
         listing = rows.listing if "known_by" in role else replace(rows.listing, lookups={})
         return LongCatch(listing, species, amount, taxa.commonest_species(rows.table, species.sql, amount))
 
+    def _counted(self, rows: _Rows, numbers: dict[str, Column]) -> dict[str, Column]:
+        """A species with a weight and no number was caught, so its number is unknown and not zero."""
+        form, counts, is_needed = self.layout["catch"].get("weight"), {}, False
+        for name, number in numbers.items() if form else ():
+            counts[name] = f"coalesce({number.sql}, 0)"
+            if weight := rows.table.named(form.format(name)):
+                only_weighed = f"{weight.sql} > 0 and {counts[name]} = 0"
+                is_needed |= bool(rows.table.one(f"bool_or({only_weighed})")[0])
+                counts[name] = f"if({only_weighed}, null, {counts[name]})"
+        added = {name: rows.table.add(f"{name}_counted", sql) for name, sql in counts.items() if is_needed}
+        for column in added.values():
+            rows.listing.call(column, column.name)
+        return added
+
     def _effort(self, units: _Rows, catch: _Rows) -> Guess | None:
         if summary := catch.measure(self.layout["catch"].get("effort", {})):
             return replace(summary, sql="unit_effort", of_the_catch=summary.sql, others=[])
         return units.measure(self.layout.get("effort", {}))
 
     def _key(self, shape: Shape, catch: _Rows) -> Key:
-        columns = [ours for ours, _ in shape.pairs]
+        columns, is_split = [ours for ours, _ in shape.pairs], self.layout["units"].get("is_split", False)
         if catch.table is shape.units:
             shape.pairs = []
-            return Key(columns, shape.units.n_groups(columns), is_split=self.layout["units"].get("is_split", False))
-        catch.listing.rename |= {theirs.name: ours.name for ours, theirs in shape.pairs if ours.name != theirs.name}
-        join = join_on(shape.units, catch.table, shape.pairs)
-        return Key(columns, shape.units.n_rows - join.n_repeated, " ".join(join.doubts) or None)
+            return Key(columns, shape.units.n_groups(columns), is_split=is_split)
+        for ours, theirs in shape.pairs:
+            shape.listing.call(ours, ours.name)
+            catch.listing.call(theirs, ours.name)
+        units = _read(shape.listing)
+        join = join_on(units, _read(catch.listing), shape.pairs)
+        doubts = replace(join, n_repeated=0).doubts() if is_split else join.doubts()
+        return Key(columns, units.n_rows - join.n_repeated, " ".join(doubts) or None, is_split)
 
-    def _lengths(self, units: _Rows, key: list[str]) -> Lengths | None:
-        role = self.layout.get("lengths", {})
-        if (rows := self.rows(role)) is None or len(pairs := list(_pairs(units, rows, key))) < len(key):
+    def _animals(self, name: str, units: _Rows, key: list[str], shape: Shape) -> Animals | None:
+        role = self.layout.get(name, {})
+        if (rows := self.rows(role)) is None:
             return None
-        rows.listing.rename |= {theirs.name: ours.name for ours, theirs in pairs if ours.name != theirs.name}
+        pairs = list(_pairs(units, rows, key))
+        pairs += self._nets(units, rows, pairs)
         keys = rows.expressions(role["keys"])
+        if len(pairs) < len(shape.key.columns if shape.key else key) or name.removesuffix("s") not in keys:
+            return None
+        for ours, theirs in pairs:
+            rows.listing.call(theirs, ours.name)
         columns = [c for each in role["keys"].values() if (guess := rows.guess(each)) for c in guess.columns]
-        n_strays = join_on(units.table, rows.table, pairs).n_unmatched
-        doubt = f"{n_strays:,} rows of the lengths match no unit. Is a file missing?" if n_strays else None
-        return Lengths(rows.listing, keys, columns, doubt) if "length" in keys else None
+        return Animals(rows.listing, keys, columns, join_on(units.table, _read(rows.listing), pairs).n_unmatched)
 
     def _doubts(self, rows: _Rows, role: str) -> Iterator[str]:
         for doubt in self.layout[role].get("doubts", ()):
             if (test := rows.guess(doubt["when"])) and rows.table.one(test.sql)[0]:
                 yield doubt["says"]
+
+
+def _read(listing: Listing) -> Table:
+    return listing.table.rows_where(listing.where) if listing.where else listing.table
 
 
 def _is_known_by(table: Table, role: Layout) -> bool:

@@ -3,6 +3,7 @@
 import glob
 import zipfile
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
@@ -21,27 +22,45 @@ from catchrate.spec.dataset import File
 
 _NOT_RECORDS = ("", ".pdf", ".doc", ".docx", ".htm", ".html", ".xml", ".md", ".json", ".png", ".jpg")
 _BLANKS = ("", "na", ".", "nan", "null", "n/a", "#n/a")
+_UNREADABLE = "it could not be read as a table"
 LEAST_OVERLAP = 0.75
-LEAST_WIDE = 12
-"""A table with this many columns, nearly all of which another has, is an earlier year of that one."""
 
 
-def read_tables(connection: Connection, paths: Sequence[Path]) -> tuple[list[Table], list[File]]:
-    """Also the sheets and members that could not be read."""
+@dataclass(frozen=True)
+class Unread:
+    """A file, sheet or member that gave no records."""
+
+    entry: File
+    reason: str
+    error: InputError | None = None
+
+
+def read_tables(
+    connection: Connection, paths: Sequence[Path], encoding: str | None
+) -> tuple[list[Table], list[Unread]]:
+    """What cannot be read stops the draft only if nothing else can."""
     stacks: list[list[Part]] = []
-    unread: list[File] = []
+    tables, unread = [], list[Unread]()
     for path in dict.fromkeys(file.resolve() for pattern in paths for file in _expand(pattern)):
-        parts, faulty = _parts_of(path)
-        unread += faulty
-        for part in parts:
+        for part in _parts_of(path, encoding, unread):
             if stack := next((stack for stack in stacks if _are_alike(stack[0], part)), None):
                 stack.append(part)
             else:
                 stacks.append([part])
-    tables = [Table(connection, parts) for parts in stacks]
-    if filled := [table for table in tables if table.columns]:
-        return filled, unread
-    raise InputError(f"{stacks[0][0].entry.path} has a header but no rows. Draft from a file that holds records.")
+    for parts in stacks:
+        try:
+            table = Table(connection, parts)
+        except InputError as error:
+            unread += [Unread(part.entry, _UNREADABLE, error) for part in parts]
+            continue
+        if table.columns:
+            tables.append(table)
+        else:
+            unread += [Unread(part.entry, "it has no rows") for part in parts]
+    if tables:
+        return tables, unread
+    empty = InputError(f"{unread[0].entry.path} has a header but no rows. Draft from a file that holds records.")
+    raise next((each.error for each in unread if each.error), empty)
 
 
 def _expand(pattern: Path) -> list[Path]:
@@ -50,20 +69,27 @@ def _expand(pattern: Path) -> list[Path]:
     return [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path)))] or [path]  # noqa: PTH207
 
 
-def _parts_of(path: Path) -> tuple[list[Part], list[File]]:
+def _parts_of(path: Path, encoding: str | None, unread: list[Unread]) -> list[Part]:
     """Notes and read-me files lie beside the records in workbooks and archives, and are passed over."""
-    parts, faults = [], []
-    for entry in _entries(path):
+    parts, whole = [], File(path=str(path), encoding=encoding)
+    try:
+        entries = _entries(path, whole, unread)
+    except InputError as error:
+        unread.append(Unread(whole, _UNREADABLE, error))
+        return []
+    for entry in entries:
         try:
-            parts += _open(entry)
+            parts += open_parts(entry)
         except InputError as error:
-            faults.append((entry, error))
-    if not parts:
-        raise faults[0][1]
-    return [part for part in parts if _has_numbers(part.source)] or parts, [entry for entry, _ in faults]
+            if not path.exists():
+                raise
+            unread.append(Unread(entry, _UNREADABLE, error))
+    records = [part for part in parts if _has_numbers(part.source)] or parts
+    unread += [Unread(part.entry, "it holds only words") for part in parts if part not in records]
+    return records
 
 
-def _entries(path: Path) -> list[File]:
+def _entries(path: Path, whole: File, unread: list[Unread]) -> list[File]:
     key, inside = "table", []
     with reading(path):
         suffix = path.suffix.lower() if path.is_file() else ""
@@ -72,28 +98,31 @@ def _entries(path: Path) -> list[File]:
                 key, inside = "sheet", workbook.sheet_names
         elif suffix == ".zip":
             with zipfile.ZipFile(path) as archive:
-                members = map(PurePosixPath, archive.namelist())
-                inside = [str(m) for m in members if m.suffix.lower() not in _NOT_RECORDS and m.name[0] != "."]
+                members = [PurePosixPath(each.filename) for each in archive.infolist() if not each.is_dir()]
+            for member in (member for member in members if member.name[0] != "."):
+                if member.suffix.lower() in _NOT_RECORDS:
+                    unread.append(Unread(whole.model_copy(update={key: str(member)}), "it is not a table"))
+                else:
+                    inside.append(str(member))
         elif suffix in (".duckdb", ".ddb"):
             with duckdb.connect(path, read_only=True) as database:
                 inside = [name for (name,) in database.execute("show tables").fetchall()]
         elif suffix in R_FILES:
-            inside = _frames_in(path)
-    choices = [{key: name} for name in inside] if len(inside) > 1 else [{}]
-    return [File.model_validate({"path": str(path)} | choice) for choice in choices]
+            inside = _frames_in(path, whole)
+    return [whole.model_copy(update={key: name}) for name in inside] if len(inside) > 1 else [whole]
 
 
-def _frames_in(path: Path) -> list[str]:
+def _frames_in(path: Path, whole: File) -> list[str]:
     from catchrate.readers.formats.r_files import RSource, SeveralFrames  # rdata is slow to import.
 
     try:
-        RSource(path, File(path=str(path), time_zone="UTC"), set())
+        RSource(path, whole.model_copy(update={"time_zone": "UTC"}), set())
     except SeveralFrames as several:
         return several.names
     return []
 
 
-def _open(entry: File) -> list[Part]:
+def open_parts(entry: File) -> list[Part]:
     def opened() -> Source:
         # Any zone will do for counting values; `catchrate check` asks for the true one if the spec needs it.
         return open_files([entry.model_copy(update={"time_zone": "UTC"})], [], Path(), set())[0]
@@ -153,10 +182,8 @@ def _are_alike(first: Part, second: Part) -> bool:
     """Yearly files gain and lose a few columns, but one with a species column is another kind of table."""
     ours, theirs = set(first.columns), set(second.columns)
     has_species = [any(names.is_like(name, *names.SPECIES) for name in columns) for columns in (ours, theirs)]
-    fewer = min(len(ours), len(theirs))
-    is_within = fewer >= LEAST_WIDE and len(ours & theirs) >= max(0.9 * fewer, len(ours | theirs) / 2)
     return (
         first.record_type == second.record_type
         and has_species[0] == has_species[1]
-        and (len(ours & theirs) >= LEAST_OVERLAP * len(ours | theirs) or is_within)
+        and len(ours & theirs) >= LEAST_OVERLAP * len(ours | theirs)
     )

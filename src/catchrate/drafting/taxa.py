@@ -1,7 +1,5 @@
 """Which columns name the species, and which species is the likeliest to be wanted."""
 
-import duckdb
-
 from catchrate.drafting import guesses, names
 from catchrate.drafting.profiles import Column, Table
 from catchrate.drafting.shape import Guess, LongCatch
@@ -30,10 +28,7 @@ def commonest_species(table: Table, species: str, amount: Guess | None) -> list[
     """By the number of rows with a catch, but totals, empty hooks and the like come last."""
     value = f"trim(({species})::varchar)"
     query = f"select min({value}) from {table.relation} where {value} != '' group by lower({value}) order by "
-    try:
-        rows = table.connection.execute(f"{query} count(*) filter (({amount.sql if amount else 1}) > 0) desc, 1")
-    except duckdb.BinderException:  # The amount needs a look-up.
-        rows = table.connection.execute(f"{query} count(*) desc, 1")
+    rows = table.connection.execute(f"{query} count(*) filter (({amount.sql if amount else 1}) > 0) desc, 1")
     return sorted((name for (name,) in rows.fetchall()), key=is_no_species)
 
 

@@ -45,7 +45,7 @@ def _families(table: Table) -> dict[str, dict[str, Column]]:
     measure = f"(?:{names.MEASURES})"
     forms = (
         f"(?P<name>.+?)(?:_{measure})+",
-        f"(?:{measure}_)+(?P<name>.+?)(?:_{measure})*",
+        f"(?:[a-z]{{1,3}}_)??(?:{measure}_)+(?P<name>.+?)(?:_{measure})*",
         f"(?P<name>{names.SPECIES_NAME[0]}){measure}",
     )
     not_species = (*names.OF_THE_CATCH, *names.EFFORT, names.CONDITION, names.MEASURES, "sst|crew|all|sum|sample.*")

@@ -1,23 +1,26 @@
 """Write a shape as a commented spec."""
 
 import os
+import re
 import textwrap
 from pathlib import Path
 from typing import NamedTuple
 
 from catchrate.drafting import doubts, names, taxa, zeros
-from catchrate.drafting.profiles import Column, Table
-from catchrate.drafting.shape import Factor, Guess, Lengths, Listing, LongCatch, Shape, Wide
+from catchrate.drafting.accounts import account
+from catchrate.drafting.profiles import Column, Table, label
+from catchrate.drafting.shape import Animals, Factor, Guess, Listing, LongCatch, Shape, Wide
+from catchrate.drafting.tables import Unread
 from catchrate.drafting.yaml_text import mapping, one_line, scalar, sequence
 from catchrate.errors import listed
 from catchrate.locations import path_from
 from catchrate.readers.columns.headers import snake_case
-from catchrate.spec.dataset import File
 from catchrate.sql import identifier, literal
 
 TO_FILL_IN = "FILL_IN"
 MOST_SPECIES_LISTED = 30
 WIDTH = 116
+_TOPICS = {"datasets": "the files left out", "kind": "which units to keep"}
 
 
 class Draft(NamedTuple):
@@ -26,14 +29,23 @@ class Draft(NamedTuple):
     text: str
     shape: str
     doubts: list[str]
+    faults: list[str]
+    """Why some tables could not be read. They may quote a cell, and so are not written in the spec."""
+
+    def with_note(self, lines: list[str]) -> str:
+        """The text, with these comments under its heading."""
+        note = "".join(f"# {one_line(line)}\n" for line in lines)
+        return self.text.replace("\ndatasets:\n", f"\n{note}datasets:\n", 1)
 
 
-def write_draft(shape: Shape, unread: list[File], spec_folder: Path) -> Draft:
+def write_draft(shape: Shape, unread: list[Unread], spec_folder: Path) -> Draft:
     writer = _Writer(shape, spec_folder.resolve())
     writer.heading(unread)
     writer.dataset()
     writer.index()
-    return Draft(writer.name, "\n".join(writer.lines) + "\n", shape.description, writer.doubts)
+    writer.account(unread)
+    faults = list(dict.fromkeys(str(each.error) for each in unread if each.error))
+    return Draft(writer.name, "\n".join(writer.lines) + "\n", shape.description, writer.doubts, faults)
 
 
 class _Writer:
@@ -72,17 +84,24 @@ class _Writer:
             self.doubt(depth, doubts.about_text(table, patterns) if not (guess and guess.reason) else None)
             self.doubt(depth, doubts.about_nines(table, guess))
 
-    def heading(self, unread: list[File]) -> None:
+    def heading(self, unread: list[Unread]) -> None:
         advice = "Check that it is what you want" if self.shape.is_standard else "Check each guess"
         self.comment(0, f"Drafted as {self.shape.description}. {advice}. Delete each doubt once it is settled.")
-        for entry in unread:
-            self.doubt(0, f"{_label(entry)} is not used: it could not be read as a table.")
-        for table in self.shape.unused:
-            labels = listed(_label(part.entry, part.record_type) for part in table.parts)
-            if self.shape.is_standard:
-                self.comment(0, f"{labels} is not needed.")
-            else:
-                self.doubt(0, f"{labels} is not used: it seems to be neither the units nor their catch.")
+        for each in (each for each in unread if each.error):
+            self.doubt(0, f"{label(each.entry)} is not used: {each.reason}.")
+        for table, reason in self.shape.unused.items() if not self.shape.is_standard else ():
+            self.doubt(0, f"{table.label} is not used: {reason}.")
+
+    def account(self, unread: list[Unread]) -> None:
+        """What is in doubt goes at the top, and what became of each column at the end."""
+        text = "\n".join(self.lines)
+        in_doubt = re.findall(rf"# Unsure:.*\n(?: *#.*\n)*(?:\n *#)? *(\w+):|(\w+): \[?{TO_FILL_IN}", text)
+        if topics := dict.fromkeys(_TOPICS.get(a or b, a or b) for a, b in in_doubt):
+            self.lines.insert(1, f"# To decide, as marked below: {', '.join(topics)}.")
+        self.lines += ["", "# What became of each table and column"]
+        for line in [*account(self.shape, text), *(f"{label(e.entry)}: left, as {e.reason}." for e in unread)]:
+            wrapped = textwrap.wrap(one_line(line), WIDTH, break_on_hyphens=False, subsequent_indent="    ")
+            self.lines += [f"# {each}" for each in wrapped]
 
     def dataset(self) -> None:
         shape, catch = self.shape, self.shape.catch
@@ -101,8 +120,9 @@ class _Writer:
             self.long_catch(catch)
         elif isinstance(catch, Wide):
             self.wide_catch(catch)
-        if shape.lengths:
-            self.lengths(shape.lengths)
+        for role, animals in (("lengths", shape.lengths), ("ages", shape.ages)):
+            if animals:
+                self.animals(role, animals)
         self.year()
         self.effort()
         self.settings()
@@ -144,43 +164,56 @@ class _Writer:
     def used_columns(self) -> list[Column]:
         shape = self.shape
         columns = [column for guess in (shape.year, shape.effort) if guess for column in guess.columns]
-        columns += [*shape.catch_columns, *(shape.lengths.columns if shape.lengths else ())]
-        in_files = {name for table in (shape.units, shape.catch_table) for part in table.parts for name in part.columns}
-        in_files |= set(shape.lengths.listing.table.parts[0].columns if shape.lengths else ())
+        animals = [each for each in (shape.lengths, shape.ages) if each and not each.n_strays]
+        columns += [*shape.catch_columns, *(column for each in animals for column in each.columns)]
+        tables = (shape.units, shape.catch_table, *(each.listing.table for each in animals))
+        in_files = {name for table in tables for name in table.headers}
         return [column for column in (*columns, *(f.column for f in shape.factors)) if column.name in in_files]
 
     def listing(self, depth: int, listing: Listing, condition: str | None = None) -> None:
         table, entries = listing.table, []
         for part in table.parts:
             path = path_from(self.folder, Path(str(part.entry.path)))
-            inside = part.entry.model_dump(include={"sheet", "table"}, exclude_none=True)
+            inside = part.entry.model_dump(include={"sheet", "table", "encoding", "rename"}, exclude_none=True)
             entries.append(mapping({"path": path} | inside) if inside else scalar(path))
         if len(entries) == 1:
             self.add(depth, f"files: [{entries[0]}]", f"{table.n_rows:,} rows.")
         else:
             if len({part.entry.path for part in table.parts}) < len(entries) and not self.shape.is_standard:
                 self.doubt(depth, "tables of one file are stacked, as their columns match. Remove any that is a copy.")
+            if renamed := {old: new for part in table.parts for old, new in (part.entry.rename or {}).items()}:
+                pairs = listed(f"{old} for {new}" for old, new in renamed.items())
+                self.doubt(
+                    depth, f"some files are taken to have {pairs}. Check that the meaning and the unit are the same."
+                )
             self.add(depth, "files:", f"{table.n_rows:,} rows, stacked by column name.")
             for entry in entries:
                 self.add(depth + 1, f"- {entry}")
         if record_type := table.parts[0].record_type:
             condition = f"{table.columns[0].sql} = {literal(record_type)}"
-        if conditions := " and ".join(filter(None, (condition, listing.where))):
-            self.add(depth, f"where: {scalar(conditions)}")
+        if conditions := [each for each in (condition, listing.where) if each]:
+            self.add(
+                depth, f"where: {scalar(f'{condition} and ({listing.where})' if conditions[1:] else conditions[0])}"
+            )
         if listing.rename:
             self.add(depth, f"rename: {mapping(listing.rename)}")
+        if listing.columns:
+            self.add(depth, "columns:")
+        for name, sql in listing.columns.items():
+            self.add(depth + 1, f"{scalar(name)}: {scalar(sql)}")
         if listing.lookups:
             self.add(depth, "lookups:")
         for name, lookup in listing.lookups.items():
             self.add(depth + 1, f"{name}:")
             self.listing(depth + 2, lookup.listing)
-            self.add(depth + 2, f"match: {mapping({column: column for column in lookup.match})}")
+            self.add(depth + 2, f"match: {mapping(lookup.match)}")
             self.add(depth + 2, f"take: {mapping(lookup.take)}")
 
     def key(self) -> None:
         shape, what = self.shape, "the columns that identify one trip, set or tow"
         if shape.key:
-            self.doubt(3, doubts.about_differing_rows(shape) or shape.key.doubt)
+            self.doubt(3, shape.key.doubt)
+            self.doubt(3, doubts.about_differing_rows(shape))
             columns = [shape.listing.rename.get(column.name, column.name) for column in shape.key.columns]
             remark = f"Guessed: {what}; " * (not shape.is_standard) + f"{shape.key.n_units:,} units."
             self.add(3, f"key: {sequence(columns)}", remark)
@@ -216,12 +249,18 @@ class _Writer:
             self.doubt(3, self.blanks.doubt)
             self.add(3, f"blank: {'zero' if self.blanks.are_zeros else 'unknown'}")
 
-    def lengths(self, lengths: Lengths) -> None:
-        self.add(2, "lengths:")
-        self.listing(3, lengths.listing)
-        self.doubt(3, lengths.doubt)
-        for key, sql in lengths.keys.items():
+    def animals(self, role: str, animals: Animals) -> None:
+        """Rows that match no unit would stop a build that does not need them."""
+        if animals.n_strays:
+            self.doubt(2, f"{animals.n_strays:,} rows of the {role} match no unit. Mend them, and remove each # below.")
+        start = len(self.lines)
+        self.add(2, f"{role}:")
+        self.listing(3, animals.listing)
+        self.doubt(3, animals.doubt)
+        for key, sql in animals.keys.items():
             self.add(3, f"{key}: {scalar(sql)}")
+        if animals.n_strays or (self.shape.lengths and self.shape.lengths.n_strays):
+            self.lines[start:] = ["", *(f"    # {line[4:]}" for line in self.lines[start:])]
 
     def index(self) -> None:
         shape = self.shape
@@ -273,8 +312,3 @@ def _named(guess: Guess) -> str:
     if guess.of_the_catch:
         return f"{guess.columns[0].sql} of the catch table"
     return guess.sql + f" ({guess.unit})" * bool(guess.unit)
-
-
-def _label(entry: File, record_type: str | None = None) -> str:
-    inside = record_type or entry.table or entry.sheet
-    return Path(str(entry.path)).name + f" ({inside})" * bool(inside)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 _KEYWORDS = ("null", "true", "false", "yes", "no", "on", "off")
 
@@ -17,8 +18,9 @@ def sequence(texts: Iterable[str]) -> str:
     return f"[{', '.join(map(scalar, texts))}]"
 
 
-def mapping(pairs: Mapping[str, str]) -> str:
-    return "{" + ", ".join(f"{scalar(key)}: {scalar(value)}" for key, value in pairs.items()) + "}"
+def mapping(pairs: Mapping[str, Any]) -> str:
+    values = (scalar(value) if isinstance(value, str) else mapping(value) for value in pairs.values())
+    return "{" + ", ".join(f"{scalar(key)}: {value}" for key, value in zip(pairs, values, strict=True)) + "}"
 
 
 def one_line(text: str) -> str:

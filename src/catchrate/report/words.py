@@ -8,7 +8,8 @@ from catchrate.spec.model import ModelSpec
 
 # Where it is a unit of measure, or part of a key or a name, the word stays.
 _UNIT = re.compile(
-    r"(?<![`./\"])(?<!Check its )(?<!covariate's )\b([Uu])nit(s?)\b(?! of (?:effort|length|measure)|\.\w)"
+    r"(?<![`./\"])(?<!Check its )(?<!covariate's )(?<!effort and its )(?<!use another )"
+    r"\b([Uu])nit(s?)\b(?! of (?:effort|length|measure)|\.\w)"
 )
 _CHOICES = {
     "variance: independent": "the two parts' errors taken as independent",

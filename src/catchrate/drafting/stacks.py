@@ -64,4 +64,6 @@ def _named_as(first: Table, table: Table) -> Iterator[Part]:
         old.name: new.name for old, new in pairs if old and new and old.name not in ours and new.name not in theirs
     }
     for part in table.parts:
-        yield open_parts(part.entry.model_copy(update={"rename": rename}))[0] if rename else part
+        yield (
+            open_parts(part.entry.model_copy(update={"rename": rename}))[0] if rename and not part.record_type else part
+        )

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from contextlib import contextmanager
+from urllib.parse import quote
 
 import duckdb
 import pandas as pd
@@ -28,6 +29,7 @@ datasets:
     catch: {files: [{database: LOGBOOKS, query: select * from catch}], species: species, amount: kg}
     year: year
     effort: effort
+    quarantine: 0.01
 indices:
   stock: {dataset: trips, for_each: {species: all}, factors: {area: area}, sensitivities: false}
   cod: {dataset: trips, species: [cod], for_each: {area: all}, sensitivities: false}
@@ -37,8 +39,9 @@ READER = "import duckdb, sys; open = duckdb.connect(sys.argv[1], read_only=True)
 
 def write_records(database, trips, catch):
     database.execute("drop table if exists trips, catch")
-    database.load("trips", trips)
-    database.load("catch", catch)
+    database.load("trips", pd.concat([trips, TRIPS.head(1).assign(set_id=-1)]))
+    typo = pd.DataFrame([{"set_id": -1, "species": "Cod", "kg": "4 baskets"}])
+    database.load("catch", pd.concat([catch.astype({"kg": str}), typo]))
 
 
 @contextmanager
@@ -65,6 +68,11 @@ def test_the_whole_way(study, database, tmp_path, monkeypatch):
     assert [json.loads(each)["area"] for each in indices.query("entry == 'cod'").for_each] == sorted(set(SETS.area))
     assert set(first.run_id) == {outcome(study)["run_id"]} and list(first.date.dt.year) == list(first.year)
     assert outcome(study)["outcome"] == "published" and study.query("from records.changes").empty
+    ledger = study.mart("ledger", "stock_cod").query("is_all_years").set_index("rule").n_units
+    assert ledger.to_dict() == {"read": len(SETS) + 1, "unreadable row": 1, "used": len(SETS)}
+    assert "column 'kg' is not a number" in (study.output / "checks" / "set_aside.csv").read_text("utf-8")
+    tables = database.execute("select tablename from pg_tables where schemaname = 'catchrate'")
+    assert {name for (name,) in tables} == set(study.mart("data_dictionary").table_name)
 
     # Late, withdrawn and amended logbooks arrive before the release is made, which is of the run's records still.
     late = TRIPS.query("year == 2002").head(30).assign(set_id=lambda rows: rows.set_id + 10_000)
@@ -73,7 +81,7 @@ def test_the_whole_way(study, database, tmp_path, monkeypatch):
     write_records(database, trips, catch.assign(kg=catch.kg + catch.set_id.isin(amended.set_id)))
     assert "CONFIDENTIAL" in command(study.folder, "release", "sedar-1")
     command(study.folder, "release", "again")
-    assert len(list((study.output / "releases").rglob("_records/*.parquet"))) == 2
+    assert len(list((study.output / "releases").rglob("_records/*.parquet"))) == 3
     with pytest.raises(CatchrateError, match="already a release"):
         command(study.folder, "release", "SEDAR-1")
 
@@ -105,10 +113,13 @@ def test_the_whole_way(study, database, tmp_path, monkeypatch):
     for path in study.folder.glob("indices/*"):
         path.unlink()
     assert "The numbers agree" in command(study.folder, "rebuild", "sedar-1", tmp_path / "again")
-    assert_allclose(Results(tmp_path / "again" / "output").mart("index_values").index_value, first.index_value)
+    again = Results(tmp_path / "again" / "output")
+    assert_allclose(again.mart("index_values").index_value, first.index_value)
+    assert "rows_set_aside" in set(again.mart("findings").code)
     assert study.mart("run_history").run_number.max() == 2 and database.execute(served) == [(2, 2)]
-    secret = PASSWORD[:4].encode()
-    assert not [path for path in study.folder.rglob("*.*") if path.is_file() and secret + b"%40" in path.read_bytes()]
+    secrets = [word.encode() for word in (PASSWORD, quote(PASSWORD, safe=""), "4 baskets")]
+    for path in (path for path in study.folder.rglob("*") if path.is_file()):
+        assert not any(secret in path.read_bytes() for secret in secrets), path
 
 
 def test_a_rebuild_says_what_differs(tmp_path):

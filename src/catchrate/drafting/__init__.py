@@ -19,6 +19,7 @@ from catchrate.drafting.stacks import stacked
 from catchrate.drafting.standard import standard_shape
 from catchrate.drafting.tables import read_tables
 from catchrate.drafting.writing import TO_FILL_IN, Draft, write_draft
+from catchrate.readers.opening import Inputs
 
 __all__ = ["TO_FILL_IN", "Draft", "Question", "draft_spec"]
 
@@ -26,8 +27,8 @@ __all__ = ["TO_FILL_IN", "Draft", "Question", "draft_spec"]
 def draft_spec(
     paths: Path | Sequence[Path], spec_folder: Path, ask: Ask | None = None, encoding: str | None = None
 ) -> Draft:
-    with duckdb.connect() as connection:
-        tables, unread = read_tables(connection, [paths] if isinstance(paths, Path) else paths, encoding)
+    with duckdb.connect() as connection, Inputs() as inputs:
+        tables, unread = read_tables(connection, [paths] if isinstance(paths, Path) else paths, encoding, inputs)
         shape = standard_shape(tables) or _guessed_shape(stacked(tables), ask)
         if ask:
             settle(shape, ask)

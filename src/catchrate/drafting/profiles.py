@@ -101,7 +101,7 @@ def same_unit(pairs: Sequence[tuple[Column, Column]]) -> str:
 
 
 def label(entry: File, record_type: str | None = None) -> str:
-    name, inside = Path(str(entry.path)).name, record_type or entry.table or entry.sheet
+    name, inside = Path(str(entry.path or entry.database)).name, record_type or entry.table or entry.sheet
     return f"{name} ({inside})" if inside else name
 
 

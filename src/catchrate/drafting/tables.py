@@ -1,6 +1,7 @@
 """Open the files, each sheet, member and record type apart, and stack those that have the same columns."""
 
 import glob
+import os
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from catchrate.errors import InputError
 from catchrate.readers.columns.forms import form_of
 from catchrate.readers.columns.headers import ROWS_SEARCHED, snake_case
 from catchrate.readers.formats.delimited import DelimitedSource
-from catchrate.readers.opening import R_FILES, WORKBOOKS, open_files, reading
+from catchrate.readers.opening import R_FILES, WORKBOOKS, Inputs, database_tables, open_files, reading
 from catchrate.readers.source import Connection, GridSource, Source
 from catchrate.spec.dataset import File
 
@@ -36,13 +37,16 @@ class Unread:
 
 
 def read_tables(
-    connection: Connection, paths: Sequence[Path], encoding: str | None
+    connection: Connection, paths: Sequence[Path], encoding: str | None, inputs: Inputs
 ) -> tuple[list[Table], list[Unread]]:
     """What cannot be read stops the draft only if nothing else can."""
     stacks: list[list[Part]] = []
     tables, unread = [], list[Unread]()
-    for path in dict.fromkeys(file.resolve() for pattern in paths for file in _expand(pattern)):
-        for part in _parts_of(path, encoding, unread):
+    variables = [str(path) for path in paths if not path.exists() and "://" in os.environ.get(str(path), "")]
+    files = (file.resolve() for pattern in paths if str(pattern) not in variables for file in _expand(pattern))
+    places: list[str | Path] = [*variables, *files]
+    for place in dict.fromkeys(places):
+        for part in _parts_of(place, encoding, unread, inputs):
             if stack := next((stack for stack in stacks if _are_alike(stack[0], part)), None):
                 stack.append(part)
             else:
@@ -59,7 +63,9 @@ def read_tables(
             unread += [Unread(part.entry, "it has no rows") for part in parts]
     if tables:
         return tables, unread
-    empty = InputError(f"{unread[0].entry.path} has a header but no rows. Draft from a file that holds records.")
+    empty = InputError(
+        f"{unread[0].entry.path or unread[0].entry.table} has a header but no rows. Draft from a file that holds records."
+    )
     raise next((each.error for each in unread if each.error), empty)
 
 
@@ -69,19 +75,21 @@ def _expand(pattern: Path) -> list[Path]:
     return [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path)))] or [path]  # noqa: PTH207
 
 
-def _parts_of(path: Path, encoding: str | None, unread: list[Unread]) -> list[Part]:
+def _parts_of(place: str | Path, encoding: str | None, unread: list[Unread], inputs: Inputs) -> list[Part]:
     """Notes and read-me files lie beside the records in workbooks and archives, and are passed over."""
-    parts, whole = [], File(path=str(path), encoding=encoding)
+    parts, path, whole = [], Path(place), File(path=str(place), encoding=encoding)
     try:
-        entries = _entries(path, whole, unread)
+        entries = database_tables(place, inputs) or _entries(path, whole, unread)
     except InputError as error:
+        if isinstance(place, str):
+            raise
         unread.append(Unread(whole, _UNREADABLE, error))
         return []
     for entry in entries:
         try:
-            parts += open_parts(entry)
+            parts += open_parts(entry, inputs)
         except InputError as error:
-            if not path.exists():
+            if entry.path and not path.exists():
                 raise
             unread.append(Unread(entry, _UNREADABLE, error))
     records = [part for part in parts if _has_numbers(part.source)] or parts
@@ -122,10 +130,10 @@ def _frames_in(path: Path, whole: File) -> list[str]:
     return []
 
 
-def open_parts(entry: File) -> list[Part]:
+def open_parts(entry: File, inputs: Inputs | None = None) -> list[Part]:
     def opened() -> Source:
         # Any zone will do for counting values; `catchrate check` asks for the true one if the spec needs it.
-        return open_files([entry.model_copy(update={"time_zone": "UTC"})], [], Path(), set())[0]
+        return open_files([entry.model_copy(update={"time_zone": "UTC"})], [], Path(), set(), inputs)[0]
 
     source = opened()
     if isinstance(source, DelimitedSource) and source.record_types:

@@ -53,7 +53,7 @@ class _Writer:
         self.shape, self.folder = shape, folder
         self.lines = ["# yaml-language-server: $schema=../spec.schema.json"]
         self.doubts: list[str] = []
-        stems = [snake_case(Path(str(part.entry.path)).name.partition(".")[0]) for part in shape.units.parts]
+        stems = [snake_case(Path(part.entry.path or part.name).name.partition(".")[0]) for part in shape.units.parts]
         shared = os.path.commonprefix(stems)
         self.name = (shared if len(set(stems)) == 1 else shared.rstrip("0123456789").strip("_")) or "records"
         self.blanks = zeros.blank_catches(shape)
@@ -175,7 +175,8 @@ class _Writer:
         for part in table.parts:
             path = path_from(self.folder, Path(str(part.entry.path)))
             inside = part.entry.model_dump(include={"sheet", "table", "encoding", "rename"}, exclude_none=True)
-            entries.append(mapping({"path": path} | inside) if inside else scalar(path))
+            place = {"database": part.entry.database} if part.entry.database else {"path": path}
+            entries.append(mapping(place | inside) if inside else scalar(path))
         if len(entries) == 1:
             self.add(depth, f"files: [{entries[0]}]", f"{table.n_rows:,} rows.")
         else:

@@ -220,7 +220,7 @@ class DatasetPlanner:
         for scope in reversed(self.scopes.values()):
             _pass_uses_upstream(scope, self._lookups)
         files = [file for scope in [*self.scopes.values(), *self._lookups] for file in raw.load(scope, self.folder)]
-        files, quarantined = set_aside(raw, self.name, self.scopes, self.key, files)
+        files = set_aside(raw, self.name, self.scopes, self.key, files)
         details = [
             planned.DetailsTable(self.scopes[role].relation, self.scopes[role].check(), role, summaries)
             for role, summaries in self._details.items()
@@ -257,7 +257,6 @@ class DatasetPlanner:
             files=_with_whole_checksums(files),
             findings=[
                 *(each for file in files for each in file.findings),
-                *quarantined,
                 *self.findings_under(self.where),
             ],
             spec=spec.model_dump(mode="json", by_alias=True, exclude_defaults=True),

@@ -28,8 +28,8 @@ def list_relation(dataset: str) -> str:
 
 def set_aside(
     raw: RawTables, dataset: str, scopes: Mapping[str, Scope], key: Sequence[str], files: list[InputFile]
-) -> tuple[list[InputFile], list[Finding]]:
-    """After the `scopes` were loaded, and gave these `files`. Returns them with new counts."""
+) -> list[InputFile]:
+    """After the `scopes` were loaded, and gave these `files`. Returns them with new counts, and the finding."""
     faults = [
         (scope, file.file, fault)
         for role, scope in scopes.items()
@@ -37,7 +37,7 @@ def set_aside(
         for fault in source.faults
     ]
     if not faults:
-        return files, []
+        return files
     is_joined, units, listing = len(scopes) > 1, scopes["units"], list_relation(dataset)
     if is_joined:
         for scope, _, fault in faults:
@@ -67,7 +67,7 @@ def set_aside(
         f"The faults: {listed(dict.fromkeys(_reason(fault) for _, _, fault in faults))}. {LIST_FILE} lists the rows.",
         severity=warning_if(n_gone / n_read > threshold("rows_set_aside", "share")),
     )
-    return files, [finding]
+    return [replace(files[0], findings=[*files[0].findings, finding]), *files[1:]]
 
 
 def _reason(fault: Fault) -> str:

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 from catchrate.errors import InputError, listed
 from catchrate.fingerprint import checksum
 from catchrate.planning.planned_dataset import InputFile
+from catchrate.planning.quarantine import list_relation
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope
 from catchrate.readers.opening import Inputs
@@ -31,6 +32,9 @@ def describe_tables(connection: Connection, plan: "StudyPlan", inputs: Inputs) -
     for relation, file in _files_of(plan):
         table = tables.setdefault(relation, {"state": state_of(connection, relation), "files": []})
         table["files"].append(asdict(file))
+    for relation in map(list_relation, plan.datasets):
+        if state := state_of(connection, relation):
+            tables[relation] = {"state": state, "files": []}
     headers = {key: [(str(each.path), each.headers) for each in sources] for key, sources in inputs.opened.items()}
     return {"headers": headers, "tables": tables}
 
@@ -62,6 +66,9 @@ class ReleasedTables(RawTables):
     def __init__(self, connection: Connection, manifest: Path) -> None:
         super().__init__(connection)
         self.manifest, self.released = manifest, json.loads(manifest.read_text("utf-8"))
+        for relation, table in self.released["tables"].items():
+            if not table["files"]:  # The quarantine's list, which no source stands for.
+                self.restored(relation)
 
     def load(self, scope: Scope, folder: Path) -> list[InputFile]:
         files = self.restored(scope.relation)

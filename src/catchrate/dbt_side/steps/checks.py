@@ -8,6 +8,7 @@ import pyarrow as pa
 from catchrate.checks.running import Relation, run_expectation
 from catchrate.checks.suites import Suite, load_suites
 from catchrate.dbt_side.context import command
+from catchrate.dbt_side.steps.quarantine import write_list
 from catchrate.errors import InputError
 from catchrate.publishing.gate import Gate
 from catchrate.readers.source import Connection
@@ -31,6 +32,8 @@ def run(connection: Connection, tables: dict[str, str], stage: str) -> pa.Table:
     # `catchrate check` has no indices to judge, but a mistake in their suites must still show.
     is_check = command.trial is not None and command.trial.only is None
     is_rehearsal = command.has_no_rows or (stage == "indices" and is_check)
+    if stage == "inputs" and not command.has_no_rows:
+        write_list(connection, checks_folder().parent)
     for suite in filter(_applies, load_suites(command.places.expectations)):
         for number, expectation in enumerate(suite.expectations if suite.table in tables else [], 1):
             outcome = run_expectation(connection, tables[suite.table], suite, expectation, is_rehearsal)

@@ -67,6 +67,9 @@ class Results:
 
 
 class Study(Results):
+    # Writing dbt's log takes a tenth of a small build.
+    logging = ("--log-level", "none", "--log-level-file", "none")
+
     def __init__(self, folder):
         """Empty but for dbt's saved parse, which spares each test several seconds."""
         super().__init__(folder / "output")
@@ -90,7 +93,7 @@ class Study(Results):
         events = []
         with chdir(self.folder):
             try:
-                result = dbtRunner(callbacks=[events.append]).invoke([*arguments, "--log-level", "none"])
+                result = dbtRunner(callbacks=[events.append]).invoke([*arguments, *self.logging])
             finally:
                 DuckDBConnectionManager.close_all_connections()
         text = "\n".join(event.info.msg for event in events if event.info.level != "debug")

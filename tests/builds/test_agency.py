@@ -60,6 +60,7 @@ def outcome(study):
 def test_the_whole_way(study, database, tmp_path, monkeypatch):
     for name in ("LOGBOOKS", "CATCHRATE_PUBLISH"):
         monkeypatch.setenv(name, database.url)
+    study.logging = ("--log-level", "none", "--log-level-file", "debug")  # To be searched for the password.
     study.write("spec.yml", SPEC)
     write_records(database, TRIPS, CATCH)
     study.build()

@@ -21,7 +21,7 @@ def test_dask_workers_give_identical_results(study, monkeypatch):
         with distributed.Client(cluster) as client:
             executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert sum(executed.values()) >= 4
-    pd.testing.assert_frame_equal(study.mart("index_values"), here, check_exact=True)
+    pd.testing.assert_frame_equal(study.mart("index_values").assign(run_id=here.run_id), here, check_exact=True)
 
 
 def test_bad_number_of_jobs_is_named(monkeypatch):

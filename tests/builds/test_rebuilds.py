@@ -19,7 +19,7 @@ from study import SETS, TWO_INDICES, Study
 def test_changes_are_picked_up_and_history_is_kept(study):
     study.write("sets.csv", SETS.assign(effort=2))
     assert "Fitted 2 of 2" in study.build()
-    first = study.mart("index_values")
+    first = study.mart("index_values").drop(columns="run_id")
 
     study.write("spec.yml", TWO_INDICES.replace("catch: biomass", "catch: biomass, variance: goodman"))
     with (study.output / "tables" / "index_values.parquet").open("rb") as open_in_a_bi_tool:
@@ -28,7 +28,7 @@ def test_changes_are_picked_up_and_history_is_kept(study):
     assert "Fitted 1 of 2 indices: biomass" in text and "Drew 1 of 2" in text
     assert set(study.mart("index_changes", "biomass").what_changed) == {"spec"}
     pd.testing.assert_frame_equal(
-        study.mart("index_values", "pounds"), first.query("index_id == 'pounds'"), check_exact=True
+        study.mart("index_values", "pounds")[first.columns], first.query("index_id == 'pounds'"), check_exact=True
     )
 
     # The same size and time stamp: only the content tells that the file has changed.

@@ -8,7 +8,7 @@ OUR_SCHEMAS = ("raw", "staging", "intermediate", "records", "marts")
 
 
 def attach_work(connection: Connection, places: Locations) -> None:
-    """Earlier releases built the project's tables in the work database. Any that it still has move to their own."""
+    """Earlier releases built the project's tables in the work database. Those that its own lacks move there."""
     [(own,)] = connection.execute("select current_database()").fetchall()
     connection.execute(f"attach if not exists {literal(places.work_database)} as {WORK}")
     strays = f"""select schema_name, table_name, table_name in (
@@ -19,4 +19,4 @@ def attach_work(connection: Connection, places: Locations) -> None:
         if not is_there:
             connection.execute(f"create schema if not exists {identifier(own)}.{identifier(schema)}")
             connection.execute(f"create table {identifier(own)}.{table} as from {WORK}.{table}")
-        connection.execute(f"drop table {WORK}.{table}")
+            connection.execute(f"drop table {WORK}.{table}")

@@ -107,7 +107,10 @@ def test_the_year_may_be_in_a_table_of_trips(draft):
 
 
 def test_counts_at_length_in_the_only_table(draft):
-    rows = SETS.merge(FISH).assign(count=lambda t: RANDOM.integers(1, 5, len(t)), net_length=lambda t: t.hooks)
+    rows = SETS.merge(FISH).assign(
+        count=lambda t: RANDOM.integers(1, 5, len(t)), net_length=lambda t: t.hooks, bait_size=lambda t: t.index % 3
+    )
+    rows.loc[0, "length_cm"] = None
     lengths = draft(d=rows).dataset["lengths"]
     assert (lengths["length"], lengths["count"], lengths["species"]) == ("length_cm", "count", "species")
 
@@ -135,12 +138,12 @@ def test_lengths_that_would_stop_the_build_are_only_offered(draft):
 def test_a_logbook_with_a_fishing_year_a_coded_area_and_the_vessels_tonnage(draft):
     area, vessel = ROW % 4, ROW % 7
     position = {"lat": 40 + 2 * area + RANDOM.random(N), "lon": -60 + RANDOM.random(N)}
-    fish = {"cod": RANDOM.poisson(2, N), "tonnage_a": 15 * vessel, "ling": RANDOM.poisson(1, N)}
+    fish = {"cod": RANDOM.poisson(2, N), "tonnage_a": 15 * vessel, "sma": RANDOM.poisson(1, N)}
     logbook = SETS.rename(columns={"year": "fyear"}).assign(
         vessel=vessel, mgmt_id=area, lfa=ROW % 3, **position, **fish
     )
     drafted = draft(d=logbook)
-    assert (drafted.dataset["year"], drafted.dataset["catch"]) == ("fyear", {"wide": ["cod", "ling"]})
+    assert (drafted.dataset["year"], drafted.dataset["catch"]) == ("fyear", {"wide": ["cod", "sma"]})
     assert {"mgmt_id", "lfa"} <= set(drafted.index["factors"])
 
 
@@ -181,3 +184,8 @@ def test_a_named_encoding_and_a_file_that_cannot_be_read(tmp_path):
     assert 'species: ["треска"]' in (tmp_path / "study/indices/sets.yml").read_text("utf-8")
     with pytest.raises(CatchrateError, match="--encoding: 'cp0' is not known"):
         init("sets.csv", "--encoding", "cp0")
+
+
+def test_the_top_says_what_is_to_be_decided(draft):
+    drafted = draft(d=SETS[["year"]].assign(cod=ROW % 3), notes=pd.DataFrame({"a": [1, 2], "b": [3, 4]}))
+    assert drafted.text.splitlines()[1] == "# To decide, as marked below: the files left out, key, effort, catch."

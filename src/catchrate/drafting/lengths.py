@@ -47,7 +47,7 @@ def _animals(shape: Shape, table: Table) -> Animals | None:
     # The length of a net or of a vessel is the same throughout a unit.
     is_apart, least = table is not shape.units, 2 * guesses.FEW * table.n_groups(key)
     sizes = [c for c in sizes if (is_apart and c.is_like(names.BODY_LENGTH)) or table.n_varying(c, key) > least]
-    sizes = sorted(sizes, key=lambda column: column.n_missing)[:1]
+    sizes = sorted(sizes, key=lambda column: (not column.is_like(names.BODY_LENGTH), column.n_missing))[:1]
     keys, doubts = _species(shape, listing)
     if "species" in keys and not shape.species_names and not is_own:
         if guesses.several_species(table):

@@ -59,7 +59,7 @@ LONGITUDE = _word("(shoot|haul|decs|s)?(lon|long|longitude)(c|dd)?[0-9]*")
 POSITION = f"{LATITUDE}|{LONGITUDE}|{_word('easting|northing|utm')}"
 SEASON = _word("month|mm|season|quarter|qtr")
 STRATUM = "strat(um|a)?(_(id|no|number|code|name))?|grouping_code"
-AREA = _word("[a-z]*area|zone|region|(sub_?)?div(ision)?|[a-z][fm]a|nafo")
+AREA = _word("[a-z]*area|zone|region|(sub_?)?div(ision)?|[qfg]ma|[lc]fa|nafo")
 STRATUM_AREA = "strat(um|a)?_(area|size).*|area_(km2|ha|nm2|sq.*)"
 
 _HOW_MANY = "(n_?|no_(of_)?|num_?|number_(of_)?|total_|effective_|h)"
@@ -108,7 +108,7 @@ OF_THE_CATCH = (
     _word(f"{_WEIGHT}|value|price|total"),
 )
 BODY_LENGTH = "(fork_|total_|standard_|body_|carapace_|mantle_)?(length|len)(_(mm|cm|in|class))?|fl|tl|pcl|stl"
-ANY_LENGTH = "(?!.*(mean|average|avg|min|max|precision|unit))" + _word("length|len|lngt|size|width|fl|tl")
+ANY_LENGTH = "(?!.*(mean|average|avg|min|max|precision|unit|hook|mesh))" + _word("length|len|lngt|size|width|fl|tl")
 AGE = "age(_(years|yrs?|final|rings))?"
 NUMBER_AT_LENGTH = _word("frequency|freq|count") + "|(n|no|num|number)(_(at_length|caught|measured|fish))?"
 OF_AN_ANIMAL = (BODY_LENGTH, _word("sex|age|maturity|stage|size_class|grade|fate|disposition|condition|category"))

@@ -20,7 +20,7 @@ from catchrate.sql import identifier, literal
 TO_FILL_IN = "FILL_IN"
 MOST_SPECIES_LISTED = 30
 WIDTH = 116
-_TOPICS = {"datasets": "the files left out", "kind": "which units to keep"}
+_TOPICS = {"datasets": "the files left out", "kind": "which units to keep", "wide": "the species"}
 
 
 class Draft(NamedTuple):
@@ -95,8 +95,10 @@ class _Writer:
     def account(self, unread: list[Unread]) -> None:
         """What is in doubt goes at the top, and what became of each column at the end."""
         text = "\n".join(self.lines)
-        in_doubt = re.findall(rf"# Unsure:.*\n(?: *#.*\n)*(?:\n *#)? *(\w+):|(\w+): \[?{TO_FILL_IN}", text)
-        if topics := dict.fromkeys(_TOPICS.get(a or b, a or b) for a, b in in_doubt):
+        # A doubt stands above its key. The one that has no key below it says that the units have none.
+        marks = rf"^( *)# Unsure:.*\n(?: *#.*\n)*(?=(?:\n?\1(?:# )?(\w+):)?)|(\w+): \[?{TO_FILL_IN}"
+        keys = (doubted or blank or "key" for _, doubted, blank in re.findall(marks, text, re.MULTILINE))
+        if topics := dict.fromkeys(_TOPICS.get(key, key) for key in keys):
             self.lines.insert(1, f"# To decide, as marked below: {', '.join(topics)}.")
         self.lines += ["", "# What became of each table and column"]
         for line in [*account(self.shape, text), *(f"{label(e.entry)}: left, as {e.reason}." for e in unread)]:

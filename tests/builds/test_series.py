@@ -106,7 +106,7 @@ def test_an_input_with_no_values_leaves_none(results):
 
 
 def test_fims_and_bam(results):
-    fims = pd.read_csv(results.output / "exports" / "fims.csv")
+    fims = pd.read_csv(results.output / "exports" / "fims_0.9.csv")
     assert list(fims) == ["type", "fleet", "age", "length", "timing", "value", "unit", "uncertainty"]
     rows = fims.query("fleet == 'falling'")
     assert_allclose(rows[["timing", "value", "uncertainty"]], np.c_[YEARS, FALLING, [np.sqrt(np.log(1.04))] * 10])

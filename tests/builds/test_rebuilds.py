@@ -71,7 +71,7 @@ def test_faults_leave_the_last_good_results(study):
     study.write("sets.csv", SETS)
     assert "Only a whole `dbt build` is published" in study.fail("--select", "publication")
 
-    hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
+    hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); input()"
     command = [sys.executable, "-c", hold, study.output / "catchrate.duckdb"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as client:
         client.stdout.readline()

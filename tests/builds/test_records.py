@@ -74,7 +74,13 @@ def test_records_and_own_models_come_from_this_build(own, monkeypatch):
     assert list(composition) == ["dataset", "unit_key", "species", "amount", "share"]
     assert_allclose(composition.share, expected.kg / expected.groupby("set_id").kg.transform("sum"))
     tables = "select table_name from duckdb_tables() where schema_name = 'records' order by 1"
-    assert list(own.query(tables).table_name) == ["Cod's", "species_composition", "species_composition_index"]
+    assert list(own.query(tables).table_name) == [
+        "Cod's",
+        "changes",
+        "dataset_units",
+        "species_composition",
+        "species_composition_index",
+    ]
     parquet = {path.stem for path in (own.output / "tables").iterdir()}
     assert "mean_index" in parquet and not parquet & {"of_units", "species_composition", "fitted_units"}
     assert len(own.mart("of_units")) == 3 * len(SETS)

@@ -55,6 +55,14 @@ def numbered(table):
     return table.assign(unique_id=np.arange(len(table)) + 1)
 
 
+def test_blank_keys_that_match_one_another_are_no_join(draft):
+    spare = pd.DataFrame({"row": range(900)})
+    longlines = pd.concat([SETS.assign(n_caught=ROW % 3), spare[:5]])
+    trawls = pd.concat([pd.DataFrame({"set_id": [f"T{n}" for n in ROW], "n_caught": 1}), spare])
+    drafted = draft(longlines=longlines.drop(columns="row").assign(note="x"), trawls=trawls)
+    assert "catch" not in drafted.dataset and drafted.index["catch"] == "n_caught"
+
+
 @pytest.mark.parametrize("flaw", [pd.DataFrame({"set_id": ["_"] * 20}), SETS[:2]], ids=["spare rows", "duplicates"])
 def test_row_numbers_are_no_key_though_only_they_are_unique(draft, flaw):
     drafted = draft(sets=numbered(pd.concat([SETS, flaw])), catch=numbered(CATCH[:100]).sample(frac=1, random_state=1))

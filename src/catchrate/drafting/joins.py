@@ -65,7 +65,9 @@ def find_joins(units: Table, catch: Table) -> list[Join]:
     found = []
     for key, n_repeated in _keys(units, pairs, witnesses):
         n_matched, *n_agreeing = _agreeing(units, catch, key, [[pair] for pair in witnesses])
-        if n_matched >= LEAST_MATCHED * catch.n_rows:
+        # Blank keys, as in a template's spare rows, match one another and prove nothing.
+        [n_blank] = catch.one(f"count(*) filter ({' and '.join(f'{theirs.sql} is null' for _, theirs in key)})")
+        if _n_unmatched(units, catch, key) <= (1 - LEAST_MATCHED) * (catch.n_rows - n_blank):
             support = (n_matched + sum(n_agreeing)) / catch.n_rows - n_repeated / units.n_rows
             n_renamed = sum(ours.name != theirs.name for ours, theirs in key)
             found.append((support, (n_repeated, n_renamed, -n_matched, len(key)), key))

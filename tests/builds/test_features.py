@@ -245,7 +245,7 @@ def test_odd_names_stay_text(results):
 def test_vessels_stay_out_of_the_report_the_exports_and_the_parquet_files(results):
     assert results.query("from records.unit_audit where index_id = ?", ODD_NAME).unit_key.str.contains("Secret").all()
     assert results.mart("unit_audit", ODD_NAME).unit_key.isna().all()
-    texts = [pd.read_parquet(path).to_csv() for path in (results.output / "tables").iterdir()]
+    texts = [pd.read_parquet(path).to_csv() for path in (results.output / "tables").glob("*.parquet")]
     texts += [path.read_text("utf-8") for path in (results.output / "report").rglob("*.*")]
     texts += [
         sheet.to_csv()

@@ -56,10 +56,9 @@ def numbered(table):
 
 
 def test_blank_keys_that_match_one_another_are_no_join(draft):
-    spare = pd.DataFrame({"row": range(900)})
-    longlines = pd.concat([SETS.assign(n_caught=ROW % 3), spare[:5]])
-    trawls = pd.concat([pd.DataFrame({"set_id": [f"T{n}" for n in ROW], "n_caught": 1}), spare])
-    drafted = draft(longlines=longlines.drop(columns="row").assign(note="x"), trawls=trawls)
+    longlines = SETS.assign(n_caught=ROW % 3, set_id=SETS.set_id.mask(ROW == 0))
+    trawls = pd.DataFrame({"row": range(900), "set_id": pd.Series([f"T{n}" for n in ROW]), "n_caught": 1}, range(900))
+    drafted = draft(longlines=longlines, trawls=trawls)
     assert "catch" not in drafted.dataset and drafted.index["catch"] == "n_caught"
 
 

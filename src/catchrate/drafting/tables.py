@@ -63,9 +63,8 @@ def read_tables(
             unread += [Unread(part.entry, "it has no rows") for part in parts]
     if tables:
         return tables, unread
-    empty = InputError(
-        f"{unread[0].entry.path or unread[0].entry.table} has a header but no rows. Draft from a file that holds records."
-    )
+    first = unread[0].entry
+    empty = InputError(f"{first.path or first.table} has a header but no rows. Draft from a file that holds records.")
     raise next((each.error for each in unread if each.error), empty)
 
 

@@ -14,4 +14,4 @@ def model(dbt: Any, session: Any) -> Any:
         "unit_values": dbt.ref("int_unit_values"),
         "names": dbt.ref("int_name_matches"),
     }
-    return faults.reported(session, checks.run, tables, "inputs")
+    return faults.reported(session, checks.run_on_inputs, tables)

@@ -27,13 +27,17 @@ def checks_folder() -> Path:
     return (command.places.preview if command.trial else command.places.output) / "checks"
 
 
+def run_on_inputs(connection: Connection, tables: dict[str, str]) -> pa.Table:
+    if not command.has_no_rows:
+        write_list(connection, checks_folder().parent)
+    return run(connection, tables, "inputs")
+
+
 def run(connection: Connection, tables: dict[str, str], stage: str) -> pa.Table:
     results, failures, written = [], [], set()
     # `catchrate check` has no indices to judge, but a mistake in their suites must still show.
     is_check = command.trial is not None and command.trial.only is None
     is_rehearsal = command.has_no_rows or (stage == "indices" and is_check)
-    if stage == "inputs" and not command.has_no_rows:
-        write_list(connection, checks_folder().parent)
     for suite in filter(_applies, load_suites(command.places.expectations)):
         for number, expectation in enumerate(suite.expectations if suite.table in tables else [], 1):
             outcome = run_expectation(connection, tables[suite.table], suite, expectation, is_rehearsal)

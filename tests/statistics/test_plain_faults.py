@@ -103,9 +103,13 @@ def test_the_bootstrap_never_makes_a_thin_year_well_known(sets, monkeypatch, by,
 @pytest.mark.parametrize(
     ("change", "options", "cause"),
     [
-        (lambda d: {"temp": d.temp.where(d.year != 2003)}, {"covariates": ["temp"]}, "lacks 'temp'"),
-        (lambda d: {"effort": d.effort * (d.year != 2003)}, {}, "lacks 'effort'"),
-        (lambda d: {"catch": d.catch * (d.year != 2003), "net": d.year == 2003}, {"factors": ["net"]}, "no catch"),
+        (lambda d: {"temp": d.temp.where(d.year != 2003)}, {"covariates": ["temp"]}, "missing temp"),
+        (lambda d: {"effort": d.effort * (d.year != 2003)}, {}, "effort not above zero"),
+        (
+            lambda d: {"catch": d.catch * (d.year != 2003), "net": d.year == 2003},
+            {"factors": ["net"]},
+            "level without catch",
+        ),
         (
             lambda d: {},
             {"periods": {"a": {"first_year": 2001, "last_year": 2002}, "b": {"first_year": 2004, "last_year": 2008}}},

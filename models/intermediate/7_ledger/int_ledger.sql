@@ -39,8 +39,9 @@ by_vessel as (
     from entered
     inner join {{ ref('stg_indices') }} as indices on entered.index_id = indices.index_id
     window cell as (
-        partition by entered.index_id, entered.account, entered.year, entered.entry, entered.is_loss,
-        entered.n_measured > 0, entered.n_aged > 0
+        partition by
+            entered.index_id, entered.account, entered.year, entered.entry, entered.is_loss,
+            entered.n_measured > 0, entered.n_aged > 0
         order by entered.vessel
     )
 )

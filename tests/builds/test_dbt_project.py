@@ -12,7 +12,7 @@ from catchrate.dbt_side.trial import NOT_RUN, TrialBuild
 from catchrate.locations import Locations
 from study import DATASET
 
-OF_THE_RUN = {"run_history", "index_history", "index_changes", "builds"}
+OF_THE_RUN = {"run_history", "index_history", "index_changes", "builds", "indices"}
 # Each Python model stands between the folders of intermediate/.
 PYTHON_STEPS = {
     "loaded_specs": "0_staging",

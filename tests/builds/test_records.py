@@ -104,7 +104,7 @@ def test_records_and_own_models_come_from_this_build(own, monkeypatch):
     with TrialBuild(Locations.of(own.folder), None, "Cod's", print) as trial:
         _, marts = trial.run()
     for name, rows in marts.of_index("Cod's").items():
-        if name not in ("run_history", "index_changes", "index_status"):
+        if name not in ("run_history", "index_changes", "index_status", "indices"):
             built = own.query(f"from marts.{name} where index_id = ?", "Cod's")
             assert len(rows) == len(built), name
             numbers = built.select_dtypes("float")

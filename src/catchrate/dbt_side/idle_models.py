@@ -47,13 +47,14 @@ def columns_read(model: str) -> Columns:
 def _needs(study: Study) -> Iterator[tuple[bool, str]]:
     """Whether the study needs these models."""
     indices, everything = study.indices.values(), study.all_indices.values()
-    datasets = study.datasets.values()
+    datasets = [study.datasets[name] for name in {index.dataset for index in indices} & study.datasets.keys()]
     subsets = {index.subset.method for index in indices if index.subset}
     composition, spatial, targeting = (
         any(getattr(index, key) for index in indices) for key in ("composition", "spatial", "targeting")
     )
     has_animals = any(each.lengths or each.ages for each in datasets)
     is_design_based = any(index.family == "stratified_mean" for index in indices)
+    yield False, "dataset_units changes record_changes builds indices"  # No page shows them.
     yield composition, "int_composition_units int_composition_animals int_composition_bins int_unit_samples"
     yield composition, "int_raised_numbers int_keyed_ages composition_bootstraps int_composition_findings"
     yield composition, "int_length_units length_compositions age_compositions ages_at_length composition_sample_sizes"

@@ -69,7 +69,8 @@ class TrialBuild:
         )
         command.study, command.has_no_rows = study, False
         command.allowance = Allowance()
-        self._runner.start_again(idle_models(study))
+        is_one = self.trial.only in study.all_indices and not study.open_entries
+        self._runner.start_again(idle_models(study.needed_for(str(self.trial.only)) if is_one else study))
         if without:
             self._take_out(without)
         names = [name for name in self._runner.marts if name not in NOT_RUN]

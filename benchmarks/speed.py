@@ -156,7 +156,7 @@ def records(folder: Path) -> Iterator[Row]:
         spec.write_text(text.replace("simulated: true", f"simulated: true\n    publish_records: {choice}"))
         runs[choice].append(build(study))
     built, less = map(_median, runs.values())
-    yield row("3,000,000 trips, `publish_records: false`, median of two", less.seconds, less.gigabytes)
+    yield row("3,000,000 trips, `publish_records: false`, the slower of two", less.seconds, less.gigabytes)
     longer, larger = built.seconds / less.seconds - 1, built.gigabytes / less.gigabytes - 1
     remark = f"they add {longer:.0%} to the time, and {larger:.0%} to the memory"
     yield row("The same with their records, compared with the last run's", built.seconds, built.gigabytes, remark)

@@ -12,9 +12,9 @@ import duckdb
 
 from catchrate.commands.releasing import CONFIDENTIAL
 from catchrate.errors import CatchrateError, listed
-from catchrate.fingerprint import file_checksum, library_versions
+from catchrate.fingerprint import library_versions
 from catchrate.locations import Locations
-from catchrate.publishing.releases import RECORDS, RESULTS, STUDY, Release
+from catchrate.publishing.releases import RECORDS, RESULTS, STUDY, Release, is_intact
 from catchrate.sql import file_literal
 
 TOLERANCE = 1e-6
@@ -41,8 +41,7 @@ def fill_study(places: Locations, release: Release, folder: Path) -> None:
             shutil.copyfile(part, place)
     records.parent.mkdir()
     for path in (places.releases / RECORDS / table["rows"] for table in release.tables.values()):
-        stamp = path.with_suffix(".sha256")
-        if not (path.is_file() and stamp.is_file() and stamp.read_text() == file_checksum(path)):
+        if not is_intact(path):
             raise CatchrateError(f"{path} is missing or damaged, and release {release.name} needs it. Restore it.")
         shutil.copyfile(path, records.with_name(path.name))
     records.write_text(json.dumps({"headers": release.headers, "tables": release.tables}), "utf-8")

@@ -11,7 +11,7 @@ from catchrate.errors import CatchrateError
 from catchrate.fingerprint import file_checksum
 from catchrate.locations import Locations
 from catchrate.planning.released_tables import content_checksum, state_of
-from catchrate.publishing.releases import RECORDS, RESULTS, STUDY, Release, refuse_unless_free
+from catchrate.publishing.releases import RECORDS, RESULTS, STUDY, Release, is_intact, refuse_unless_free
 from catchrate.publishing.warehouse import open_warehouse
 from catchrate.readers.source import Connection
 from catchrate.sql import literal
@@ -88,10 +88,9 @@ def _keep_rows(work: Connection, relation: str, store: Path) -> dict[str, Any]:
     """A file is named after what it holds, so releases with the same records have one copy."""
     columns = {name: kind for name, kind, *_ in work.execute(f"describe from {relation}").fetchall()}
     path = store / f"{content_checksum(work, relation)[:32]}.parquet"
-    stamp = path.with_suffix(".sha256")
-    if not (path.is_file() and stamp.is_file() and stamp.read_text() == file_checksum(path)):
+    if not is_intact(path):
         draft = path.with_suffix(".part")
         work.execute(f"copy {relation} to {literal(draft)} (format parquet, compression zstd)")
-        stamp.write_text(file_checksum(draft))
+        path.with_suffix(".sha256").write_text(file_checksum(draft))
         draft.replace(path)
     return {"columns": columns, "rows": path.name}

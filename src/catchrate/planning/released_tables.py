@@ -17,7 +17,7 @@ from catchrate.planning.quarantine import list_relation
 from catchrate.planning.raw_tables import RawTables, raw_relation
 from catchrate.planning.scope import Scope
 from catchrate.readers.opening import Inputs
-from catchrate.readers.source import Connection
+from catchrate.readers.source import Connection, rows_checksum
 from catchrate.sql import file_literal, identifier
 
 if TYPE_CHECKING:
@@ -49,8 +49,7 @@ def state_of(connection: Connection, relation: str) -> str | None:
 
 def content_checksum(connection: Connection, relation: str) -> str:
     columns = [row[:2] for row in connection.execute(f"describe from {relation}").fetchall()]
-    rows = f"select count(*), sum(md5_number_lower(_whole_row::varchar))::varchar from {relation} as _whole_row"
-    return checksum(columns, connection.execute(rows).fetchall())
+    return checksum(columns, rows_checksum(connection, relation))
 
 
 def _files_of(plan: "StudyPlan") -> Iterator[tuple[str, InputFile]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from catchrate.errors import CatchrateError, suggest
+from catchrate.fingerprint import file_checksum
 from catchrate.locations import Locations
 
 FORMAT_VERSION = 1
@@ -44,6 +45,12 @@ class Release:
 
     def write(self, folder: Path) -> None:
         (folder / MANIFEST).write_text(json.dumps(asdict(self), indent=1) + "\n", "utf-8")
+
+
+def is_intact(records: Path) -> bool:
+    """Whether a file of records has the checksum that was written beside it."""
+    stamp = records.with_suffix(".sha256")
+    return records.is_file() and stamp.is_file() and stamp.read_text() == file_checksum(records)
 
 
 def names_in(places: Locations) -> list[str]:
